@@ -1,0 +1,84 @@
+"""Schedule a project for money.
+
+The names in ``__all__`` are the whole public interface. Each loads on first use, so that
+importing milepay, or asking the command for help, does not wait for numba and OR-Tools.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from milepay.hybrid.solving import solve
+    from milepay.instances.errors import InputError
+    from milepay.instances.examples import example
+    from milepay.instances.formats import read
+    from milepay.instances.generator import generate
+    from milepay.instances.project import (
+        Activity,
+        Calendar,
+        CapacityChange,
+        Discount,
+        Link,
+        Milestone,
+        Project,
+        Resource,
+        Terms,
+    )
+    from milepay.instances.result import Result, check
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Activity",
+    "Calendar",
+    "CapacityChange",
+    "Discount",
+    "InputError",
+    "Link",
+    "Milestone",
+    "Project",
+    "Resource",
+    "Result",
+    "Terms",
+    "check",
+    "example",
+    "generate",
+    "read",
+    "solve",
+]
+
+_HOMES = {
+    "hybrid.solving": ["solve"],
+    "instances.errors": ["InputError"],
+    "instances.examples": ["example"],
+    "instances.formats": ["read"],
+    "instances.generator": ["generate"],
+    "instances.project": [
+        "Activity",
+        "Calendar",
+        "CapacityChange",
+        "Discount",
+        "Link",
+        "Milestone",
+        "Project",
+        "Resource",
+        "Terms",
+    ],
+    "instances.result": ["Result", "check"],
+    "hybrid.studies": ["bench"],
+    "proactive.flows": ["flows"],
+    "proactive.stress": ["stress"],
+    "proactive.protect": ["protect"],
+    "reports.outputs": ["write"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"milepay.{home}"), name)
+    raise AttributeError(f"module 'milepay' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,26 @@
+"""``milepay generate``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from milepay.cli.reading import FILE
+from milepay.cli.writing import give_project
+
+
+@click.command(context_settings={"show_default": True})
+@click.option("--activities", default=30, help="How many activities.")
+@click.option("--width", type=int, help="Activities per layer; by default the square root of their number.")
+@click.option("--resources", default=4, help="How many resources.")
+@click.option("--tightness", default=0.5, help="From 0 (ample capacity) to 1 (the least that works).")
+@click.option("--milestones", default=3, help="How many milestones.")
+@click.option("--margin", default=0.3, help="By how much payments exceed costs, as a share of costs.")
+@click.option("--rate", type=float, help="The discount rate per period; by default it suits the length.")
+@click.option("--seed", default=0, help="The seed of all random choices.")
+@click.option("-o", "--output", type=FILE, help="The project file to write. Without it, print JSON.")
+def generate(output: Path | None, **recipe: Any) -> None:
+    """Write a seeded random project."""
+    from milepay.instances.generator import generate as make
+
+    give_project(make(**recipe), output)

@@ -1,0 +1,68 @@
+"""What long commands share: options as KEY=VALUE, live progress, and stopping on a signal."""
+
+from __future__ import annotations
+
+import logging
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from milepay.instances.budget import Budget
+    from milepay.instances.result import Progress
+
+
+def key_values(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    """The callback of a repeatable KEY=VALUE flag."""
+    for pair in pairs:
+        if "=" not in pair:
+            raise click.BadParameter(f"{pair!r} should be written KEY=VALUE.")
+    return {key.strip(): value.strip() for key, _, value in (pair.partition("=") for pair in pairs)}
+
+
+@contextmanager
+def stop_on_signals() -> Iterator[threading.Event]:
+    """Turn Ctrl-C and SIGTERM into an event, so that the best result so far is still given."""
+    stop = threading.Event()
+    signals = (signal.SIGINT, signal.SIGTERM)
+    previous = [signal.signal(number, lambda *_: stop.set()) for number in signals]
+    try:
+        yield stop
+    finally:
+        for number, handler in zip(signals, previous, strict=True):
+            signal.signal(number, handler)
+
+
+@contextmanager
+def live_progress(budget: Budget) -> Iterator[Callable[[Progress], None]]:
+    """Show time, best NPV and bound on a terminal. The library's log lines go to standard error."""
+    from rich.console import Console
+    from rich.live import Live
+
+    latest: list[Progress] = []
+    console = Console(stderr=True, markup=False, highlight=False)
+
+    def line() -> str:
+        figures = {"best NPV": latest[-1].npv, "bound": latest[-1].bound} if latest else {}
+        known = (f"{name} {value:,.2f}" for name, value in figures.items() if value is not None)
+        return "   ".join([f"{budget.seconds:5.1f} s", *known])
+
+    class Announcer(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            console.print(record.getMessage(), soft_wrap=True)
+
+    log, announcer = logging.getLogger("milepay"), Announcer()
+    log.setLevel(logging.INFO)
+    log.addHandler(announcer)
+    live = Live(console=console, get_renderable=line, transient=True, redirect_stdout=False)
+    try:
+        if console.is_terminal:
+            live.start()
+        yield latest.append
+    finally:
+        live.stop()
+        log.removeHandler(announcer)

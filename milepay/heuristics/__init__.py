@@ -1,0 +1,1 @@
+"""Compiled schedule generation, the published heuristics and our own search."""

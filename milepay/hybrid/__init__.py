@@ -1,0 +1,1 @@
+"""Solving: the table of methods, the hybrid, and studies that compare methods."""

@@ -1,0 +1,54 @@
+"""The one table of methods."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from milepay.instances.errors import InputError, listing, located, suggestion
+from milepay.instances.options import Options
+from milepay.instances.run import Run
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to schedule: ``function(run, options)`` in ``module``, which loads on first use."""
+
+    summary: str
+    module: str
+    function: str
+    options: str | None = None
+
+    def options_type(self) -> type[Options]:
+        return getattr(import_module(self.module), self.options) if self.options else Options
+
+    def bind(self, options: Options) -> Callable[[Run], None]:
+        function: Callable[..., None] = getattr(import_module(self.module), self.function)
+        return partial(function, options=options) if self.options else function
+
+
+METHODS = {
+    "auto": Method("Search, bounds and CP-SAT together.", "milepay.hybrid.auto", "auto"),
+    "exact": Method("CP-SAT, from a short search.", "milepay.hybrid.auto", "exact"),
+    "search": Method("Our annealing alone, on all cores.", "milepay.hybrid.auto", "search"),
+    "right-shift": Method(
+        "Right shifts over a resource-flow network (Klimek and Łebkowski 2015).",
+        "milepay.proactive.right_shift",
+        "right_shift",
+        "RightShiftOptions",
+    ),
+}
+
+
+def choose(name: str, options: Mapping[str, Any]) -> tuple[Method, Options]:
+    """Look a method up and check its options."""
+    if name not in METHODS:
+        raise InputError(f"the method {name!r} is not known. {suggestion(name, METHODS)}")
+    options_type = METHODS[name].options_type()
+    valid = options_type.model_fields
+    with located(f"method {name!r}"):
+        if unknown := [repr(key) for key in options if key not in valid]:
+            remedy = f"Its options are: {', '.join(valid)}." if valid else "It takes none."
+            raise InputError(f"there is no option {listing(unknown)}. {remedy}")
+        return METHODS[name], options_type.parse(dict(options))

@@ -1,0 +1,194 @@
+"""``solve``: from a project to a checked result."""
+
+import math
+import os
+import platform
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future, wait
+from functools import cache
+from importlib.metadata import version
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from milepay import __version__
+from milepay.hybrid.methods import choose
+from milepay.instances.budget import Budget
+from milepay.instances.errors import InputError
+from milepay.instances.feasibility import faults
+from milepay.instances.problem import compile_project
+from milepay.instances.project import Project
+from milepay.instances.record import Record
+from milepay.instances.result import Progress, Result, Schedule, describe, starts_of
+from milepay.instances.run import Run
+
+DEFAULT_TIME_LIMIT = 10.0
+POLL_SECONDS = 0.02
+GRACE_SECONDS = 0.7  # for a method to wind up after its budget ends
+
+Positive = Annotated[float, Field(gt=0)]
+
+
+class Settings(Record):
+    """All that is needed to repeat a run."""
+
+    method: str = "auto"
+    options: dict[str, Any] = Field(default_factory=dict)
+    time_limit: Positive | None = None
+    work_limit: Positive | None = None
+    workers: Annotated[int, Field(ge=1, le=1024)] | None = None
+    seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
+
+    def budget(self) -> Budget:
+        """A budget that starts to run now."""
+        if self.work_limit is None:
+            return Budget(self.time_limit or DEFAULT_TIME_LIMIT)
+        if self.time_limit is not None:
+            raise InputError("a work limit takes the place of the time limit. Give only one of the two.")
+        return Budget(self.work_limit, counts_work=True)
+
+
+def solve(
+    project: Project,
+    *,
+    method: str = "auto",
+    options: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    start: Schedule | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Find the most valuable schedule that the time allows, and a bound on the best there is.
+
+    Parameters
+    ----------
+    project
+        What to schedule.
+    method, options
+        One of the methods that ``milepay methods`` lists, and its options.
+    time_limit
+        Seconds for everything but the first compilation; 10 by default.
+    work_limit
+        A limit on counted work, in place of time. A unit is about a second. With one worker and
+        the same seed, a run then repeats exactly.
+    workers
+        Threads to use; by default, one per core.
+    seed
+        The seed of all random choices.
+    start
+        A feasible schedule. The result is never worse.
+    on_progress
+        Called at each better schedule or bound, from a worker's thread.
+    stop
+        Set this event to get the best result so far.
+    """
+    settings = Settings(
+        method=method,
+        options=dict(options or {}),
+        time_limit=time_limit,
+        work_limit=work_limit,
+        workers=workers,
+        seed=seed,
+    )
+    return solve_within(settings.budget(), project, settings, start, on_progress, stop)
+
+
+def solve_within(
+    budget: Budget,
+    project: Project,
+    settings: Settings,
+    start: Schedule | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """``solve`` on a budget that may already be running, as when it also paid for reading a file."""
+    method, options = choose(settings.method, settings.options)
+    problem = compile_project(project)
+    run = Run(
+        problem,
+        budget,
+        seed=settings.seed,
+        workers=settings.workers or _cores(),
+        start=None if start is None else starts_of(problem, start),
+        on_progress=on_progress,
+    )
+    if run.start is not None and not run.offer(run.start):
+        broken = faults(problem, run.start)
+        raise InputError("the schedule to start from is not feasible. Mend it, or leave it out.", *broken)
+    _supervise(run, lambda: method.bind(options)(run), stop or threading.Event())
+    with run.lock:
+        return _outcome(run).replace(
+            seconds=budget.seconds,
+            history=run.history,
+            method=settings.method,
+            options=options.model_dump(mode="json"),
+            seed=run.seed,
+            workers=run.workers,
+            limits={"time": None, "work": None} | {"work" if budget.counts_work else "time": budget.limit},
+            versions=_versions(),
+        )
+
+
+def _supervise(run: Run, work: Callable[[], None], stop: threading.Event) -> None:
+    """Do the work on another thread, so that this one can answer a signal even during compilation."""
+    outcome: Future[None] = Future()
+
+    def guarded() -> None:
+        try:
+            work()
+            outcome.set_result(None)
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=guarded, name="milepay", daemon=True).start()
+    try:
+        while not (stop.is_set() or wait([outcome], POLL_SECONDS).done):
+            pass
+    finally:
+        run.budget.stop()
+        wait([outcome], GRACE_SECONDS)
+    if outcome.done():
+        outcome.result()
+    if stop.is_set() and not run.proven:
+        run.notices.append("Stopped early. This is the best that was found by then.")
+
+
+def _outcome(run: Run) -> Result:
+    problem = run.problem
+    bound = max(run.bound, run.npv) if math.isfinite(run.bound) else None
+    if run.best is None:
+        notices = [*problem.project.notices, *run.notices]
+        if not run.infeasible:
+            notices.append(
+                "No schedule was found within the time windows and the horizon, and none was ruled out. "
+                "Use the method 'auto', with more time."
+            )
+        return Result(
+            project=problem.project.name,
+            status="infeasible" if run.infeasible else "unknown",
+            bound=bound,
+            horizon=problem.horizon,
+            faults=run.conflict,
+            notices=notices,
+        )
+    result = describe(problem, run.best)
+    return result.replace(
+        status="optimal" if run.proven else result.status,
+        bound=bound,
+        gap=None if bound is None or not run.npv else (bound - run.npv) / abs(run.npv),
+        notices=[*result.notices, *run.notices],
+    )
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("ortools", "numba", "numpy")}
+    return {"milepay": __version__, "python": platform.python_version()} | libraries

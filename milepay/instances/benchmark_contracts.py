@@ -1,0 +1,90 @@
+"""The contracts that the literature puts on benchmark networks, which carry no money."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from milepay.instances.early_start import early_starts
+from milepay.instances.errors import InputError
+from milepay.instances.network import compile_network
+from milepay.instances.project import Discount, Milestone, Project
+from milepay.instances.timeline import Timeline
+
+RATE = 0.01
+TOTAL_COST = 100
+
+
+class Rule(NamedTuple):
+    payments: tuple[float, ...]
+    penalties: tuple[float, ...]
+    compounding: Literal["discrete", "continuous"]
+
+
+RULES = {
+    "thirds": Rule((60, 60, 120), (1.5, 1.5, 3), "discrete"),  # Klimek 2017, 2018
+    "by-index": Rule((40, 40, 80), (1, 1, 2), "continuous"),  # Klimek and Łebkowski 2017
+    "quarters": Rule((40, 40, 40, 80), (1, 1, 1, 2), "continuous"),  # after Klimek and Łebkowski 2015
+}
+
+
+class Stages(NamedTuple):
+    """The stage of each activity, and the deadline of each stage."""
+
+    of_activity: list[int]
+    deadlines: list[int]
+
+
+def with_benchmark_contract(project: Project, name: str, due_date: int | None = None) -> Project:
+    """Give a network the costs, milestones and rate of one of the ``RULES``."""
+    rule, count = RULES[name], len(RULES[name].payments)
+    stages = (
+        _stages_by_index(project, count, due_date) if name == "by-index" else stages_by_finish(project, count)
+    )
+    work = [activity.duration * sum(activity.demand.values()) for activity in project.activities]
+    total = sum(work) or 1
+    return project.replace(
+        activities=[
+            a.replace(cost=TOTAL_COST * w / total) for a, w in zip(project.activities, work, strict=True)
+        ],
+        discount=Discount(rate=RATE, compounding=rule.compounding),
+        milestones=staged_milestones(project, stages, rule.payments, rule.penalties),
+    )
+
+
+def stages_by_finish(project: Project, count: int) -> Stages:
+    """Cut the early-start schedule in file order into ``count`` equal spans of time."""
+    network = compile_network(project, Timeline(project.discount, project.calendar))
+    finishes = (early_starts(network) + network.duration).tolist()
+    deadlines = [max(finishes) * stage // count for stage in range(1, count + 1)]
+    return Stages([sum(finish > deadline for deadline in deadlines) for finish in finishes], deadlines)
+
+
+def _stages_by_index(project: Project, count: int, due_date: int | None) -> Stages:
+    if due_date is None:
+        raise InputError("the contract 'by-index' needs the due date of a .sm file. Use 'thirds' instead.")
+    size = len(project.activities)
+    deadlines = [14 * due_date * stage // (10 * count) for stage in range(1, count + 1)]
+    return Stages([count * i // size for i in range(size)], deadlines)
+
+
+def staged_milestones(
+    project: Project, stages: Stages, payments: Sequence[float], penalties: Sequence[float]
+) -> list[Milestone]:
+    """One milestone per stage. The payment of an empty stage moves to the next one."""
+    milestones, owed = [], 0.0
+    for stage, deadline in enumerate(stages.deadlines):
+        owed += payments[stage]
+        if members := [
+            a.id for a, s in zip(project.activities, stages.of_activity, strict=True) if s == stage
+        ]:
+            milestones.append(
+                Milestone(
+                    id=f"M{stage + 1}",
+                    activities=members,
+                    payment=owed,
+                    deadline=deadline,
+                    penalty=penalties[stage],
+                )
+            )
+            owed = 0.0
+    milestones[-1] = milestones[-1].replace(payment=milestones[-1].payment + owed)
+    return milestones

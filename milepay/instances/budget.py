@@ -1,0 +1,71 @@
+"""How long a computation may still run."""
+
+import logging
+import time
+
+log = logging.getLogger("milepay")
+
+
+class CompilationClock:
+    """Adds up the time spent compiling kernels, which no time limit counts."""
+
+    def __init__(self) -> None:
+        self._depth = 0  # numba holds a lock while it compiles, so calls nest but never race
+        self._state: tuple[float, float | None] = (0.0, None)
+
+    def begin(self) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            if not self._state[0]:
+                log.info("Compiling for this machine. This happens once, and is not part of the time limit.")
+            self._state = (self._state[0], time.perf_counter())
+
+    def end(self) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self._state = (time.perf_counter() - self.time_outside(), None)
+
+    def time_outside(self) -> float:
+        """The reading of a clock that stands still during compilation."""
+        total, since = self._state
+        return (time.perf_counter() if since is None else since) - total
+
+
+COMPILATION = CompilationClock()
+
+
+class Budget:
+    """A limit on time or on work, which any thread can also end early.
+
+    Solvers ``charge`` their work in nominal seconds, about what it takes on one 2 GHz core. Under a
+    limit on work those charges are the clock, so that a run on one thread repeats exactly.
+    """
+
+    def __init__(self, limit: float, *, counts_work: bool = False) -> None:
+        self.limit = limit
+        self.counts_work = counts_work
+        self._began = COMPILATION.time_outside()
+        self._work = 0.0
+        self._stopped = False
+
+    @property
+    def seconds(self) -> float:
+        return COMPILATION.time_outside() - self._began
+
+    @property
+    def used(self) -> float:
+        return self._work if self.counts_work else self.seconds
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self._stopped else max(0.0, self.limit - self.used)
+
+    @property
+    def spent(self) -> bool:
+        return self.left <= 0
+
+    def charge(self, nominal_seconds: float) -> None:
+        self._work += nominal_seconds
+
+    def stop(self) -> None:
+        self._stopped = True

@@ -1,0 +1,77 @@
+"""The one evaluator: a schedule's cash flows, and the NPV that they add up to."""
+
+import datetime
+import math
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, groupby
+
+import numpy as np
+
+from milepay.instances.arrays import Ints
+from milepay.instances.contract import Cash, Kind
+from milepay.instances.problem import Problem
+from milepay.instances.record import Record
+
+
+class CashFlow(Record):
+    """One signed amount. ``source`` is the id of its activity or milestone, if it has one."""
+
+    period: int
+    date: datetime.date | None = None
+    kind: Kind
+    source: str | None = None
+    amount: float
+    present_value: float
+
+
+def npv(problem: Problem, starts: Ints, finishes: Ints | None = None) -> float:
+    """The net present value of a schedule. Give ``finishes`` where durations differ from the plan's."""
+    present_values = (problem.contract.present_values(cash) for cash, _ in _cash(problem, starts, finishes))
+    return math.fsum(np.concatenate(list(present_values)).tolist())
+
+
+def cash_flows(problem: Problem, starts: Ints) -> list[CashFlow]:
+    """Every amount that moves under a schedule, in order of time."""
+    flows = []
+    for cash, sources in _cash(problem, starts, None):
+        periods, days = cash.moments
+        dates = [None] * len(periods) if days is None else days.tolist()
+        values = problem.contract.present_values(cash)
+        rows = zip(periods.tolist(), dates, cash.amounts.tolist(), values.tolist(), strict=True)
+        for number, (period, date, amount, value) in enumerate(rows):
+            if amount:
+                source = sources[number] if sources else None
+                fields = {"period": period, "date": date, "kind": cash.kind, "source": source}
+                flows.append(CashFlow.parse(fields | {"amount": amount, "present_value": value}))
+    return sorted(flows, key=lambda flow: (flow.date or flow.period, flow.period))
+
+
+def balances(flows: Sequence[CashFlow]) -> list[tuple[int | datetime.date, float]]:
+    """The undiscounted cash in hand after each period, or each day, in which money moves."""
+    net = {at: sum(f.amount for f in group) for at, group in groupby(flows, lambda f: f.date or f.period)}
+    return list(zip(net, accumulate(net.values()), strict=True))
+
+
+def peak_funding(flows: Sequence[CashFlow]) -> float:
+    """The most that the contractor is ever out of pocket."""
+    return max([0.0, *(-balance for _, balance in balances(flows))])
+
+
+def _cash(problem: Problem, starts: Ints, finishes: Ints | None) -> Iterator[tuple[Cash, Sequence[str]]]:
+    """Yield all the cash of a schedule, with the id behind each amount."""
+    contract = problem.contract
+    finishes = starts + problem.network.duration if finishes is None else finishes
+    finish = finishes.max(keepdims=True)
+    yield contract.on_signing(), ()
+    yield contract.on_start(contract.costs, starts), problem.ids
+    if contract.terms.overhead:
+        yield contract.overhead(max(0, finish.item())), ()
+    if contract.earned.any():
+        yield from ((cash, problem.ids) for cash in contract.on_completion(contract.earned, finishes))
+    for number, milestone in enumerate(contract.milestones):
+        reached = finishes[contract.members.group(number)].max(keepdims=True)
+        yield from ((cash, [milestone.id]) for cash in contract.on_milestone(milestone, reached))
+    earlier, amount = contract.instalments(finish)
+    if earlier.item():
+        yield from ((cash, ()) for cash in contract.on_intervals(earlier.item(), amount.item()))
+    yield from ((cash, ()) for cash in contract.on_finish(finish))

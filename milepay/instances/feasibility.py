@@ -1,0 +1,48 @@
+"""The one feasibility check."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from milepay.instances.arrays import Ints
+from milepay.instances.errors import listing
+from milepay.instances.fields import HUNDREDTHS
+from milepay.instances.problem import Problem
+
+
+def is_feasible(problem: Problem, starts: Ints) -> bool:
+    return next(faults(problem, starts), None) is None
+
+
+def faults(problem: Problem, starts: Ints) -> Iterator[str]:
+    """Yield a sentence for each constraint that a schedule breaks."""
+    network, ids = problem.network, problem.ids
+    finishes = starts + network.duration
+    earliest, latest = network.earliest_start, network.latest_finish
+    for i in np.flatnonzero(starts < earliest):
+        yield f"Activity {ids[i]!r} starts at {starts[i]}, before its earliest start, {earliest[i]}."
+    for i in np.flatnonzero(finishes > latest):
+        yield f"Activity {ids[i]!r} finishes at {finishes[i]}, after its latest finish, {latest[i]}."
+    for i in np.flatnonzero(finishes > problem.horizon):
+        yield f"Activity {ids[i]!r} finishes at {finishes[i]}, after the horizon, {problem.horizon}."
+    before, after, gap = network.links
+    for link in np.flatnonzero(starts[after] < starts[before] + gap):
+        i, j = before[link], after[link]
+        needed = starts[i] + gap[link]
+        yield f"Activity {ids[j]!r} starts at {starts[j]}, but its link from {ids[i]!r} needs {needed}."
+    yield from _overloads(problem, starts, finishes)
+
+
+def _overloads(problem: Problem, starts: Ints, finishes: Ints) -> Iterator[str]:
+    network, periods = problem.network, max(0, min(int(finishes.max()), problem.horizon))
+    load, available = network.load(starts, periods), network.available(periods)
+    over = load > available
+    begins = over.copy()
+    begins[:, 1:] &= ~over[:, :-1]
+    for resource, period in np.argwhere(begins):
+        running = (network.demand[:, resource] > 0) & (starts <= period) & (period < finishes)
+        yield (
+            f"Resource {problem.project.resources[resource].id!r} is overloaded from period {period}: "
+            f"{listing(repr(problem.ids[i]) for i in np.flatnonzero(running))} need "
+            f"{load[resource, period] / HUNDREDTHS:g} of {available[resource, period] / HUNDREDTHS:g}."
+        )

@@ -1,0 +1,85 @@
+"""The kinds of value that the fields of a project hold."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator
+
+from milepay.instances import limits
+
+HUNDREDTHS = 100
+
+T = TypeVar("T")
+if TYPE_CHECKING:
+    Many = Sequence  # callers may pass a list; it is kept as a tuple
+else:
+    Many = tuple[T, ...]
+
+
+class FrozenDict(dict[str, float]):
+    """A dictionary that cannot change, and so can be hashed."""
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("A project cannot be changed in place: use replace().")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrozenDict, (dict(self),)
+
+
+def _not_a_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"should be a number, not {str(value).lower()}.")
+    return value
+
+
+def _in_hundredths(units: float) -> float:
+    if abs(units * HUNDREDTHS - round(units * HUNDREDTHS)) > 1e-4:
+        raise ValueError(f"has more than two decimals ({units}). Round it.")
+    return units
+
+
+def _day(value: object) -> date:
+    if isinstance(value, str):
+        try:
+            value = datetime.fromisoformat(value.strip())
+        except ValueError:
+            raise ValueError(f"should be a date written as YYYY-MM-DD, not {value!r:.60}.") from None
+    if not isinstance(value, date):
+        raise ValueError(f"should be a date written as YYYY-MM-DD, not {value!r:.60}.")
+    if not 1900 <= value.year <= 2200:
+        raise ValueError(f"should be a date from 1900 to 2200, not {value}.")
+    return value.date() if isinstance(value, datetime) else value
+
+
+def _period_or_day(value: Any) -> int | date:
+    if isinstance(value, date) or (isinstance(value, str) and not value.strip().isdecimal()):
+        return _day(value)
+    try:
+        period = float(_not_a_flag(value))  # type: ignore[arg-type]
+    except (TypeError, OverflowError):
+        period = -1.0
+    if not (period.is_integer() and 0 <= period <= limits.PERIODS):
+        raise ValueError(
+            f"should be a date, or a whole period from 0 to {limits.PERIODS:,}, not {value!r:.60}."
+        )
+    return int(period)
+
+
+_NUMBER = BeforeValidator(_not_a_flag)
+_AS_TEXT = PlainSerializer(lambda at: at.isoformat() if isinstance(at, date) else at, when_used="json")
+
+Id = Annotated[str, Field(min_length=1)]
+Periods = Annotated[int, Field(ge=0, le=limits.PERIODS), _NUMBER]
+Lag = Annotated[int, Field(ge=-limits.PERIODS, le=limits.PERIODS), _NUMBER]
+Money = Annotated[float, Field(ge=0, le=limits.MONEY), _NUMBER]
+Share = Annotated[float, Field(ge=0, le=1), _NUMBER]
+Units = Annotated[float, Field(ge=0, le=limits.UNITS), _NUMBER, AfterValidator(_in_hundredths)]
+Demand = Annotated[Mapping[str, Units], AfterValidator(FrozenDict)]
+Day = Annotated[date, BeforeValidator(_day)]
+When = Annotated[int | date, PlainValidator(_period_or_day, json_schema_input_type=int | date), _AS_TEXT]

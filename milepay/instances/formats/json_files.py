@@ -1,0 +1,64 @@
+"""milepay's own files: projects, results and schedules in JSON."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from milepay.instances.errors import InputError, located
+from milepay.instances.formats.text import read_text
+from milepay.instances.project import FORMAT, Project
+from milepay.instances.result import Result
+
+
+def read_project(path: Path) -> Project:
+    return Project.parse(_read_object(path))
+
+
+def read_schedule(path: Path) -> Result | dict[str, Any]:
+    """Read a saved result whole, or the ``starts`` of any other JSON object."""
+    with located(path):
+        data = _read_object(path)
+        if {"format", "status", "cash_flows"} <= data.keys():
+            return Result.parse(data)
+        if not isinstance(starts := data.get("starts"), dict):
+            raise InputError('holds no schedule. Give an object with "starts": {"activity id": period}.')
+        return starts
+
+
+def project_json(project: Project) -> str:
+    """The project with one line per entry, without the fields that are at their default."""
+    data: dict[str, Any] = {"format": FORMAT} | project.model_dump(mode="json", exclude_defaults=True)
+    data["discount"] = {"rate": 0} | data.get("discount", {})
+    for activity in data["activities"]:
+        if "after" in activity:
+            activity["after"] = [link if len(link) > 1 else link["id"] for link in activity["after"]]
+    return _line_per_entry(data)
+
+
+def result_json(result: Result) -> str:
+    return _line_per_entry(result.model_dump(mode="json"))
+
+
+def _line_per_entry(data: dict[str, Any]) -> str:
+    def compact(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    def field(value: object) -> str:
+        if isinstance(value, list) and value:
+            return "[\n" + ",\n".join(f"    {compact(entry)}" for entry in value) + "\n  ]"
+        return compact(value)
+
+    return "{\n" + ",\n".join(f"  {compact(key)}: {field(value)}" for key, value in data.items()) + "\n}\n"
+
+
+def _read_object(path: Path) -> dict[str, Any]:
+    try:
+        data = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON ({error.msg}). Correct it, or save it again.") from None
+    if not isinstance(data, dict):
+        raise InputError("should hold one JSON object, in curly brackets.")
+    if isinstance(version := data.get("format"), int) and version > FORMAT:
+        raise InputError(f"is in format {version}, and this milepay reads format {FORMAT}. Upgrade milepay.")
+    return data

@@ -1,0 +1,10 @@
+"""The largest input that is accepted. Past these, a solve could exhaust an ordinary machine."""
+
+FILE_BYTES = 50_000_000
+ACTIVITIES = 50_000
+LINKS = 500_000
+RESOURCES = 1_000
+PERIODS = 50_000
+TABLE_CELLS = 25_000_000  # activities × resources, milestones × periods, resources × periods
+MONEY = 1e15
+UNITS = 10_000_000  # in hundredths, a capacity fits a 32-bit word

@@ -1,0 +1,156 @@
+"""The constraints of a project as arrays. Activities and resources are numbered in file order."""
+
+import heapq
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from milepay.instances.arrays import Ints, ints
+from milepay.instances.errors import InputError
+from milepay.instances.fields import HUNDREDTHS
+from milepay.instances.project import Activity, Link, Project, Resource
+from milepay.instances.timeline import Timeline
+
+FOREVER = 10**9
+
+
+class Links(NamedTuple):
+    """For each link, ``start[after] >= start[before] + gap``. A pair can have several links."""
+
+    before: Ints
+    after: Ints
+    gap: Ints
+
+
+class Outage(NamedTuple):
+    """Units by which a resource falls short of its peak, from ``start`` until ``finish``."""
+
+    resource: int
+    start: int
+    finish: int
+    units: int
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Everything that limits a schedule, but the horizon.
+
+    Demands and capacities are in hundredths of a unit. An activity with no duration demands
+    nothing. ``FOREVER`` stands for no latest finish, and for an outage with no end.
+    """
+
+    duration: Ints
+    earliest_start: Ints
+    latest_finish: Ints
+    links: Links
+    demand: Ints  # activity × resource
+    capacity: Ints  # at its peak
+    outages: tuple[Outage, ...]
+
+    @property
+    def size(self) -> int:
+        return len(self.duration)
+
+    @cached_property
+    def predecessors(self) -> list[list[tuple[int, int]]]:
+        """For each activity, the (activity, gap) of the links into it."""
+        into: list[list[tuple[int, int]]] = [[] for _ in range(self.size)]
+        for before, after, gap in zip(*(column.tolist() for column in self.links), strict=True):
+            into[after].append((before, gap))
+        return into
+
+    @cached_property
+    def order(self) -> Ints:
+        """The topological order that always takes the first eligible activity in file order."""
+        return self.ordered_by(np.arange(self.size))
+
+    def ordered_by(self, keys: np.ndarray) -> Ints:
+        """The topological order that always takes the eligible activity with the least key."""
+        waiting = [len(links) for links in self.predecessors]
+        successors: list[list[int]] = [[] for _ in waiting]
+        for before, after in zip(self.links.before.tolist(), self.links.after.tolist(), strict=True):
+            successors[before].append(after)
+        entries = list(zip(keys.tolist(), range(self.size), strict=True))
+        eligible = sorted(entry for entry, count in zip(entries, waiting, strict=True) if not count)
+        order = []
+        while eligible:
+            order.append(activity := heapq.heappop(eligible)[1])
+            for successor in successors[activity]:
+                waiting[successor] -= 1
+                if not waiting[successor]:
+                    heapq.heappush(eligible, entries[successor])
+        return ints(order)
+
+    def available(self, periods: int) -> Ints:
+        """The capacity of each resource in each of the first ``periods``."""
+        available = np.repeat(self.capacity[:, None], periods, axis=1)
+        for resource, start, finish, units in self.outages:
+            available[resource, start:finish] -= units
+        return available
+
+    def load(self, starts: Ints, periods: int) -> Ints:
+        """What a schedule uses of each resource in each of the first ``periods``."""
+        change = np.zeros((len(self.capacity), periods + 1), np.int64)
+        activity, resource = np.nonzero(self.demand)
+        for times, sign in ((starts, 1), (starts + self.duration, -1)):
+            at = np.clip(times[activity], 0, periods)
+            np.add.at(change, (resource, at), sign * self.demand[activity, resource])
+        return np.cumsum(change[:, :-1], axis=1)
+
+
+def compile_network(project: Project, timeline: Timeline) -> Network:
+    activities = project.activities
+    number = {activity.id: i for i, activity in enumerate(activities)}
+    links = [
+        (number[link.id], after, start_gap(link, activities[number[link.id]], activity))
+        for after, activity in enumerate(activities)
+        for link in activity.after
+    ]
+    column = {resource.id: r for r, resource in enumerate(project.resources)}
+    demand = np.zeros((len(activities), len(column)), np.int64)
+    for row, activity in zip(demand, activities, strict=True):
+        for name, units in activity.demand.items():
+            row[column[name]] = round(units * HUNDREDTHS) if activity.duration else 0
+    peaks = [max([r.capacity, *(change.capacity for change in r.changes)]) for r in project.resources]
+    capacity = ints(round(peak * HUNDREDTHS) for peak in peaks)
+    return Network(
+        duration=ints(activity.duration for activity in activities),
+        earliest_start=ints(timeline.start_period(a.earliest_start or 0) for a in activities),
+        latest_finish=ints(
+            FOREVER if a.latest_finish is None else timeline.finish_period(a.latest_finish)
+            for a in activities
+        ),
+        links=Links(*np.array(links, np.int64).reshape(-1, 3).T.copy()),
+        demand=demand,
+        capacity=capacity,
+        outages=tuple(
+            Outage(r, start, finish, int(capacity[r]) - units)
+            for r, resource in enumerate(project.resources)
+            for start, finish, units in _capacity_steps(resource, timeline)
+            if units < capacity[r]
+        ),
+    )
+
+
+def start_gap(link: Link, before: Activity, after: Activity) -> int:
+    """The least time from the start of ``before`` to the start of ``after``."""
+    return link.lag + before.duration * (link.type[0] == "F") - after.duration * (link.type[1] == "F")
+
+
+def _capacity_steps(resource: Resource, timeline: Timeline) -> list[tuple[int, int, int]]:
+    """Cut all of time into (start, finish, capacity) steps."""
+    spans = [(0, FOREVER, resource.capacity)]
+    for change in resource.changes:
+        start = timeline.start_period(change.start or 0)
+        finish = FOREVER if change.finish is None else timeline.finish_period(change.finish)
+        if finish < start and change.start is not None:
+            raise InputError(f"resource {resource.id!r}: a change finishes before it starts. Swap the two.")
+        spans.append((start, max(start, finish), change.capacity))
+    cuts = sorted({time for start, finish, _ in spans for time in (start, finish)})
+    return [
+        (start, finish, round(HUNDREDTHS * next(u for s, f, u in reversed(spans) if s <= start < f)))
+        for start, finish in pairwise(cuts)
+    ]

@@ -1,0 +1,94 @@
+"""A project compiled once into the arrays that every solver works on."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from milepay.instances import limits
+from milepay.instances.arrays import Ints, ints
+from milepay.instances.contract import Contract
+from milepay.instances.early_start import early_starts
+from milepay.instances.errors import InputError, listing
+from milepay.instances.network import FOREVER, Network, compile_network
+from milepay.instances.project import Project
+from milepay.instances.timeline import Timeline
+from milepay.instances.values import Values, tabulate
+
+HORIZON_MARGIN = 1.25
+OPTIMALITY_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Inside the package a schedule is an array of starts, in the order of ``ids``."""
+
+    project: Project
+    network: Network
+    contract: Contract
+    horizon: int
+    early_starts: Ints
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return [activity.id for activity in self.project.activities]
+
+    @cached_property
+    def values(self) -> Values:
+        return tabulate(self.contract, self.horizon)
+
+    @cached_property
+    def tolerance(self) -> float:
+        """How far a bound may lie above a schedule that is called optimal."""
+        return OPTIMALITY_TOLERANCE * (self.contract.price or float(self.contract.costs.sum()) or 1.0)
+
+    def named(self, starts: Ints) -> dict[str, int]:
+        return dict(zip(self.ids, starts.tolist(), strict=True))
+
+    def numbered(self, starts: Mapping[str, object]) -> Ints:
+        """Turn starts by id into an array, or refuse a schedule that is not for this project."""
+        mistakes = []
+        remedy = "Is the schedule for another project?"
+        if missing := [name for name in self.ids if name not in starts]:
+            mistakes.append(f"starts has no entry for {listing(missing)}. {remedy}")
+        if unknown := sorted(map(str, starts.keys() - set(self.ids))):
+            mistakes.append(f"starts names {listing(unknown)}, which the project does not have. {remedy}")
+        mistakes += [
+            f"starts: {name!r} should be a whole period within {limits.PERIODS:,}, not {start!r:.60}."
+            for name, start in starts.items()
+            if not _is_period(start)
+        ]
+        if mistakes:
+            raise InputError(*mistakes)
+        return ints(starts[name] for name in self.ids)  # type: ignore[misc]
+
+
+def compile_project(project: Project) -> Problem:
+    timeline = Timeline(project.discount, project.calendar)
+    network, contract = compile_network(project, timeline), Contract(project, timeline)
+    early = early_starts(network)
+    if project.horizon is None:
+        deadlines = (contract.deadline(milestone) or 0 for milestone in project.milestones)
+        horizon = math.ceil(HORIZON_MARGIN * max([int((early + network.duration).max()), *deadlines]))
+    else:
+        horizon = max(0, timeline.finish_period(project.horizon))
+    if horizon > limits.PERIODS:
+        raise InputError(
+            f"the horizon of {min(horizon, FOREVER):,} periods is above the limit of {limits.PERIODS:,}. "
+            "Use longer periods, or set a shorter horizon."
+        )
+    for kind, count in (("milestones", len(project.milestones)), ("resources", len(project.resources))):
+        if count * horizon > limits.TABLE_CELLS:
+            raise InputError(
+                f"{kind} × periods is above the limit of {limits.TABLE_CELLS:,}. "
+                f"Use longer periods or fewer {kind}."
+            )
+    return Problem(project, network, contract, horizon, early)
+
+
+def _is_period(start: object) -> bool:
+    if isinstance(start, bool) or not isinstance(start, int | float | np.integer):
+        return False
+    return -limits.PERIODS <= start <= limits.PERIODS and float(start).is_integer()

@@ -1,0 +1,115 @@
+"""The base of everything that is read from a file: frozen, checked, with readable errors."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from milepay.instances.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+SINGULAR = {"activities": "activity", "milestones": "milestone", "resources": "resource"}
+ADVICE = {
+    "missing": "is missing. Add it",
+    "model_type": "should be an object with named fields",
+    "tuple_type": "should be a list",
+    "dict_type": "should be an object of names and values",
+    "too_short": "is empty. Give at least one entry",
+    "string_too_short": "is empty. Give it a value",
+    "finite_number": "should be a finite number",
+    "int_from_float": "should be a whole number",
+    "int_parsing": "should be a whole number",
+    "int_type": "should be a whole number",
+    "float_parsing": "should be a number",
+    "float_type": "should be a number",
+    "string_type": "should be text",
+}
+
+
+class _ParsedOnCall(ModelMetaclass):
+    # Overriding __init__ instead would also run for nested records, and lose their place.
+    if not TYPE_CHECKING:
+
+        def __call__(cls, **fields: Any) -> Any:
+            return cls.parse(fields)
+
+
+class Record(BaseModel, metaclass=_ParsedOnCall):
+    """An immutable value whose constructor raises ``InputError`` with every mistake at once."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+    @classmethod
+    def parse(cls, data: object) -> Self:
+        """Build the record from plain data, such as a file's JSON."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            mistakes = [mistake for detail in error.errors() for mistake in _describe(detail, data)]
+        if isinstance(data, Mapping) and "id" in cls.model_fields and "id" in data:
+            mistakes = [f"{cls.__name__.lower()} {data['id']!r}: {mistake}" for mistake in mistakes]
+        raise InputError(*mistakes)
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a checked copy with some fields changed."""
+        return self.parse(dict(self) | changes)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _name_unknown_fields(cls, data: Any, validate: Any) -> Any:
+        try:
+            return validate(data)
+        except ValidationError as error:
+            details: list[Any] = [cls._with_suggestion(detail) for detail in error.errors()]
+            raise ValidationError.from_exception_data(error.title, details) from None
+
+    @classmethod
+    def _with_suggestion(cls, detail: ErrorDetails) -> Mapping[str, Any]:
+        if detail["type"] != "extra_forbidden":
+            return detail
+        advice = f"is not a known name. {suggestion(str(detail['loc'][-1]), cls.model_fields)}"
+        return {**detail, "type": "value_error", "ctx": {"error": ValueError(advice)}}
+
+
+def _describe(detail: ErrorDetails, data: object) -> list[str]:
+    place = _place(detail["loc"], data)
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return [f"{place}: {mistake}" if place else mistake for mistake in cause.mistakes]
+    place = place or "the content"
+    if cause is not None:
+        return [f"{place} {cause}"]
+    advice = ADVICE.get(detail["type"]) or detail["msg"].removeprefix("Input ").replace("Tuple ", "")
+    if detail["type"] == "too_long":
+        advice = f"has more than the limit of {detail['ctx']['max_length']:,} entries. Split the project"
+    elif advice.startswith("should") and not isinstance(detail["input"], Mapping | list | tuple):
+        advice += f", not {detail['input']!r:.60}"
+    return [f"{place} {advice}."]
+
+
+def _place(path: tuple[int | str, ...], data: Any) -> str:
+    """Say where a path leads, by id where the entry has one: ``activity 'dig': duration``."""
+    words: list[str] = []
+    for step in path:
+        try:
+            data = data[step]
+        except (LookupError, TypeError):
+            data = None
+        if isinstance(step, str):
+            words.append(step if step.isprintable() else repr(step))
+        elif words:
+            name = data.get("id") if isinstance(data, Mapping) else None
+            label = repr(str(name)) if isinstance(name, str | int) else f"no. {step + 1}"
+            words[-1] = f"{SINGULAR.get(words[-1], words[-1])} {label}"
+    return ": ".join(words)

@@ -1,0 +1,201 @@
+"""What is known of a schedule, as it is returned and saved: result format 1."""
+
+import datetime
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from milepay.instances import evaluation
+from milepay.instances.arrays import Days, Ints
+from milepay.instances.evaluation import CashFlow
+from milepay.instances.feasibility import faults, is_feasible
+from milepay.instances.fields import Many
+from milepay.instances.problem import Problem, compile_project
+from milepay.instances.project import Project
+from milepay.instances.record import Record
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class ScheduledActivity(Record):
+    """An activity's periods, and on a calendar its first and last working day."""
+
+    id: str
+    name: str = ""
+    start: int
+    finish: int
+    start_date: datetime.date | None = None
+    finish_date: datetime.date | None = None
+    cost: float
+
+
+class ReachedMilestone(Record):
+    """When a milestone is reached and what it brings. ``late`` counts the contract's penalty days."""
+
+    id: str
+    name: str = ""
+    reached: int
+    date: datetime.date | None = None
+    deadline: int | None = None
+    deadline_date: datetime.date | None = None
+    late: int
+    payment: float
+    penalty: float
+    bonus: float
+    present_value: float
+
+
+class Progress(Record):
+    """The best NPV and the bound at one moment of a run."""
+
+    seconds: float
+    npv: float | None = None
+    bound: float | None = None
+
+
+class Result(Record):
+    """A schedule with its value, or the reason why there is none. What is not known is ``None``.
+
+    ``faults`` say why the status is ``infeasible``: the constraints that a checked schedule breaks,
+    or those of the project that conflict.
+    """
+
+    format: Literal[1] = 1
+    project: str = ""
+    status: Status
+    npv: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    starts: dict[str, int] | None = None
+    milestones: Many[ReachedMilestone] = ()
+    activities: Many[ScheduledActivity] = ()
+    cash_flows: Many[CashFlow] = ()
+    peak_funding: float | None = None
+    early_start_npv: float | None = None
+    horizon: int | None = None
+    faults: Many[str] = ()
+    notices: Many[str] = ()
+    seconds: float | None = None
+    history: Many[Progress] = ()
+    method: str | None = None
+    options: dict[str, Any] | None = None
+    seed: int | None = None
+    workers: int | None = None
+    limits: dict[str, float | None] | None = None
+    versions: dict[str, str] | None = None
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One dictionary per activity, as ``pandas.DataFrame`` takes them."""
+        return [dict(activity) for activity in self.activities]
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}: npv={self.npv}, bound={self.bound}>"
+
+    __str__ = __repr__
+
+
+Schedule = Result | Mapping[str, Any]
+
+
+def check(project: Project, schedule: Schedule) -> Result:
+    """Value a schedule, and name every constraint that it breaks.
+
+    Parameters
+    ----------
+    project
+        The project that the schedule is for.
+    schedule
+        A result, or the start period of each activity by id.
+
+    Returns
+    -------
+    Result
+        With the status ``feasible``, or ``infeasible`` and the ``faults``.
+    """
+    problem = compile_project(project)
+    return describe(problem, starts_of(problem, schedule))
+
+
+def starts_of(problem: Problem, schedule: Schedule) -> Ints:
+    """The array of starts behind whatever a caller gave as a schedule."""
+    return problem.numbered((schedule.starts or {}) if isinstance(schedule, Result) else schedule)
+
+
+def describe(problem: Problem, starts: Ints) -> Result:
+    """Check and value a schedule. Every schedule that leaves the package passes through here."""
+    broken = list(faults(problem, starts))
+    flows = evaluation.cash_flows(problem, starts)
+    value, early = evaluation.npv(problem, starts), problem.early_starts
+    notices = problem.project.notices
+    if value < 0:
+        notices.append("The NPV is negative: on this schedule the contract loses money.")
+    if (starts + problem.network.duration).max() == problem.horizon:
+        notices.append(
+            f"The schedule ends on the horizon, period {problem.horizon}. A later one might be worth more."
+        )
+    return Result(
+        project=problem.project.name,
+        status="infeasible" if broken else "feasible",
+        npv=value,
+        starts=problem.named(starts),
+        milestones=_milestones(problem, starts),
+        activities=_activities(problem, starts),
+        cash_flows=flows,
+        peak_funding=evaluation.peak_funding(flows),
+        early_start_npv=evaluation.npv(problem, early) if is_feasible(problem, early) else None,
+        horizon=problem.horizon,
+        faults=broken,
+        notices=notices,
+    )
+
+
+def _dates(days: Days | None, count: int) -> list[datetime.date | None]:
+    return [None] * count if days is None else list(days.tolist())
+
+
+def _activities(problem: Problem, starts: Ints) -> list[ScheduledActivity]:
+    timeline, duration = problem.contract.timeline, problem.network.duration
+    # An activity with no duration marks a finish, and shares the date of the work that it follows.
+    last = _dates(timeline.finishing(starts + duration).days, len(starts))
+    first = _dates(timeline.starting(starts).days, len(starts))
+    return [
+        ScheduledActivity(
+            id=activity.id,
+            name=activity.name,
+            start=start,
+            finish=start + activity.duration,
+            start_date=first[i] if activity.duration else last[i],
+            finish_date=last[i],
+            cost=activity.cost,
+        )
+        for i, (activity, start) in enumerate(zip(problem.project.activities, starts.tolist(), strict=True))
+    ]
+
+
+def _milestones(problem: Problem, starts: Ints) -> list[ReachedMilestone]:
+    contract, finishes, rows = problem.contract, starts + problem.network.duration, []
+    for number, milestone in enumerate(contract.milestones):
+        reached = finishes[contract.members.group(number)].max(keepdims=True)
+        cash = list(contract.on_milestone(milestone, reached))
+        amounts = {entry.kind: abs(entry.amounts.item()) for entry in cash}
+        deadline = contract.deadline(milestone)
+        date, due = _dates(contract.timeline.finishing(np.array([reached.item(), deadline or 0])).days, 2)
+        if not isinstance(milestone.deadline, int):
+            due = milestone.deadline
+        rows.append(
+            ReachedMilestone(
+                id=milestone.id,
+                name=milestone.name,
+                reached=reached.item(),
+                date=date,
+                deadline=deadline,
+                deadline_date=due,
+                late=max(0, contract.lateness(milestone, reached).item()),
+                payment=amounts.get("payment", 0.0),
+                penalty=amounts["penalty"],
+                bonus=amounts.get("bonus", 0.0),
+                present_value=sum(contract.present_values(entry).item() for entry in cash),
+            )
+        )
+    return rows

@@ -1,0 +1,95 @@
+"""Periods, dates and discounting.
+
+Time ``t`` is the boundary between periods ``t - 1`` and ``t``. On a calendar, work that starts at
+``t`` starts on working day ``t``, and work that finishes at ``t`` finishes on working day ``t - 1``.
+"""
+
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple, get_args
+
+import numpy as np
+
+from milepay.instances.arrays import Days, Floats, Ints
+from milepay.instances.project import Calendar, Discount, Weekday
+
+DAYS_PER_YEAR = 365  # as in the spreadsheet function XNPV
+LAST_YEAR_OF_HOLIDAYS = 2100  # as far as the holidays package goes
+
+
+class Moments(NamedTuple):
+    """When some payments happen: their periods, and their days if there is a calendar."""
+
+    periods: Ints
+    days: Days | None
+
+
+class Timeline:
+    """Turns dates into periods, periods into dates, and moments into discount factors."""
+
+    def __init__(self, discount: Discount, calendar: Calendar | None) -> None:
+        self.discount = discount
+        self.calendar = calendar
+        if calendar:
+            self._origin = np.datetime64(calendar.start, "D")
+            self._working = working_days(calendar)
+
+    def start_period(self, when: int | date) -> int:
+        """The first period that starts on or after ``when``."""
+        return when if isinstance(when, int) else max(0, int(self._days_before(np.array(when, "M8[D]"))))
+
+    def finish_period(self, when: int | date) -> int:
+        """The last time at which work can finish and be done by the end of ``when``."""
+        return when if isinstance(when, int) else int(self._days_before(np.array(when, "M8[D]") + 1))
+
+    def starting(self, periods: Ints) -> Moments:
+        if not self.calendar:
+            return Moments(periods, None)
+        days = np.busday_offset(self._origin, periods, roll="forward", busdaycal=self._working)
+        return Moments(periods, days)
+
+    def finishing(self, periods: Ints) -> Moments:
+        return Moments(periods, self.starting(np.maximum(periods - 1, 0)).days)
+
+    def delayed(self, moments: Moments, delay: int) -> Moments:
+        """The moments ``delay`` later: calendar days on a calendar, or else periods."""
+        if moments.days is None:
+            return Moments(moments.periods + delay, None)
+        return self._ending(moments.days + delay) if delay else moments
+
+    def month_end(self, moments: Moments) -> Moments:
+        assert moments.days is not None
+        return self._ending((moments.days.astype("M8[M]") + 1).astype("M8[D]") - 1)
+
+    def factors(self, moments: Moments) -> Floats:
+        """What one unit of money at each moment is worth at the start."""
+        elapsed = moments.periods.astype(np.float64)
+        if self.discount.per == "year":
+            assert moments.days is not None
+            elapsed = (moments.days - self._origin).astype(np.float64) / DAYS_PER_YEAR
+        if self.discount.compounding == "continuous":
+            return np.exp(-self.discount.rate * elapsed)
+        return np.power(1 + self.discount.rate, -elapsed)
+
+    def _ending(self, days: Days) -> Moments:
+        return Moments(self._days_before(days + 1), days)
+
+    def _days_before(self, days: Days) -> Ints:
+        """The working days from the start up to each day; negative for days before the start."""
+        first, last = np.minimum(days, self._origin), np.maximum(days, self._origin)
+        count = np.busday_count(first, last, busdaycal=self._working)
+        return np.where(days < self._origin, -count, count).astype(np.int64)
+
+
+@lru_cache(maxsize=16)
+def working_days(calendar: Calendar) -> np.busdaycalendar:
+    """The calendar's week and all of its holidays, those of its country included."""
+    days_off = list(calendar.holidays)
+    if calendar.country is not None:
+        import holidays
+
+        country, _, region = calendar.country.upper().partition("-")
+        years = range(calendar.start.year, LAST_YEAR_OF_HOLIDAYS + 1)
+        days_off += holidays.country_holidays(country, subdiv=region or None, years=years)
+    week = [day in calendar.working_days for day in get_args(Weekday)]
+    return np.busdaycalendar(week, np.array(days_off, "M8[D]"))

@@ -1,0 +1,1 @@
+"""Resource flows, right shifts, and schedules that survive overruns."""

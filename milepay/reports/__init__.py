@@ -1,0 +1,1 @@
+"""Results for people and for their tools: terminal tables, plots, the page and exports."""

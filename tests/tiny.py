@@ -1,0 +1,158 @@
+"""Seeded tiny projects with every feature, and their optimum by plain enumeration."""
+
+import random
+
+import numpy as np
+
+from milepay import Project
+from milepay.instances.arrays import ints
+from milepay.instances.evaluation import npv
+from milepay.instances.problem import compile_project
+
+PAYMENT_MODELS = ["milestones", "lump-sum", "per-activity", "equal-intervals", "progress", "monthly"]
+
+
+def tiny_project(seed, *, size=None, windows=True, terms=False, changing_capacity=False):
+    """A random project of a few activities. With ``windows`` it may have no schedule."""
+    draw = random.Random(seed)
+    size = size or draw.randint(2, 5)
+    money = draw.choice([0.01, 1, 1, 1e3, 1e8])
+    resources = [{"id": f"r{r}", "capacity": draw.choice([1, 2, 2.5, 4])} for r in range(draw.randint(0, 3))]
+    activities = [_activity(draw, i, resources, money, windows) for i in range(size)]
+    draw.shuffle(activities)
+    ids = [activity["id"] for activity in activities]
+    margin = draw.choice([0.2, 1, 3, 3])
+    milestones = [
+        {
+            "id": f"m{m}",
+            "activities": draw.sample(ids, draw.randint(1, size)),
+            "payment": round(margin * money * draw.uniform(5, 10 * size), 2),
+            "deadline": draw.randint(1, size + 3),
+            "penalty": money * draw.choice([0, 0.5, 4]),
+        }
+        for m in range(draw.randint(1, 3))
+    ]
+    rate = draw.choice([0, 0.001, 0.01, 0.05, 0.2])
+    data = {
+        "discount": {"rate": rate, "compounding": draw.choice(["discrete", "continuous"])},
+        "resources": resources,
+        "activities": activities,
+        "milestones": milestones,
+    }
+    if windows and draw.random() < 0.6:
+        data["horizon"] = draw.randint(size + 1, 2 * size + 1)
+    if terms:
+        _add_terms(draw, data, money)
+    for resource in resources if changing_capacity else []:
+        start = draw.randint(0, 5)
+        change = {"start": start, "finish": start + draw.randint(1, 3), "capacity": draw.choice([0, 1, 5])}
+        resource["changes"] = [change]
+    return Project.parse(data)
+
+
+def _activity(draw, number, resources, money, windows):
+    activity = {
+        "id": f"a{number}",
+        "duration": draw.choice([0, 1, 1, 2, 2, 3]),
+        "cost": round(money * draw.choice([0, 3, 10, 17.5]), 2),
+        "demand": {
+            r["id"]: min(r["capacity"], draw.choice([0.75, 1, 2, 3]))
+            for r in resources
+            if draw.random() < 0.7
+        },
+        "after": [
+            {
+                "id": f"a{before}",
+                "type": draw.choice(["FS", "FS", "SS", "FF", "SF"]),
+                "lag": draw.choice([0, 0, 0, 1, -1, -2]),
+            }
+            for before in range(number)
+            if draw.random() < min(0.35, 1.5 / number)
+        ],
+    }
+    if windows and draw.random() < 0.2:
+        activity["earliest_start"] = draw.randint(1, 3)
+    if windows and draw.random() < 0.2:
+        activity["latest_finish"] = draw.randint(2, number + 6)
+    return activity
+
+
+def _add_terms(draw, data, money):
+    data["terms"] = {
+        "payment_model": draw.choice(PAYMENT_MODELS),
+        "interval": draw.randint(2, 4),
+        "instalments": draw.randint(1, 4),
+        "payment_delay": draw.choice([0, 2]),
+        "advance": draw.choice([0, 0.2]),
+        "retention": draw.choice([0, 0.1]),
+        "retention_delay": draw.choice([0, 5]),
+        "overhead": money * draw.choice([0, 0, 0.7]),
+    }
+    for milestone in data["milestones"]:
+        milestone["bonus"] = money * draw.choice([0, 1.5])
+        milestone["grace"] = draw.choice([0, 1])
+        milestone["penalty_cap"] = draw.choice([None, 5 * money])
+        milestone["bonus_cap"] = draw.choice([None, 2 * money])
+        milestone["payment_delay"] = draw.choice([None, 3])
+    if draw.random() < 0.5:
+        data["calendar"] = {"start": "2027-01-26", "holidays": ["2027-02-02"]}
+        data["discount"] |= {"per": "year", "rate": 5 * data["discount"]["rate"]}
+        data["terms"]["penalty_days"] = draw.choice(["working", "calendar"])
+        if data["terms"]["payment_model"] == "monthly":
+            del data["terms"]["interval"]
+
+
+def all_schedules(project, horizon):
+    """Yield the starts by id of every feasible schedule, reading the project's own fields."""
+    activities = {activity.id: activity for activity in project.activities}
+    order = sorted(activities, key=lambda name: int(name[1:]))
+
+    def capacity(resource, period):
+        changed = [change.capacity for change in resource.changes if change.start <= period < change.finish]
+        return [resource.capacity, *changed][-1]
+
+    def allowed(activity, starts):
+        start = starts[activity.id]
+        for link in activity.after:
+            origin = starts[link.id] + activities[link.id].duration * (link.type[0] == "F")
+            if start + activity.duration * (link.type[1] == "F") < origin + link.lag:
+                return False
+        for period in range(start, start + activity.duration):
+            running = [activities[n] for n, s in starts.items() if s <= period < s + activities[n].duration]
+            for resource in project.resources:
+                if sum(other.demand.get(resource.id, 0) for other in running) > capacity(resource, period):
+                    return False
+        return True
+
+    def extend(starts):
+        if len(starts) == len(order):
+            yield starts
+            return
+        activity = activities[order[len(starts)]]
+        last = horizon if activity.latest_finish is None else min(horizon, activity.latest_finish)
+        for start in range(activity.earliest_start or 0, last - activity.duration + 1):
+            if allowed(activity, extended := starts | {activity.id: start}):
+                yield from extend(extended)
+
+    return extend({})
+
+
+def optimum(project):
+    """The best NPV of all schedules, or None if there are none.
+
+    The value tables rank the schedules, and the evaluator values the winner.
+    """
+    problem = compile_project(project)
+    schedules = [[starts[name] for name in problem.ids] for starts in all_schedules(project, problem.horizon)]
+    if not schedules:
+        return None
+    return npv(problem, ints(schedules[table_values(problem, schedules).argmax()]))
+
+
+def table_values(problem, schedules):
+    values, starts = problem.values, np.array(schedules)
+    finishes = starts + problem.network.duration
+    total = values.constant + values.receipt[finishes] @ values.earned - values.discount[starts] @ values.cost
+    for event, table in enumerate(values.event_value):
+        total += table[finishes[:, values.members.group(event)].max(axis=1)]
+    return total
