@@ -1,0 +1,55 @@
+"""The Java runtime behind MPXJ, started once per process on first use."""
+
+import threading
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from milepay.instances.errors import InputError
+
+INSTALL_EXTRA = 'needs the extra "planners". Install it with: pip install "milepay[planners]"'
+INSTALL_JAVA = (
+    "needs a Java runtime, and none could be started. Install one with: apt install default-jre-headless "
+    "(Debian, Ubuntu), brew install --cask temurin (macOS) or winget install Microsoft.OpenJDK.21 "
+    "(Windows). If there is one already, point JAVA_HOME at it."
+)
+JVM_OPTIONS = (
+    "-Xrs",  # leave Ctrl-C and SIGTERM to Python
+    "-XX:TieredStopAtLevel=1",  # the work is too short for the optimising compiler to pay
+    "-XX:+UseSerialGC",
+    "-XX:-UsePerfData",
+    "-Xms32m",
+    "-Xmx640m",
+    "-XX:CompressedClassSpaceSize=64m",
+    "-Djava.awt.headless=true",
+    "-Dlog4j.provider=org.apache.logging.log4j.simple.internal.SimpleProvider",
+    "-Dlog4j2.simplelogLevel=OFF",
+)
+
+_starting = threading.Lock()
+
+
+def java_class(name: str) -> Any:
+    """Return a Java class such as ``org.mpxj.ProjectFile``, or raise the command that installs it."""
+    mpxj = find_spec("mpxj")
+    if mpxj is None or mpxj.origin is None or find_spec("jpype") is None:
+        raise InputError(INSTALL_EXTRA)
+    import jpype
+
+    with _starting:
+        if not jpype.isJVMStarted():
+            # Importing mpxj would find the same jars, but also hook Java into Python's imports.
+            _start([str(jar) for jar in (Path(mpxj.origin).parent / "lib").glob("*.jar")])
+    return jpype.JClass(name)
+
+
+def _start(jars: list[str]) -> None:
+    import jpype
+    import jpype.config
+
+    jpype.config.destroy_jvm = False  # or exit would wait for every thread that has called Java
+    try:
+        # With interrupt=False, JPype would install signal handlers of its own.
+        jpype.startJVM(*JVM_OPTIONS, classpath=jars, convertStrings=True, interrupt=True)
+    except (jpype.JVMNotFoundException, jpype.JVMNotSupportedException, OSError, RuntimeError):
+        raise InputError(INSTALL_JAVA) from None
