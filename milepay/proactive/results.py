@@ -1,0 +1,191 @@
+"""What ``flows``, ``stress`` and ``protect`` return. What is not known is ``None``."""
+
+from __future__ import annotations
+
+import datetime
+from typing import TYPE_CHECKING, Literal
+
+from milepay.instances.fields import Many
+from milepay.instances.record import Record
+
+if TYPE_CHECKING:
+    import networkx
+
+
+class FlowNode(Record):
+    """An activity, the supply that units come from and go back to, or a spell of lower capacity."""
+
+    id: str
+    name: str = ""
+    kind: Literal["activity", "source", "sink", "outage"]
+    start: int
+    finish: int | None
+
+
+class HandOver(Record):
+    """The units, by resource, that the node ``before`` passes on to the node ``after``.
+
+    It is ``additional`` if it joins two activities that the links do not order, and
+    ``unavoidable`` if, besides, every allocation of this schedule has it.
+    """
+
+    before: str
+    after: str
+    units: dict[str, float]
+    additional: bool = False
+    unavoidable: bool = False
+
+
+class Flows(Record):
+    """Who hands which resources to whom.
+
+    ``additional`` includes the ``unavoidable`` arcs. No allocation has fewer additional arcs than
+    ``bound``, and ``fewest`` says whether this one is proven to reach it. ``flex`` is the share of
+    activity pairs that links and hand-overs leave unordered.
+    """
+
+    format: Literal[1] = 1
+    project: str = ""
+    allocation: str
+    unavoidable: Many[tuple[str, str]]
+    additional: Many[tuple[str, str]]
+    flex: float
+    fewest: bool
+    bound: int
+    nodes: Many[FlowNode]
+    hand_overs: Many[HandOver]
+    notices: Many[str] = ()
+
+    def graph(self) -> networkx.DiGraph[str]:
+        """The flow network. Nodes and arcs carry the fields of ``nodes`` and ``hand_overs``."""
+        import networkx
+
+        graph: networkx.DiGraph[str] = networkx.DiGraph(name=self.project, allocation=self.allocation)
+        for node in self.nodes:
+            graph.add_node(node.id, **node.model_dump(exclude={"id"}, exclude_none=True))
+        for arc in self.hand_overs:
+            graph.add_edge(arc.before, arc.after, **arc.model_dump(exclude={"before", "after"}))
+        return graph
+
+    def __repr__(self) -> str:
+        return f"<Flows {self.allocation}: {len(self.additional)} additional arcs, flex={self.flex:.3f}>"
+
+    __str__ = __repr__
+
+
+class Histogram(Record):
+    """``counts[k]`` scenarios are worth from ``edges[k]`` to ``edges[k + 1]``."""
+
+    edges: Many[float]
+    counts: Many[int]
+
+
+class MilestoneRisk(Record):
+    """The chance of meeting a deadline, and the periods by which half and nine in ten scenarios arrive."""
+
+    id: str
+    name: str = ""
+    deadline: int | None = None
+    deadline_date: datetime.date | None = None
+    planned: int
+    on_time: float | None = None
+    p50: int
+    p90: int
+    p50_date: datetime.date | None = None
+    p90_date: datetime.date | None = None
+
+
+class ActivityRisk(Record):
+    """``at_risk`` is the mean NPV that would be regained if this activity alone never overran."""
+
+    id: str
+    name: str = ""
+    at_risk: float
+    standard_error: float | None = None
+
+
+class Slack(Record):
+    """Free slack, in periods: its sum, its least, and its least ratio to an activity's duration."""
+
+    total: int
+    least: int
+    least_ratio: float
+
+
+class Stress(Record):
+    """What a schedule is worth when durations differ from the plan.
+
+    ``npv`` is the mean over the scenarios, which ``disturbance`` describes in words. A lengthening
+    rule is one scenario: it has ``starts`` and all four ``objectives``, and no standard error.
+    ``on_time`` is the chance of meeting every deadline. ``start_delay`` is the mean sum of the
+    periods by which activities start late. ``activities`` are those with most money at risk.
+    """
+
+    format: Literal[1] = 1
+    project: str = ""
+    disturbance: str
+    allocation: str
+    objective: str
+    scenarios: int
+    seed: int | None = None
+    planned_npv: float
+    npv: float
+    standard_error: float | None = None
+    p10: float
+    p50: float
+    p90: float
+    chance_of_loss: float
+    on_time: float
+    start_delay: float
+    starts: dict[str, int] | None = None
+    objectives: dict[str, float] | None = None
+    slack: Slack
+    histogram: Histogram
+    milestones: Many[MilestoneRisk] = ()
+    activities: Many[ActivityRisk] = ()
+    notices: Many[str] = ()
+
+    def __repr__(self) -> str:
+        return f"<Stress: planned_npv={self.planned_npv}, npv={self.npv}>"
+
+    __str__ = __repr__
+
+
+class Buffer(Record):
+    """An activity's start and its free slack (the periods that it can overrun), before and after."""
+
+    id: str
+    name: str = ""
+    old_start: int
+    start: int
+    old_slack: int
+    slack: int
+
+
+class Protection(Record):
+    """A safer schedule with its price, or the given one where protection does not pay.
+
+    ``npv`` is the value of ``starts`` on paper, and ``price`` the NPV given up there. ``gain`` is
+    the expected NPV of ``after`` less that of ``before``, on scenarios that the choice never saw.
+    ``buffers`` lists the activities whose start or slack changed. ``flows`` are the hand-overs to
+    keep to, unless resources are pooled.
+    """
+
+    format: Literal[1] = 1
+    project: str = ""
+    pays: bool
+    starts: dict[str, int]
+    npv: float
+    price: float
+    gain: float
+    standard_error: float | None = None
+    before: Stress
+    after: Stress
+    buffers: Many[Buffer] = ()
+    flows: Flows | None = None
+    notices: Many[str] = ()
+
+    def __repr__(self) -> str:
+        return f"<Protection: pays={self.pays}, price={self.price}, gain={self.gain}>"
+
+    __str__ = __repr__
