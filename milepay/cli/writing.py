@@ -2,41 +2,109 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from milepay.cli.reading import FILE
-from milepay.instances.errors import InputError
+from milepay.instances.errors import InputError, located
 
 if TYPE_CHECKING:
     from milepay.instances.project import Project
     from milepay.instances.result import Result
 
 output_files = click.option(
-    "-o", "--output", "outputs", type=FILE, multiple=True, help="Write a file, in the format of its suffix."
+    "-o",
+    "--output",
+    "outputs",
+    type=FILE,
+    multiple=True,
+    help="Write a file, by its suffix: .json, .html, .png, .svg, .pdf, .csv, .xlsx, .xml or .xer. "
+    "May be repeated.",
 )
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print the result alone, as JSON.")
+baseline_file = click.option(
+    "--baseline", type=FILE, metavar="SCHEDULE", help="Compare with this plan, not with the early-start plan."
+)
 
 
-def check_outputs(outputs: Sequence[Path], inputs: Iterable[Path]) -> None:
-    """Refuse, before any work is done, an output that could not be written."""
-    for source in inputs:
-        for output in outputs:
-            if output.exists() and source.exists() and output.samefile(source):
-                raise InputError(f"{output}: is an input of this command. Choose another path.")
+def check_outputs(
+    outputs: Sequence[Path], inputs: Iterable[Path], suffixes: Collection[str] | None = None
+) -> None:
+    """Refuse, before any work is done, every output that could not be written.
 
+    A command that writes something other than a result gives its own ``suffixes``.
+    """
+    from milepay.reports.outputs import check_format, check_path
 
-def give_result(project: Project, result: Result, outputs: Sequence[Path], as_json: bool) -> None:
-    """Print a result and write it to each output."""
-    from milepay.instances.formats.json_files import result_json
-    from milepay.instances.formats.output import write_text
-
-    click.echo(result_json(result) if as_json else str(result))
+    sources, mistakes = [source for source in inputs if source.exists()], []
     for output in outputs:
-        write_text(output, result_json(result))
+        try:
+            with located(output):
+                check_path(output)
+                if output.exists() and any(map(output.samefile, sources)):
+                    raise InputError("is an input of this command. Choose another path.")
+                check_format(output, suffixes)
+        except InputError as error:
+            mistakes += error.mistakes
+    if mistakes:
+        raise InputError(*mistakes)
+
+
+def checked_schedule(project: Project, path: Path) -> Result:
+    """Read a schedule, and value it for this project."""
+    from milepay.instances.formats.json_files import read_schedule
+    from milepay.instances.result import check
+
+    schedule = read_schedule(path)
+    with located(path):
+        return check(project, schedule)
+
+
+def give_result(
+    project: Project,
+    result: Result,
+    outputs: Sequence[Path],
+    as_json: bool,
+    *,
+    baseline: Result | None = None,
+    **analyses: Any,
+) -> None:
+    """Print a result and write it to each output. One that fails does not hold back the others.
+
+    ``analyses`` are the ``flows``, ``stress`` and ``protection`` that ``write`` takes.
+    """
+    from milepay.instances.display import printable
+    from milepay.instances.formats.json_files import result_json
+    from milepay.reports.outputs import format_of, write
+
+    mistakes: list[str] = []
+
+    def save(path: Path) -> str | None:
+        try:
+            write(path, project, result, baseline=baseline, **analyses)
+        except InputError as error:
+            mistakes.extend(error.mistakes)
+            return None
+        return f"Wrote {path}"
+
+    paths = list(dict.fromkeys(outputs))
+    # The result itself is saved before anything slow, and before a closed pipe can end the command.
+    saved = {path: save(path) for path in paths if path.suffix.lower() == ".json"}
+    click.echo(result_json(result) if as_json else result.summary(baseline=baseline), nl=not as_json)
+    for notice in result.notices:
+        click.echo(f"Note: {printable(notice)}", err=True)
+    if paths and not as_json:
+        click.echo()
+    for path in paths:
+        if result.starts is None and format_of(path).needs_schedule:
+            click.echo(f"Note: {path} was not written, as there is no schedule.", err=True)
+        elif line := saved[path] if path in saved else save(path):
+            click.echo(line, err=as_json)
+    if mistakes:
+        raise InputError(*mistakes)
 
 
 def give_project(project: Project, output: Path | None) -> None:

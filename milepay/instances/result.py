@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from milepay.instances import evaluation
+from milepay.instances import display, evaluation
 from milepay.instances.arrays import Days, Ints
 from milepay.instances.evaluation import CashFlow
 from milepay.instances.feasibility import faults, is_feasible
@@ -88,6 +88,19 @@ class Result(Record):
     def rows(self) -> list[dict[str, Any]]:
         """One dictionary per activity, as ``pandas.DataFrame`` takes them."""
         return [dict(activity) for activity in self.activities]
+
+    def summary(self, *, baseline: "Result | None" = None) -> str:
+        """The status, the headline figures and the milestones, as the command prints them.
+
+        Parameters
+        ----------
+        baseline
+            The result to measure the gain from; by default, the early-start schedule in file order.
+        """
+        return display.as_text(self, baseline)
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self)
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: npv={self.npv}, bound={self.bound}>"

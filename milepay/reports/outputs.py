@@ -1,0 +1,121 @@
+"""``write``, and the one table of the formats that a result can take."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Collection
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from milepay.instances.errors import InputError, located
+from milepay.instances.formats.json_files import result_json
+from milepay.instances.formats.output import replacing
+from milepay.reports.content import Report
+
+if TYPE_CHECKING:
+    from milepay.instances.project import Project
+    from milepay.instances.result import Result, Schedule
+    from milepay.proactive.results import Flows, Protection, Stress
+
+
+@dataclass(frozen=True)
+class Format:
+    """A kind of file: ``function(path, report)`` in ``module``, which loads on first use."""
+
+    module: str
+    function: str
+    needs_schedule: bool = True
+    needs_java: bool = False
+
+
+FORMATS = {
+    ".json": Format("outputs", "write_json", needs_schedule=False),
+    ".html": Format("page", "write_page", needs_schedule=False),
+    ".png": Format("figure", "write_figure"),
+    ".svg": Format("figure", "write_figure"),
+    ".pdf": Format("figure", "write_figure"),
+    ".csv": Format("csv_file", "write_csv"),
+    ".xlsx": Format("workbook", "write_workbook"),
+    ".xml": Format("ms_project", "write_ms_project"),
+    ".xer": Format("primavera", "write_xer", needs_java=True),
+}
+
+
+def write(
+    path: str | os.PathLike[str],
+    project: Project,
+    result: Result,
+    *,
+    baseline: Schedule | None = None,
+    flows: Flows | None = None,
+    stress: Stress | None = None,
+    protection: Protection | None = None,
+) -> None:
+    """Write a result, whole or not at all, in the format that the suffix of ``path`` names.
+
+    Parameters
+    ----------
+    path
+        Ends in ``.json`` (the result), ``.html`` (the report), ``.png``, ``.svg`` or ``.pdf`` (plots),
+        ``.csv`` or ``.xlsx`` (tables), ``.xml`` (MS Project) or ``.xer`` (Primavera).
+    project, result
+        The project, and what ``solve`` or ``check`` returned for it.
+    baseline
+        The schedule to compare with; by default, the early-start schedule in file order.
+    flows, stress, protection
+        What ``flows``, ``stress`` and ``protect`` returned, to be shown in the report.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or its format needs something that is not installed.
+    """
+    path = Path(path)
+    with located(path):
+        check_path(path)
+        check_format(path)
+        chosen = format_of(path)
+        if chosen.needs_schedule and result.starts is None:
+            raise InputError(f"the result is {result.status} and has no schedule. Write .json or .html.")
+    writer = getattr(import_module(f"milepay.reports.{chosen.module}"), chosen.function)
+    with replacing(path) as draft, located(path):
+        writer(draft, Report(project, result, baseline, flows, stress, protection))
+
+
+def write_json(path: Path, report: Report) -> None:
+    path.write_text(result_json(report.result), encoding="utf-8", newline="\n")
+
+
+def format_of(path: Path) -> Format:
+    return FORMATS[path.suffix.lower()]
+
+
+def check_format(path: Path, suffixes: Collection[str] | None = None) -> None:
+    """Refuse a suffix that is not known, or whose writer is not installed."""
+    known = FORMATS if suffixes is None else suffixes
+    if path.suffix.lower() not in known:
+        fault = f"the suffix {path.suffix!r} names no known format" if path.suffix else "has no suffix"
+        raise InputError(f"{fault}. Use one of: {', '.join(known)}.")
+    if suffixes is None and format_of(path).needs_java:
+        from milepay.instances.formats.mpxj_runtime import java_class
+
+        java_class("org.mpxj.ProjectFile")
+
+
+def check_path(path: Path) -> None:
+    """Refuse a path at which no file can be put."""
+    try:
+        target = path.resolve()
+        if not target.parent.is_dir():
+            raise InputError(f"there is no folder {target.parent}. Create it, or choose another path.")
+        if target.exists() and not target.is_file():
+            raise InputError("is a folder or a device. Give the name of a file.")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError("is read-only. Allow writing to it, or choose another path.")
+        tempfile.TemporaryFile(dir=target.parent).close()
+    except (OSError, RuntimeError) as error:  # RuntimeError is a loop of links, before Python 3.13
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot be written ({reason}). Choose another path.") from None
