@@ -54,13 +54,13 @@ def check_outputs(
 
 
 def checked_schedule(project: Project, path: Path) -> Result:
-    """Read a schedule, and value it for this project."""
+    """Read a schedule as a result. A saved result keeps its bound while the project is unchanged."""
     from milepay.instances.formats.json_files import read_schedule
-    from milepay.instances.result import check
+    from milepay.instances.result import up_to_date
 
     schedule = read_schedule(path)
     with located(path):
-        return check(project, schedule)
+        return up_to_date(project, schedule)
 
 
 def give_result(

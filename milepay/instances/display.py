@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from rich.cells import cell_len
 
 from milepay.instances import wording
-from milepay.instances.wording import Table
+from milepay.instances.wording import Money, Table
 
 if TYPE_CHECKING:
     from milepay.instances.result import Result
@@ -25,7 +25,10 @@ def printable(text: str) -> str:
 
 
 def as_text(result: Result, baseline: Result | None) -> str:
-    facts, milestones = wording.facts(result, baseline), wording.milestone_table(result)
+    facts, milestones = (
+        wording.facts(result, baseline),
+        wording.milestone_table(result.milestones, Money.of(result)),
+    )
     blocks = [[_title(result), wording.verdict(result)]]
     blocks.append(_shortened([f"- {fault}" for fault in result.faults]))
     blocks.append(_aligned(facts, right={1}))
@@ -43,7 +46,7 @@ def as_html(result: Result) -> str:
     parts = [
         f"<p><strong>{escape(_title(result))}</strong><br>{escape(wording.verdict(result))}</p>",
         _html_table(Table((), wording.facts(result), words=3)),
-        _html_table(wording.milestone_table(result)),
+        _html_table(wording.milestone_table(result.milestones, Money.of(result))),
         f"<ul>{items(remarks)}</ul>" if remarks else "",
     ]
     # The classes keep a notebook from reading names with dollar signs as mathematics.

@@ -1,6 +1,8 @@
 """What is known of a schedule, as it is returned and saved: result format 1."""
 
 import datetime
+import hashlib
+import json
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -58,11 +60,13 @@ class Result(Record):
     """A schedule with its value, or the reason why there is none. What is not known is ``None``.
 
     ``faults`` say why the status is ``infeasible``: the constraints that a checked schedule breaks,
-    or those of the project that conflict.
+    or those of the project that conflict. ``fingerprint`` tells whether a project is still the one that
+    the figures are for.
     """
 
     format: Literal[1] = 1
     project: str = ""
+    fingerprint: str | None = None
     status: Status
     npv: float | None = None
     bound: float | None = None
@@ -130,6 +134,17 @@ def check(project: Project, schedule: Schedule) -> Result:
     return describe(problem, starts_of(problem, schedule))
 
 
+def up_to_date(project: Project, schedule: Schedule) -> Result:
+    """A result as it is, if it is for this very project. Anything else is checked afresh."""
+    if not isinstance(schedule, Result):
+        return check(project, schedule)
+    if schedule.fingerprint == _fingerprint(project):
+        return schedule
+    result = check(project, schedule)
+    notice = "The project has changed since this schedule was saved. It was valued again, without its bound."
+    return result if schedule.bound is None else result.replace(notices=[*result.notices, notice])
+
+
 def starts_of(problem: Problem, schedule: Schedule) -> Ints:
     """The array of starts behind whatever a caller gave as a schedule."""
     return problem.numbered((schedule.starts or {}) if isinstance(schedule, Result) else schedule)
@@ -149,6 +164,7 @@ def describe(problem: Problem, starts: Ints) -> Result:
         )
     return Result(
         project=problem.project.name,
+        fingerprint=_fingerprint(problem.project),
         status="infeasible" if broken else "feasible",
         npv=value,
         starts=problem.named(starts),
@@ -161,6 +177,11 @@ def describe(problem: Problem, starts: Ints) -> Result:
         faults=broken,
         notices=notices,
     )
+
+
+def _fingerprint(project: Project) -> str:
+    fields = project.model_dump(mode="json", exclude_defaults=True, exclude={"name", "notes"})
+    return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def _dates(days: Days | None, count: int) -> list[datetime.date | None]:

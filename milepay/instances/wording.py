@@ -99,6 +99,8 @@ def facts(result: Result, baseline: Result | None = None) -> list[Fact]:
     name, other = (BASELINE, baseline.npv) if baseline else (EARLY_START, result.early_start_npv)
     if result.npv is not None and other is not None:
         note = f"over {name}, which is worth {money(other)}"
+        if baseline and baseline.faults:
+            note += f" but breaks {count(len(baseline.faults), 'constraint')}"
         known.append(Fact("Gain", money.signed(result.npv - other), note))
     if result.peak_funding is not None:
         known.append(Fact("Peak funding", money(result.peak_funding)))
@@ -113,9 +115,8 @@ def run_note(result: Result) -> str:
     return "" if result.seconds is None else f"{result.method}, {result.seconds:.1f} s"
 
 
-def milestone_table(result: Result) -> Table:
+def milestone_table(milestones: Sequence[ReachedMilestone], money: Money) -> Table:
     """Each milestone's date, lateness and money, without the columns that would be empty."""
-    money, milestones = Money.of(result), result.milestones
     words = {
         "Milestone": [m.name or m.id for m in milestones],
         "Reached": [moment(m.reached, m.date) for m in milestones],

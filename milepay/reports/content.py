@@ -2,14 +2,58 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from milepay.instances import wording
+from milepay.instances.arrays import Floats, Ints
+from milepay.instances.contract import Kind
+from milepay.instances.errors import located
+from milepay.instances.feasibility import is_feasible
+from milepay.instances.fields import HUNDREDTHS
+from milepay.instances.problem import Problem, compile_project
 from milepay.instances.project import Project
-from milepay.instances.result import Result, Schedule
+from milepay.instances.result import ReachedMilestone, Result, Schedule, describe, starts_of
 
 if TYPE_CHECKING:
     from milepay.proactive.results import Flows, Protection, Stress
+
+Times = NDArray[Any]  # days on a calendar, or else periods
+
+# The kinds of cash behind each source of gain, and its name when it gains and when it loses.
+SOURCES: dict[tuple[Kind, ...], tuple[str, str]] = {
+    ("cost",): ("Later costs", "Earlier costs"),
+    ("payment", "advance", "advance repaid", "retention", "release"): ("Earlier payments", "Later payments"),
+    ("penalty",): ("Fewer penalties", "More penalties"),
+    ("bonus",): ("More bonuses", "Fewer bonuses"),
+    ("overhead",): ("Less overhead", "More overhead"),
+}
+
+
+class Stage(NamedTuple):
+    """A milestone, and the numbers of the activities that are shown under it, by start."""
+
+    name: str
+    milestone: ReachedMilestone | None
+    activities: list[int]
+
+
+class Load(NamedTuple):
+    """A resource's use and capacity in each period."""
+
+    name: str
+    used: Floats
+    capacity: Floats
+
+    @property
+    def share(self) -> float:
+        """How much of all the capacity is used."""
+        return float(self.used.sum() / (self.capacity.sum() or 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,3 +64,137 @@ class Report:
     flows: Flows | None = None
     stress: Stress | None = None
     protection: Protection | None = None
+
+    @property
+    def title(self) -> str:
+        return self.project.name or "Project schedule"
+
+    @cached_property
+    def problem(self) -> Problem:
+        return compile_project(self.project)
+
+    @cached_property
+    def starts(self) -> Ints:
+        return starts_of(self.problem, self.result)
+
+    @property
+    def finish(self) -> int:
+        return int((self.starts + self.problem.network.duration).max())
+
+    @cached_property
+    def money(self) -> wording.Money:
+        return wording.Money.of(self.result)
+
+    @cached_property
+    def baseline(self) -> Result | None:
+        """The plan to compare with. There is none if none was given and early starts are not feasible."""
+        problem = self.problem
+        if self.given_baseline is None:
+            early = problem.early_starts
+            return describe(problem, early) if is_feasible(problem, early) else None
+        with located("baseline"):
+            return describe(problem, starts_of(problem, self.given_baseline))
+
+    @property
+    def baseline_name(self) -> str:
+        return wording.EARLY_START if self.given_baseline is None else wording.BASELINE
+
+    @property
+    def baseline_label(self) -> str:
+        return self.baseline_name.removeprefix("the ").capitalize()
+
+    @property
+    def facts(self) -> list[wording.Fact]:
+        return wording.facts(self.result, None if self.given_baseline is None else self.baseline)
+
+    @cached_property
+    def gains(self) -> dict[str, float]:
+        """The gain over the baseline, split by its sources. These add up to it."""
+        if self.baseline is None:
+            return {}
+        gains = {}
+        for kinds, (better, worse) in SOURCES.items():
+            ours, theirs = (
+                [flow.present_value for flow in plan.cash_flows if flow.kind in kinds]
+                for plan in (self.result, self.baseline)
+            )
+            if ours or theirs:
+                gain = math.fsum(ours) - math.fsum(theirs)
+                gains[worse if gain < 0 and self.money.shows(gain) else better] = gain
+        return gains
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        """Each activity once: under the first milestone to be reached that waits for it."""
+        activities, milestones = self.result.activities, self.result.milestones
+
+        def in_time(numbers: set[int]) -> list[int]:
+            return sorted(numbers, key=lambda i: (activities[i].start, activities[i].finish, i))
+
+        left, own = set(range(len(self.starts))), {}
+        if not milestones:
+            return [Stage("All activities", None, in_time(left))]
+        for number in sorted(range(len(milestones)), key=lambda m: milestones[m].reached):
+            own[number] = left.intersection(self.problem.contract.members.group(number).tolist())
+            left -= own[number]
+        return [Stage(m.name or m.id, m, in_time(own[number])) for number, m in enumerate(milestones)]
+
+    @cached_property
+    def loads(self) -> list[Load]:
+        """Every resource in file order, up to the project's finish."""
+        network, periods = self.problem.network, max(self.finish, 1)
+        used, capacity = network.load(self.starts, periods), network.available(periods)
+        return [
+            Load(resource.name or resource.id, used[r] / HUNDREDTHS, capacity[r] / HUNDREDTHS)
+            for r, resource in enumerate(self.project.resources)
+        ]
+
+    @property
+    def busiest(self) -> list[Load]:
+        """The resources that are used at all, the most heavily used first."""
+        return sorted((load for load in self.loads if load.used.any()), key=lambda load: -load.share)
+
+    @property
+    def stresses(self) -> tuple[Stress | None, Stress | None]:
+        """The overruns to show, and where they are a protected plan's, those of the plan before."""
+        if self.protection and self.protection.pays:
+            return self.protection.after, self.protection.before
+        return self.stress or (self.protection.after if self.protection else None), None
+
+    @property
+    def shown_flows(self) -> Flows | None:
+        """The hand-overs to show. A protection's own count only if its plan is the one shown."""
+        if self.flows is None and self.protection and self.protection.starts == self.result.starts:
+            return self.protection.flows
+        return self.flows
+
+    def opening(self, periods: ArrayLike) -> Times:
+        """Where work that starts at these times begins on a time axis."""
+        moments = self.problem.contract.timeline.starting(np.asarray(periods, np.int64))
+        return moments.periods if moments.days is None else moments.days
+
+    def closing(self, periods: ArrayLike) -> Times:
+        """Where work that finishes at these times ends on a time axis: at the end of its last day."""
+        moments = self.problem.contract.timeline.finishing(np.asarray(periods, np.int64))
+        return moments.periods if moments.days is None else moments.days + (moments.periods > 0)
+
+    def bars(self, plan: Result) -> tuple[Times, Times]:
+        """Both ends of each activity on a time axis."""
+        starts, duration = starts_of(self.problem, plan), self.problem.network.duration
+        ends = self.closing(starts + duration)
+        return np.where(duration > 0, self.opening(starts), ends), ends
+
+    def due(self, milestone: ReachedMilestone) -> Times | None:
+        """Where a milestone's deadline lies on a time axis."""
+        if milestone.deadline_date is not None:
+            return np.array(milestone.deadline_date, "M8[D]") + 1
+        return None if milestone.deadline is None else np.array(milestone.deadline)
+
+    @cached_property
+    def span(self) -> Times:
+        """The first and the last point of a Gantt chart's time axis."""
+        points = [self.opening([0, 1]), *self.bars(self.result)]
+        points += self.bars(self.baseline) if self.baseline else ()
+        points += [due for m in self.result.milestones if (due := self.due(m)) is not None]
+        joined = np.hstack(points)
+        return np.array([joined.min(), joined.max()])

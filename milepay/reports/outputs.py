@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 from milepay.instances.errors import InputError, located
 from milepay.instances.formats.json_files import result_json
 from milepay.instances.formats.output import replacing
+from milepay.instances.result import Result, Schedule, up_to_date
 from milepay.reports.content import Report
 
 if TYPE_CHECKING:
     from milepay.instances.project import Project
-    from milepay.instances.result import Result, Schedule
     from milepay.proactive.results import Flows, Protection, Stress
 
 
@@ -37,7 +37,7 @@ FORMATS = {
     ".png": Format("figure", "write_figure"),
     ".svg": Format("figure", "write_figure"),
     ".pdf": Format("figure", "write_figure"),
-    ".csv": Format("csv_file", "write_csv"),
+    ".csv": Format("tables", "write_csv"),
     ".xlsx": Format("workbook", "write_workbook"),
     ".xml": Format("ms_project", "write_ms_project"),
     ".xer": Format("primavera", "write_xer", needs_java=True),
@@ -80,6 +80,8 @@ def write(
         chosen = format_of(path)
         if chosen.needs_schedule and result.starts is None:
             raise InputError(f"the result is {result.status} and has no schedule. Write .json or .html.")
+    if result.starts is not None:
+        result = up_to_date(project, result)
     writer = getattr(import_module(f"milepay.reports.{chosen.module}"), chosen.function)
     with replacing(path) as draft, located(path):
         writer(draft, Report(project, result, baseline, flows, stress, protection))

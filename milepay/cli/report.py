@@ -1,0 +1,44 @@
+"""``milepay report``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from milepay.cli.reading import FILE, Source, takes_project
+from milepay.cli.writing import baseline_file, check_outputs, checked_schedule, give_result, output_files
+
+
+@click.command()
+@takes_project
+@click.argument("schedule", type=FILE)
+@output_files
+@baseline_file
+@click.option("--flows", is_flag=True, help="Add the hand-overs of resources to the report.")
+@click.option("--stress", is_flag=True, help="Add what the schedule is worth if work overruns.")
+@click.option("--protect", is_flag=True, help="Add a safer plan, with its buffers and its price.")
+@click.option("--seed", type=int, default=0, metavar="N", help="The seed of these three analyses.")
+def report(
+    source: Source,
+    schedule: Path,
+    outputs: tuple[Path, ...],
+    baseline: Path | None,
+    seed: int,
+    **wanted: bool,
+) -> None:
+    """Write the report, plots or exports of a saved schedule."""
+    import milepay
+
+    check_outputs(outputs, [*source.files, schedule, *filter(None, [baseline])])
+    project = source.read()
+    result = checked_schedule(project, schedule)
+    compared = None if baseline is None else checked_schedule(project, baseline)
+    analyses: dict[str, Any] = {}
+    for flag, argument in {"flows": "flows", "stress": "stress", "protect": "protection"}.items():
+        if wanted[flag] and result.faults:
+            click.echo(f"Note: --{flag} is left out, as it needs a feasible schedule.", err=True)
+        elif wanted[flag]:
+            analyses[argument] = getattr(milepay, flag)(project, result, seed=seed)
+    give_result(project, result, outputs, as_json=False, baseline=compared, **analyses)
+    if result.faults:
+        raise SystemExit(1)

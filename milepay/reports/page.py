@@ -1,0 +1,118 @@
+"""The report: one HTML file that needs no network, and is complete without its script."""
+
+import base64
+import hashlib
+from functools import partial
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from milepay import __version__
+from milepay.instances import wording
+from milepay.instances.evaluation import balances
+from milepay.instances.wording import Table
+from milepay.reports import charts, page_gantt, page_risk, style
+from milepay.reports.content import Load, Report
+from milepay.reports.page_charts import Easel
+
+TEMPLATES = Environment(
+    loader=PackageLoader("milepay.reports"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+TEMPLATES.filters |= {"count": wording.count, "day": wording.day, "moment": wording.moment}
+
+
+def write_page(path: Path, report: Report) -> None:
+    result, script = report.result, _asset("gantt.js")
+    context: dict[str, Any] = {
+        "report": report,
+        "result": result,
+        "money": report.money,
+        "version": __version__,
+        "verdict": wording.verdict(result),
+        "colours": style.COLOURS,
+        "styles": [_asset("page.css"), _asset("gantt.css")],
+        "script": script,
+        "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    }
+    if result.starts is not None:
+        with style.drawing():
+            context |= _schedule(report, Easel())
+    page = TEMPLATES.get_template("page.html").render(context)
+    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+def _asset(name: str) -> Markup:
+    return Markup((files("milepay.reports") / "templates" / name).read_text(encoding="utf-8"))
+
+
+def _schedule(report: Report, easel: Easel) -> dict[str, Any]:
+    result = report.result
+    return {
+        "facts": report.facts,
+        "ladder": _ladder(report),
+        "gantt": page_gantt.gantt(report),
+        "milestones": wording.milestone_table(result.milestones, report.money),
+        "cash_chart": easel.wide(partial(charts.cash, report=report), height=3.3),
+        "cash_note": _cash_note(report),
+        "cash_table": _cash_table(report),
+        "loads": [
+            (load.name, _load_note(load), easel.small(partial(charts.load, report=report, resource=load)))
+            for load in report.busiest
+        ],
+        "idle": [load.name for load in report.loads if not load.used.any()],
+        "search_chart": result.history and easel.wide(partial(charts.progress, result=result), height=2.6),
+        "risk": page_risk.risk(report, easel),
+        "protection": page_risk.protection(report),
+        "hand_overs": page_risk.hand_overs(report, easel),
+    }
+
+
+def _ladder(report: Report) -> list[tuple[str, float, float]]:
+    """The baseline, this schedule and the bound, each with its place from 0 (lowest) to 1 (highest)."""
+    named = {
+        report.baseline_label: report.baseline and report.baseline.npv,
+        "This schedule": report.result.npv,
+        "Bound on the best": report.result.bound,
+    }
+    values = {name: value for name, value in named.items() if value is not None}
+    low, spread = min(values.values()), max(values.values()) - min(values.values())
+    visible = report.money.shows(spread)
+    return [(name, value, (value - low) / spread if visible else 1) for name, value in values.items()]
+
+
+def _cash_note(report: Report) -> str:
+    money, peak, baseline = report.money, report.result.peak_funding, report.baseline
+    if not peak:
+        return "The cash in hand never falls below zero."
+    when = min(balances(report.result.cash_flows), key=lambda balance: balance[1])[0]
+    at = f"at period {when:,}" if isinstance(when, int) else f"on {wording.day(when)}"
+    note = f"The project needs at most {money(peak)} of funding, {at}."
+    if baseline and baseline.peak_funding is not None and money.shows(baseline.peak_funding - peak):
+        note += f" Under {report.baseline_name} it needs {money(baseline.peak_funding)}."
+    return note
+
+
+def _cash_table(report: Report) -> Table:
+    totals: dict[str, tuple[float, float]] = {}
+    for flow in report.result.cash_flows:
+        for name in (flow.kind.capitalize().replace("Release", "Retention released"), "Total"):
+            amount, value = totals.get(name, (0, 0))
+            totals[name] = amount + flow.amount, value + flow.present_value
+    ordered = sorted(totals.items(), key=lambda total: (total[0] == "Total", -abs(total[1][0])))
+    return Table(
+        ("Cash", "Amount", "Present value"), [(name, *map(report.money, sums)) for name, sums in ordered]
+    )
+
+
+def _load_note(load: Load) -> str:
+    peak = int(load.used.argmax())
+    over = ", overloaded" if (load.used > load.capacity).any() else ""
+    return f"peak {load.used[peak]:,g} of {load.capacity[peak]:,g}, {load.share:.0%} used{over}"

@@ -1,0 +1,176 @@
+"""The workbook: a summary, the schedule, and cash flows from which a formula recomputes the NPV."""
+
+import datetime
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from openpyxl import Workbook
+from openpyxl.cell import Cell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.worksheet import Worksheet
+
+from milepay.instances import wording
+from milepay.instances.formats.cells import sheet_cell
+from milepay.instances.timeline import DAYS_PER_YEAR
+from milepay.reports.content import Report
+from milepay.reports.tables import Rows, activity_rows, without_empty_columns
+
+DATE = "yyyy-mm-dd"
+HEADER_FILL = PatternFill("solid", fgColor="16222F")
+HEADER_FONT = Font(name="Calibri", bold=True, color="FFFFFF")
+BOLD = Font(name="Calibri", bold=True)
+WIDEST_COLUMN = 48
+CASH_HEADER_ROW = 8
+
+
+class Formula(NamedTuple):
+    """Our own formula. Any plain string is users' text, and stays text."""
+
+    text: str
+    number_format: str | None = None
+
+
+class Sheet:
+    """A worksheet that is filled row by row, with floats shown as money."""
+
+    def __init__(self, book: Workbook, title: str, decimals: int) -> None:
+        self.sheet: Worksheet = book.create_sheet(title)
+        self.sheet.page_setup.orientation = "landscape"
+        self.sheet.page_setup.fitToHeight = 0
+        self.sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        self.money = "#,##0." + "0" * max(decimals, 2) if decimals >= 0 else "General"
+        self.rows = 0
+
+    def add(self, *values: object) -> list[Cell]:
+        cells = [self._cell(value) for value in values]
+        self.sheet.append(cells)
+        self.rows += 1
+        return cells
+
+    def table(self, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+        for column, cell in enumerate(self.add(*header)):
+            values = [row[column] for row in rows]
+            longest = max(
+                (len(v) if isinstance(v, str) else 14 * (type(v) is not int) for v in values), default=0
+            )
+            self.widen(column + 1, max(longest, len(header[column]) + 3))
+            cell.fill, cell.font = HEADER_FILL, HEADER_FONT
+        first = self.rows
+        for row in rows:
+            self.add(*row)
+        self.sheet.freeze_panes = f"A{first + 1}"
+        self.sheet.print_title_rows = f"{first}:{first}"
+        self.sheet.auto_filter.ref = f"A{first}:{get_column_letter(len(header))}{self.rows}"
+
+    def records(self, rows: Rows) -> None:
+        header = [name.replace("_", " ").capitalize() for name in rows[0]]
+        self.table(
+            [name.upper() if name in ("Id", "Wbs") else name for name in header],
+            [list(row.values()) for row in rows],
+        )
+
+    def widen(self, column: int, characters: int) -> None:
+        self.sheet.column_dimensions[get_column_letter(column)].width = min(characters + 2, WIDEST_COLUMN)
+
+    def _cell(self, value: object) -> Cell:
+        cell = sheet_cell(self.sheet, None if isinstance(value, Formula) else value)
+        if isinstance(value, Formula):
+            cell.value, cell.number_format = f"={value.text}", value.number_format or self.money
+        elif isinstance(value, float):
+            cell.number_format = self.money
+        elif isinstance(value, datetime.date):
+            cell.number_format = DATE
+        return cell
+
+
+def write_workbook(path: Path, report: Report) -> None:
+    book, decimals = Workbook(), report.money.decimals
+    book.remove(book.active)
+    book.properties.creator = "milepay"
+    _summary(Sheet(book, "Summary", decimals), report)
+    Sheet(book, "Schedule", decimals).records(activity_rows(report))
+    if milestones := report.result.milestones:
+        Sheet(book, "Milestones", decimals).records(without_empty_columns([dict(m) for m in milestones]))
+    _cash_flow(Sheet(book, "Cash flow", decimals), report)
+    if report.loads:
+        _load(Sheet(book, "Resource load", decimals=-1), report)
+    book.save(path)
+
+
+def _summary(sheet: Sheet, report: Report) -> None:
+    result, baseline = report.result, report.baseline
+    sheet.add(report.title)[0].font = Font(name="Calibri", bold=True, size=16)
+    sheet.add(wording.verdict(result))
+    sheet.add()
+    figures: dict[str, object] = {"Status": result.status, "NPV": result.npv, "Bound": result.bound}
+    if baseline and baseline.npv is not None and result.npv is not None:
+        figures[f"NPV of {report.baseline_name}"] = baseline.npv
+        figures["Gain"] = result.npv - baseline.npv
+        figures |= {f"    {source}": gain for source, gain in report.gains.items()}
+    last = max(result.activities, key=lambda activity: activity.finish)
+    figures |= {"Peak funding": result.peak_funding, "Finish": last.finish_date or last.finish}
+    for name, value in figures.items():
+        if value is not None:
+            label, figure = sheet.add(name, value)
+            figure.alignment = Alignment(horizontal="right")
+            if not name.startswith(" "):
+                label.font = BOLD
+    sheet.add()
+    for remark in (*result.faults, *result.notices):
+        sheet.add(remark)
+    sheet.widen(1, 30)
+    sheet.widen(2, 20)
+    sheet.sheet.sheet_view.showGridLines = False
+
+
+def _cash_flow(sheet: Sheet, report: Report) -> None:
+    """Columns: kind, source, date, period, amount, time, factor, present value, balance, as reported."""
+    discount, calendar, flows = report.project.discount, report.project.calendar, report.result.cash_flows
+    first, last = CASH_HEADER_ROW + 1, CASH_HEADER_ROW + max(len(flows), 1)
+    sheet.add("NPV by formula", Formula(f"SUM(H{first}:H{last})"))[1].font = BOLD
+    sheet.add("NPV as reported", report.result.npv)
+    sheet.add("Difference", Formula("ROUND(B1-B2,4)"))
+    sheet.add(f"Rate per {discount.per}", float(discount.rate))[1].number_format = "0.00####%"
+    sheet.add("Compounding", discount.compounding)[1].alignment = Alignment(horizontal="right")
+    sheet.add(*(("Start", calendar.start) if calendar else ()))
+    sheet.add()
+    sheet.sheet.parent.defined_names["Project_NPV"] = DefinedName("Project_NPV", attr_text="'Cash flow'!$B$1")
+
+    yearly = discount.per == "year"
+    time = Formula(f"(C{{row}}-$B$6)/{DAYS_PER_YEAR}", "0.0000") if yearly else Formula("D{row}", "0")
+    factor = "EXP(-$B$4*F{row})" if discount.compounding == "continuous" else "1/(1+$B$4)^F{row}"
+    header = ["Kind", "Source", "Date", "Period", "Amount", "Years" if yearly else "Periods"]
+    header += ["Discount factor", "Present value", "Cash in hand", "Present value as reported"]
+    rows = [
+        [
+            *(flow.kind, flow.source, flow.date, flow.period, flow.amount),
+            Formula(time.text.format(row=row), time.number_format),
+            Formula(factor.format(row=row), "0.000000"),
+            Formula(f"E{row}*G{row}"),
+            Formula(f"I{row - 1}+E{row}" if row > first else f"E{row}"),
+            flow.present_value,
+        ]
+        for row, flow in enumerate(flows, first)
+    ]
+    sheet.table(header, rows)
+    sheet.widen(1, 16)
+    sheet.widen(2, 20)
+    sheet.sheet.column_dimensions["C"].hidden = calendar is None
+
+
+def _load(sheet: Sheet, report: Report) -> None:
+    """One row per spell of steady use, which stays short however long the project is."""
+    rows = []
+    for load in report.loads:
+        changes = (load.used[1:] != load.used[:-1]) | (load.capacity[1:] != load.capacity[:-1])
+        starts = [0, *(changes.nonzero()[0] + 1).tolist()]
+        finishes = [*starts[1:], len(load.used)]
+        first_days, last_days = report.opening(starts).tolist(), (report.closing(finishes) - 1).tolist()
+        for start, finish, first_day, last_day in zip(starts, finishes, first_days, last_days, strict=True):
+            days = {"start_date": first_day, "finish_date": last_day} if report.project.calendar else {}
+            units = {"in_use": load.used[start].item(), "capacity": load.capacity[start].item()}
+            rows.append({"resource": load.name, **days, "start": start, "finish": finish, **units})
+    sheet.records(rows)
