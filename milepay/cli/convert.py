@@ -4,14 +4,15 @@ from pathlib import Path
 
 import click
 
-from milepay.cli.reading import FILE, Source, takes_project
-from milepay.cli.writing import check_outputs, give_project
+from milepay.cli.reading import Source, takes_project
+from milepay.cli.saving import give_project, project_file
+from milepay.cli.writing import check_outputs
 
 
 @click.command()
 @takes_project
-@click.option("-o", "--output", type=FILE, help="The project file to write. Without it, print JSON.")
+@project_file
 def convert(source: Source, output: Path | None) -> None:
     """Save any file that milepay reads as a project file."""
-    check_outputs([output] if output else [], source.files)
+    check_outputs([output] if output else [], source.files, (".json", ".xlsx"))
     give_project(source.read(), output)

@@ -4,15 +4,17 @@ from pathlib import Path
 
 import click
 
-from milepay.cli.reading import FILE
-from milepay.cli.writing import give_project
+from milepay.cli.saving import give_project, project_file
 
 
 @click.command()
 @click.argument("name", default="building")
-@click.option("-o", "--output", type=FILE, help="The project file to write. Without it, print JSON.")
+@project_file
 def example(name: str, output: Path | None) -> None:
-    """Write an example project: building (the default), depot or software."""
+    """Write an example project: building (the default), depot or software.
+
+    As .xlsx it is a filled template that explains its columns.
+    """
     from milepay.instances.examples import example as shipped
 
     give_project(shipped(name), output)

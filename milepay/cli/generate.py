@@ -5,8 +5,7 @@ from typing import Any
 
 import click
 
-from milepay.cli.reading import FILE
-from milepay.cli.writing import give_project
+from milepay.cli.saving import give_project, project_file
 
 
 @click.command(context_settings={"show_default": True})
@@ -18,7 +17,7 @@ from milepay.cli.writing import give_project
 @click.option("--margin", default=0.3, help="By how much payments exceed costs, as a share of costs.")
 @click.option("--rate", type=float, help="The discount rate per period; by default it suits the length.")
 @click.option("--seed", default=0, help="The seed of all random choices.")
-@click.option("-o", "--output", type=FILE, help="The project file to write. Without it, print JSON.")
+@project_file
 def generate(output: Path | None, **recipe: Any) -> None:
     """Write a seeded random project."""
     from milepay.instances.generator import generate as make

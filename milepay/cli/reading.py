@@ -10,15 +10,62 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from milepay.cli.running import key_values
+
 if TYPE_CHECKING:
     from milepay.instances.project import Project
 
 FILE = click.Path(path_type=Path)
 
+
+class Fraction(click.ParamType):
+    name = "share"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        try:
+            return float(value[:-1]) / 100 if str(value).endswith("%") else float(value)
+        except ValueError:
+            self.fail(f"{value!r} should be a number such as 0.15, or a percentage such as 15%.", param, ctx)
+
+
 FLAGS = {
+    "terms": click.option("--terms", type=FILE, metavar="FILE", help="The contract, as a TOML or JSON file."),
     "contract": click.option(
-        "--contract", metavar="NAME", help="Give a benchmark network its money: thirds, by-index or quarters."
+        "--contract",
+        metavar="NAME",
+        help="Make up the money: cost-plus, or for a benchmark network thirds, by-index or quarters.",
     ),
+    "stages": click.option("--stages", type=int, metavar="N", help="cost-plus: payments; 4 by default."),
+    "margin": click.option("--margin", type=Fraction(), help="cost-plus: margin on cost; 15% by default."),
+    "penalty": click.option(
+        "--penalty", type=Fraction(), help="cost-plus: of a payment, per period late; 0.05% by default."
+    ),
+    "rate": click.option("--rate", type=Fraction(), help="cost-plus: discount rate a year; 10% by default."),
+    "start_date": click.option("--start-date", metavar="DATE", help="The project's first day."),
+    "select": click.option("--select", metavar="NAME", help="Which of the file's projects, or which sheet."),
+    "columns": click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="FIELD=HEADER",
+        callback=key_values,
+        help="Where a sheet has a field, such as duration=Dauer. May be repeated.",
+    ),
+    "drop_missing_links": click.option(
+        "--drop-missing-links", is_flag=True, help="Drop links to rows that the sheet does not hold."
+    ),
+    "hours_per_day": click.option(
+        "--hours-per-day", default=8.0, metavar="H", help="For a sheet in hours; 8 by default."
+    ),
+    "decimal": click.option(
+        "--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, if 1,250 is unclear."
+    ),
+    "date_order": click.option(
+        "--date-order",
+        type=click.Choice(["dmy", "mdy"]),
+        help="Day or month first, if 03/04/2027 is unclear.",
+    ),
+    "encoding": click.option("--encoding", metavar="NAME", help="The code page of text, such as cp1250."),
 }
 
 
@@ -32,7 +79,7 @@ class Source:
     @property
     def files(self) -> list[Path]:
         """The inputs, which no output may overwrite."""
-        return [self.path]
+        return [self.path, *filter(None, [self.how.get("terms")])]
 
     def read(self) -> Project:
         from milepay.instances.formats import read

@@ -38,6 +38,12 @@ def _not_a_flag(value: object) -> object:
     return value
 
 
+def _not_a_percentage(share: object) -> object:
+    if isinstance(share, int | float) and 1 < share <= 100:
+        raise ValueError(f"should be from 0 to 1, not {share:g}. Write {share:g}% as {share / 100:g}.")
+    return share
+
+
 def _in_hundredths(units: float) -> float:
     if abs(units * HUNDREDTHS - round(units * HUNDREDTHS)) > 1e-4:
         raise ValueError(f"has more than two decimals ({units}). Round it.")
@@ -58,11 +64,11 @@ def _day(value: object) -> date:
 
 
 def _period_or_day(value: Any) -> int | date:
-    if isinstance(value, date) or (isinstance(value, str) and not value.strip().isdecimal()):
+    if isinstance(value, date) or (isinstance(value, str) and not value.strip().lstrip("-").isdecimal()):
         return _day(value)
     try:
         period = float(_not_a_flag(value))  # type: ignore[arg-type]
-    except (TypeError, OverflowError):
+    except (TypeError, OverflowError, ValueError):
         period = -1.0
     if not (period.is_integer() and 0 <= period <= limits.PERIODS):
         raise ValueError(
@@ -78,7 +84,7 @@ Id = Annotated[str, Field(min_length=1)]
 Periods = Annotated[int, Field(ge=0, le=limits.PERIODS), _NUMBER]
 Lag = Annotated[int, Field(ge=-limits.PERIODS, le=limits.PERIODS), _NUMBER]
 Money = Annotated[float, Field(ge=0, le=limits.MONEY), _NUMBER]
-Share = Annotated[float, Field(ge=0, le=1), _NUMBER]
+Share = Annotated[float, Field(ge=0, le=1), _NUMBER, BeforeValidator(_not_a_percentage)]
 Units = Annotated[float, Field(ge=0, le=limits.UNITS), _NUMBER, AfterValidator(_in_hundredths)]
 Demand = Annotated[Mapping[str, Units], AfterValidator(FrozenDict)]
 Day = Annotated[date, BeforeValidator(_day)]

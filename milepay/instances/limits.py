@@ -1,7 +1,12 @@
 """The largest input that is accepted. Past these, a solve could exhaust an ordinary machine."""
 
 FILE_BYTES = 50_000_000
+TOML_BYTES = 1_000_000
+UNPACKED_BYTES = 100_000_000  # of a workbook
+NESTING = 32
+VALUES = 4_000_000  # in a JSON file, or the cells of a sheet
 ACTIVITIES = 50_000
+MILESTONES = 50_000
 LINKS = 500_000
 RESOURCES = 1_000
 PERIODS = 50_000

@@ -1,6 +1,6 @@
 """A project as its owner describes it: format 1."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -20,8 +20,8 @@ from milepay.instances.fields import (
     Units,
     When,
 )
-from milepay.instances.record import Record
-from milepay.instances.validation import inconsistencies
+from milepay.instances.record import Location, Record
+from milepay.instances.validation import inconsistencies, network_mistakes, refuse_oversize
 
 FORMAT = 1
 
@@ -143,9 +143,8 @@ class Project(Record):
     @model_validator(mode="before")
     @classmethod
     def _refuse_oversize(cls, data: Any) -> Any:
-        for field, most in (("activities", limits.ACTIVITIES), ("resources", limits.RESOURCES)):
-            if isinstance(data, dict) and isinstance(data.get(field), Sequence) and len(data[field]) > most:
-                raise InputError(f"there are more than the limit of {most:,} {field}. Split the project.")
+        if isinstance(data, Mapping):
+            refuse_oversize(data)
         return data
 
     @model_validator(mode="after")
@@ -153,6 +152,24 @@ class Project(Record):
         if mistakes := list(inconsistencies(self)):
             raise InputError(*mistakes)
         return self
+
+    @classmethod
+    def _mistakes_behind(cls, data: Mapping[str, Any], faulty: list[Location]) -> list[str]:
+        skipped = {place[:3] for place in faulty}
+        if () in skipped or ("activities",) in skipped:
+            return []
+
+        def sound(field: str, kind: type[Record], **stand_ins: Any) -> Iterator[Any]:
+            entries = data.get(field)
+            for number, entry in enumerate(entries if isinstance(entries, list | tuple) else ()):
+                if skipped.isdisjoint([(field, number), (field, number, "id")]):
+                    kept = {k: value for k, value in dict(entry).items() if (field, number, k) not in skipped}
+                    yield kind.parse(stand_ins | {k: kept[k] for k in kept if k in kind.model_fields})
+
+        activities = list(sound("activities", Activity, duration=0))
+        resources = list(sound("resources", Resource, capacity=limits.UNITS))
+        milestones = list(sound("milestones", Milestone, activities=[a.id for a in activities[:1]]))
+        return list(network_mistakes(activities, resources, milestones))
 
     @property
     def price(self) -> float:
@@ -170,10 +187,17 @@ class Project(Record):
         """What a reader of any schedule for this project should know."""
         notices = list(self.notes)
         if not self.milestones:
-            notices.append("The project has no milestones, so nothing pays for its costs.")
+            notices.append(
+                "The project has no milestones, so nothing pays for its costs. "
+                "Add --terms FILE, or --contract cost-plus for a what-if."
+            )
         elif unlisted := self.unlisted:
             last = self.milestones[-1].id
             notices.append(f"No milestone lists {listing(unlisted)}: they join the last one, {last!r}.")
+        if idle := [m.id for m in self.milestones if m.penalty and m.deadline is None]:
+            notices.append(f"The penalty of {listing(idle)} never applies, as there is no deadline.")
+        if self.terms.interval and self.terms.payment_model in ("milestones", "lump-sum", "per-activity"):
+            notices.append(f"The interval has no effect under payment_model {self.terms.payment_model!r}.")
         if self.terms.payment_model != "milestones" and any(m.payment_delay for m in self.milestones):
             notices.append(
                 f"Under {self.terms.payment_model!r}, a milestone's own payment_delay moves only its "

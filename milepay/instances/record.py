@@ -13,13 +13,14 @@ if TYPE_CHECKING:
 else:
     ModelMetaclass = type(BaseModel)
 
+Location = tuple[int | str, ...]
+
 SINGULAR = {"activities": "activity", "milestones": "milestone", "resources": "resource"}
 ADVICE = {
     "missing": "is missing. Add it",
     "model_type": "should be an object with named fields",
     "tuple_type": "should be a list",
     "dict_type": "should be an object of names and values",
-    "too_short": "is empty. Give at least one entry",
     "string_too_short": "is empty. Give it a value",
     "finite_number": "should be a finite number",
     "int_from_float": "should be a whole number",
@@ -57,6 +58,8 @@ class Record(BaseModel, metaclass=_ParsedOnCall):
             return cls.model_validate(data)
         except ValidationError as error:
             mistakes = [mistake for detail in error.errors() for mistake in _describe(detail, data)]
+            if isinstance(data, Mapping):
+                mistakes += cls._mistakes_behind(data, [detail["loc"] for detail in error.errors()])
         if isinstance(data, Mapping) and "id" in cls.model_fields and "id" in data:
             mistakes = [f"{cls.__name__.lower()} {data['id']!r}: {mistake}" for mistake in mistakes]
         raise InputError(*mistakes)
@@ -64,6 +67,11 @@ class Record(BaseModel, metaclass=_ParsedOnCall):
     def replace(self, **changes: Any) -> Self:
         """Return a checked copy with some fields changed."""
         return self.parse(dict(self) | changes)
+
+    @classmethod
+    def _mistakes_behind(cls, data: Mapping[str, Any], faulty: list[Location]) -> list[str]:
+        """The mistakes of the whole that stay unchecked while the fields at ``faulty`` are wrong."""
+        return []
 
     @model_validator(mode="wrap")
     @classmethod
@@ -83,7 +91,7 @@ class Record(BaseModel, metaclass=_ParsedOnCall):
 
 
 def _describe(detail: ErrorDetails, data: object) -> list[str]:
-    place = _place(detail["loc"], data)
+    place = place_of(detail["loc"], data)
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
         return [f"{place}: {mistake}" if place else mistake for mistake in cause.mistakes]
@@ -91,14 +99,12 @@ def _describe(detail: ErrorDetails, data: object) -> list[str]:
     if cause is not None:
         return [f"{place} {cause}"]
     advice = ADVICE.get(detail["type"]) or detail["msg"].removeprefix("Input ").replace("Tuple ", "")
-    if detail["type"] == "too_long":
-        advice = f"has more than the limit of {detail['ctx']['max_length']:,} entries. Split the project"
-    elif advice.startswith("should") and not isinstance(detail["input"], Mapping | list | tuple):
-        advice += f", not {detail['input']!r:.60}"
+    if advice.startswith("should") and not isinstance(detail["input"], Mapping | list | tuple):
+        advice += f", not {detail['input']!r:.60}. Correct it"
     return [f"{place} {advice}."]
 
 
-def _place(path: tuple[int | str, ...], data: Any) -> str:
+def place_of(path: Location, data: Any) -> str:
     """Say where a path leads, by id where the entry has one: ``activity 'dig': duration``."""
     words: list[str] = []
     for step in path:

@@ -4,6 +4,7 @@ Time ``t`` is the boundary between periods ``t - 1`` and ``t``. On a calendar, w
 ``t`` starts on working day ``t``, and work that finishes at ``t`` finishes on working day ``t - 1``.
 """
 
+import warnings
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple, get_args
@@ -90,6 +91,7 @@ def working_days(calendar: Calendar) -> np.busdaycalendar:
 
         country, _, region = calendar.country.upper().partition("-")
         years = range(calendar.start.year, LAST_YEAR_OF_HOLIDAYS + 1)
-        days_off += holidays.country_holidays(country, subdiv=region or None, years=years)
+        with warnings.catch_warnings(action="ignore"):  # some countries' rules end before that year
+            days_off += holidays.country_holidays(country, subdiv=region or None, years=years)
     week = [day in calendar.working_days for day in get_args(Weekday)]
     return np.busdaycalendar(week, np.array(days_off, "M8[D]"))

@@ -3,96 +3,121 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from milepay.instances import limits
-from milepay.instances.errors import MOST_MISTAKES_SHOWN, listing, suggestion
+from milepay.instances.errors import MOST_MISTAKES_SHOWN, InputError, listing, suggestion
 
 if TYPE_CHECKING:
-    from milepay.instances.project import Project
+    from milepay.instances.project import Activity, Milestone, Project, Resource
+
+ADD_CALENDAR = 'Add "calendar": {"start": "YYYY-MM-DD"}, or --start-date.'
+
+
+def refuse_oversize(data: Mapping[str, Any]) -> None:
+    """Count a project's plain data, before time and memory go into checking it."""
+
+    def entries(holder: Any, field: str) -> Sequence[Any]:
+        found = holder.get(field) if isinstance(holder, Mapping) else getattr(holder, field, None)
+        return found if isinstance(found, list | tuple) else ()
+
+    activities, resources = entries(data, "activities"), entries(data, "resources")
+    refuse_above(len(activities), limits.ACTIVITIES, "activities")
+    refuse_above(len(resources), limits.RESOURCES, "resources")
+    refuse_above(len(entries(data, "milestones")), limits.MILESTONES, "milestones")
+    refuse_above(sum(len(entries(activity, "after")) for activity in activities), limits.LINKS, "links")
+    refuse_above(len(activities) * len(resources), limits.TABLE_CELLS, "activities × resources")
+
+
+def refuse_above(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"there are more than the limit of {limit:,} {what}. Split the project.")
 
 
 def inconsistencies(project: Project) -> Iterator[str]:
     """Yield a sentence for each mistake, with its place and its remedy."""
-    if oversize := list(_oversize(project)):
-        yield from oversize
-        return
     if not project.activities:
         yield "there are no activities. Give at least one."
-    for find in (_repeated_ids, _unknown_ids, _cycle, _activities, _milestones, _terms, _calendar):
+    yield from network_mistakes(project.activities, project.resources, project.milestones)
+    for find in (_estimates, _bonuses, _changes, _terms, _calendar):
         yield from find(project)
 
 
-def _oversize(project: Project) -> Iterator[str]:
-    if sum(len(activity.after) for activity in project.activities) > limits.LINKS:
-        yield f"there are more than the limit of {limits.LINKS:,} links. Drop those that others imply."
-    if len(project.activities) * len(project.resources) > limits.TABLE_CELLS:
-        yield f"activities × resources is above the limit of {limits.TABLE_CELLS:,}. Merge resources."
-
-
-def _repeated_ids(project: Project) -> Iterator[str]:
+def network_mistakes(
+    activities: Sequence[Activity], resources: Sequence[Resource], milestones: Sequence[Milestone]
+) -> Iterator[str]:
+    """The mistakes in how the parts refer to each other, which show even in a project with faulty fields."""
     ids = {
-        "activity": [activity.id for activity in project.activities],
-        "resource": [resource.id for resource in project.resources],
-        "milestone": [milestone.id for milestone in project.milestones],
+        "activity": Counter(activity.id for activity in activities),
+        "resource": Counter(resource.id for resource in resources),
+        "milestone": Counter(milestone.id for milestone in milestones),
     }
-    for kind, names in ids.items():
-        for name, count in Counter(names).items():
+    for kind, counts in ids.items():
+        for name, count in counts.items():
             if count > 1:
                 yield f"{kind} {name!r}: id is used {count} times. Give each {kind} its own id."
-
-
-def _unknown_ids(project: Project) -> Iterator[str]:
-    known = {
-        "activity": dict.fromkeys(activity.id for activity in project.activities),
-        "resource": dict.fromkeys(resource.id for resource in project.resources),
-    }
-
-    def references() -> Iterator[tuple[str, str, str]]:
-        for activity in project.activities:
-            yield from ((f"activity {activity.id!r}: after", "activity", link.id) for link in activity.after)
-            yield from ((f"activity {activity.id!r}: demand", "resource", name) for name in activity.demand)
-        for milestone in project.milestones:
-            place = f"milestone {milestone.id!r}: activities"
-            yield from ((place, "activity", name) for name in milestone.activities)
-
-    unknown = (reference for reference in references() if reference[2] not in known[reference[1]])
+    unknown = (entry for entry in _references(activities, milestones) if entry[2] not in ids[entry[1]])
     for count, (place, kind, name) in enumerate(unknown):
-        advice = suggestion(name, known[kind]) if count < MOST_MISTAKES_SHOWN else ""
+        advice = suggestion(name, ids[kind]) if count < MOST_MISTAKES_SHOWN else ""
         yield f"{place} names the unknown {kind} {name!r}. Add it or correct the id. {advice}".strip()
+    yield from _cycle(activities)
+    yield from _demands(activities, resources)
+    for milestone in milestones:
+        if not milestone.activities:
+            yield f"milestone {milestone.id!r}: activities is empty. List those that it waits for."
 
 
-def _cycle(project: Project) -> Iterator[str]:
+def _references(activities: Sequence[Activity], milestones: Sequence[Milestone]) -> Iterator[tuple[str, ...]]:
+    """The place, the kind and the id of everything that is referred to."""
+    for activity in activities:
+        yield from ((f"activity {activity.id!r}: after", "activity", link.id) for link in activity.after)
+        yield from ((f"activity {activity.id!r}: demand", "resource", name) for name in activity.demand)
+    for milestone in milestones:
+        place = f"milestone {milestone.id!r}: activities"
+        yield from ((place, "activity", name) for name in milestone.activities)
+
+
+def _cycle(activities: Sequence[Activity]) -> Iterator[str]:
     try:
-        TopologicalSorter({a.id: [link.id for link in a.after] for a in project.activities}).prepare()
+        TopologicalSorter({a.id: [link.id for link in a.after] for a in activities}).prepare()
     except CycleError as error:
-        yield f"the links form a cycle: {' -> '.join(error.args[1])}. Remove one of them."
+        names = (name if name.isprintable() else repr(name) for name in error.args[1])
+        yield f"the links form a cycle: {' -> '.join(names)}. Remove one of them."
 
 
-def _activities(project: Project) -> Iterator[str]:
-    peak = {r.id: max([r.capacity, *(change.capacity for change in r.changes)]) for r in project.resources}
-    for activity in project.activities:
+def _demands(activities: Sequence[Activity], resources: Sequence[Resource]) -> Iterator[str]:
+    peak = {r.id: max([r.capacity, *(change.capacity for change in r.changes)]) for r in resources}
+    for activity in activities:
         for name, units in activity.demand.items():
             if activity.duration and units > peak.get(name, units):
                 yield (
                     f"activity {activity.id!r}: demand for {name!r} is {units:g}, above its capacity of "
                     f"{peak[name]:g}. Lower the demand or raise the capacity."
                 )
+
+
+def _estimates(project: Project) -> Iterator[str]:
+    for activity in project.activities:
         if activity.optimistic is not None and activity.optimistic > activity.duration:
             yield f"activity {activity.id!r}: optimistic is above its duration. Lower it."
         if activity.pessimistic is not None and activity.pessimistic < activity.duration:
             yield f"activity {activity.id!r}: pessimistic is below its duration. Raise it."
 
 
-def _milestones(project: Project) -> Iterator[str]:
+def _bonuses(project: Project) -> Iterator[str]:
     for milestone in project.milestones:
-        if not milestone.activities:
-            yield f"milestone {milestone.id!r}: activities is empty. List those that it waits for."
         if milestone.deadline is None and milestone.bonus:
             yield f"milestone {milestone.id!r}: bonus needs a deadline to count from. Add one."
+
+
+def _changes(project: Project) -> Iterator[str]:
+    for resource in project.resources:
+        ends: list[Any] = [(change.start, change.finish) for change in resource.changes]
+        if any(start and type(start) is type(finish) and finish < start for start, finish in ends):
+            yield f"resource {resource.id!r}: a change finishes before it starts. Swap the two."
 
 
 def _terms(project: Project) -> Iterator[str]:
@@ -109,20 +134,25 @@ def _terms(project: Project) -> Iterator[str]:
 def _calendar(project: Project) -> Iterator[str]:
     if project.calendar is None:
         if needs := list(_uses_of_dates(project)):
-            yield f'{listing(needs, 3)} cannot do without dates. Add "calendar": {{"start": "YYYY-MM-DD"}}.'
+            yield f"{listing(needs, 3)} cannot do without dates. {ADD_CALENDAR}"
         return
     if not project.calendar.working_days:
         yield "calendar: working_days is empty. Give at least one day."
-    if project.calendar.country is not None:
-        import holidays
+    if not is_known_country(project.calendar.country):
+        yield (
+            f"calendar: country {project.calendar.country!r} is not known. "
+            "Use an ISO 3166 code such as 'PL', or one with a region such as 'GB-SCT'."
+        )
 
-        country, _, region = project.calendar.country.upper().partition("-")
-        regions = holidays.list_supported_countries().get(country)
-        if regions is None or (region and region not in regions):
-            yield (
-                f"calendar: country {project.calendar.country!r} is not known. "
-                "Use an ISO 3166 code such as 'PL', or one with a region such as 'GB-SCT'."
-            )
+
+def is_known_country(code: str | None) -> bool:
+    if code is None:
+        return True
+    import holidays
+
+    country, _, region = code.upper().partition("-")
+    regions = holidays.list_supported_countries().get(country)
+    return regions is not None and (not region or region in regions)
 
 
 def _uses_of_dates(project: Project) -> Iterator[str]:

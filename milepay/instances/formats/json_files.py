@@ -5,24 +5,32 @@ from pathlib import Path
 from typing import Any
 
 from milepay.instances.errors import InputError, located
-from milepay.instances.formats.text import read_text
+from milepay.instances.formats.documents import read_document
+from milepay.instances.formats.reading import Reading
+from milepay.instances.formats.spelling import Spelling
+from milepay.instances.formats.typed_fields import typed
 from milepay.instances.project import FORMAT, Project
 from milepay.instances.result import Result
+from milepay.instances.validation import refuse_oversize
 
 
-def read_project(path: Path) -> Project:
-    return Project.parse(_read_object(path))
+def read_project(path: Path, reading: Reading) -> Project:
+    document = read_document(path, reading)
+    if "status" in document and "starts" in document:
+        raise InputError("is a result, and not a project. Give the project's file first.")
+    refuse_oversize(document)
+    return reading.project(typed(document, Spelling(reading)))
 
 
 def read_schedule(path: Path) -> Result | dict[str, Any]:
     """Read a saved result whole, or the ``starts`` of any other JSON object."""
     with located(path):
-        data = _read_object(path)
+        data = read_document(path, Reading())
         if {"format", "status", "cash_flows"} <= data.keys():
             return Result.parse(data)
         if not isinstance(starts := data.get("starts"), dict):
             raise InputError('holds no schedule. Give an object with "starts": {"activity id": period}.')
-        return starts
+        return {name.strip(): start for name, start in starts.items()}
 
 
 def project_json(project: Project) -> str:
@@ -49,16 +57,3 @@ def _line_per_entry(data: dict[str, Any]) -> str:
         return compact(value)
 
     return "{\n" + ",\n".join(f"  {compact(key)}: {field(value)}" for key, value in data.items()) + "\n}\n"
-
-
-def _read_object(path: Path) -> dict[str, Any]:
-    try:
-        data = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: not valid JSON ({error.msg}). Correct it, or save it again.") from None
-    if not isinstance(data, dict):
-        raise InputError("should hold one JSON object, in curly brackets.")
-    if isinstance(version := data.get("format"), int) and version > FORMAT:
-        raise InputError(f"is in format {version}, and this milepay reads format {FORMAT}. Upgrade milepay.")
-    return data

@@ -1,0 +1,38 @@
+"""The flag and the step of the commands that answer with a project."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from milepay.cli.reading import FILE
+
+if TYPE_CHECKING:
+    from milepay.instances.project import Project
+
+project_file = click.option(
+    "-o", "--output", type=FILE, help="The project file to write, .json or .xlsx. Without it, print JSON."
+)
+
+
+def give_project(project: Project, output: Path | None) -> None:
+    """Write a project to a file, or else print it as JSON. Its notices go to standard error."""
+    from milepay.instances.display import printable
+    from milepay.instances.formats.json_files import project_json
+    from milepay.instances.formats.saving import save_project
+
+    if output is None:
+        click.echo(project_json(project).encode(), nl=False)  # JSON is UTF-8 on any console
+    else:
+        save_project(project, output)
+        links = sum(len(activity.after) for activity in project.activities)
+        cost = sum(activity.cost for activity in project.activities)
+        click.echo(
+            f"Wrote {output}: activities {len(project.activities):,}, links {links:,}, resources "
+            f"{len(project.resources):,}, milestones {len(project.milestones):,}, cost {cost:,.2f}, "
+            f"price {project.price:,.2f}"
+        )
+    for notice in project.notices:
+        click.echo(f"Note: {printable(notice)}", err=True)

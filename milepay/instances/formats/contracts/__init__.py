@@ -1,0 +1,1 @@
+"""Contracts for plans that hold none: from a terms file, or made up."""

@@ -1,0 +1,1 @@
+"""Readers of Primavera P6 and Microsoft Project files."""

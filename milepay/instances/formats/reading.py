@@ -1,0 +1,63 @@
+"""One reading of a file: the choices that steer it, and what it has to tell."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import Field
+
+from milepay.instances.errors import InputError, listing
+from milepay.instances.project import Project
+from milepay.instances.record import Record
+
+R = TypeVar("R", bound=Record)
+
+ACCENTED = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f][^\s'\"]{0,20}")
+
+
+class Choices(Record):
+    """The keyword arguments of ``read`` that say how to take a file's content."""
+
+    select: str | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+    encoding: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    hours_per_day: Annotated[float, Field(ge=1, le=24)] = 8
+    drop_missing_links: bool = False
+
+
+@dataclass
+class Reading:
+    """Gathers mistakes, so that all are reported at once, and notes of what was assumed or changed."""
+
+    choices: Choices = field(default_factory=lambda: Choices())
+    mistakes: list[str] = field(default_factory=list)
+    guessed_encoding: str | None = None
+    _notes: dict[str, dict[str, None]] = field(default_factory=dict)
+
+    def note(self, text: str, *subjects: object) -> None:
+        """Say ``text`` once. The subjects of all calls with the same text are listed at its ``{}``."""
+        self._notes.setdefault(text, {}).update(dict.fromkeys(map(str, subjects)))
+
+    def finished(self, kind: type[R], fields: dict[str, Any]) -> R:
+        """Build the record, or raise its mistakes together with those found on the way."""
+        try:
+            record = kind.parse(fields)
+        except InputError as error:
+            self.mistakes += error.mistakes
+        if self.mistakes:
+            raise InputError(*dict.fromkeys(self.mistakes))
+        return record
+
+    def project(self, fields: dict[str, Any]) -> Project:
+        """Build the project, with the notes of this reading."""
+        if self.guessed_encoding and (accented := ACCENTED.search(repr(fields))):
+            self.note(
+                f"The file is not Unicode, and is read as {self.guessed_encoding}. "
+                f"If {accented[0]!r} is misspelt, add --encoding NAME."
+            )
+        notes = [text.replace("{}", listing(names)) if names else text for text, names in self._notes.items()]
+        if notes and isinstance(earlier := fields.get("notes", ()), list | tuple):
+            fields = fields | {"notes": [*earlier, *(note for note in notes if note not in earlier)]}
+        return self.finished(Project, fields)

@@ -1,0 +1,19 @@
+"""The JSON Schema of a project file. ``python -m milepay.instances.formats.schema`` writes it anew."""
+
+import json
+from pathlib import Path
+
+from milepay.instances.formats.output import write_text
+from milepay.instances.project import Project
+
+SCHEMA_FILE = Path(__file__).parents[2] / "project.schema.json"
+
+
+def schema_json() -> str:
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema"} | Project.model_json_schema()
+    schema["properties"] = {"$schema": {"type": "string"}} | schema["properties"]
+    return json.dumps(schema, indent=1) + "\n"
+
+
+if __name__ == "__main__":
+    write_text(SCHEMA_FILE, schema_json())

@@ -1,0 +1,1 @@
+"""Task sheets: CSV files and workbooks."""

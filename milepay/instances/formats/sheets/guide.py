@@ -1,0 +1,71 @@
+"""The columns of a written workbook, in order, with the words that explain them."""
+
+OPENING = [
+    (
+        "",
+        "To start",
+        "Type over the rows with your own, save, and run: milepay solve plan.xlsx -o report.html",
+    ),
+    ("", "Periods", "With a start date under Terms, a period is a working day, and times may be dates."),
+]
+COLUMNS = {
+    "Tasks": {
+        "ID": "Any text or number, once per task. Only this and the duration are needed.",
+        "Name": "What the reports call the task.",
+        "WBS": "Its place in the work breakdown, such as 1.2.",
+        "Duration": "In periods, or with a unit: 5 days, 2w, 12h, 3ed (elapsed days).",
+        "Predecessors": "IDs, each with a type and a lag if need be: 12, 14FS+3d, dig SS+1d, 7FF-2d.",
+        "Resources": "What it occupies while it runs: Crew[2], Crane[50%].",
+        "Cost": "Paid when the task starts.",
+        "Milestone": "The milestones that wait for this task. If empty, the last one.",
+        "Earliest start": "A hard limit: a date or a period.",
+        "Latest finish": "A hard limit: a date or a period.",
+        "Delay cost": "Paid for each period that it starts later than planned, when a schedule is disturbed.",
+        "Optimistic": "Its shortest duration, for simulating risk.",
+        "Pessimistic": "Its longest duration, for simulating risk.",
+        "Summary": "Yes for a row that only groups the tasks under its WBS code.",
+    },
+    "Resources": {
+        "Resource": "The id by which tasks name it.",
+        "Name": "What the reports call it.",
+        "Capacity": "The units at hand in each period, to two decimals. If empty, there is no limit.",
+    },
+    "Capacity changes": {
+        "Resource": "One of the resources. Where changes overlap, the lower row holds.",
+        "Capacity": "Its units during the change: 0 while it is away.",
+        "From": "The first day or period. If empty, the project's start.",
+        "Until": "The last day, or the period at which the change is over. If empty, for good.",
+    },
+    "Milestones": {
+        "Milestone": "The id by which tasks name it. It is reached when the last of them finishes.",
+        "Name": "What the reports call it.",
+        "Payment": "What the client pays for it.",
+        "Deadline": "A date or a period. It may be missed, at the price of the penalty.",
+        "Penalty": "For each day or period late, after the grace.",
+        "Penalty cap": "The most that the penalty can come to.",
+        "Grace": "The days or periods late that cost nothing.",
+        "Bonus": "For each day or period early.",
+        "Bonus cap": "The most that the bonus can come to.",
+        "Payment delay": "If empty, the delay under Terms.",
+    },
+}
+TERMS = {
+    "Name": "What the reports call the project.",
+    "Start date": "Makes each period a working day. If empty, periods are only numbered.",
+    "Working days": "Such as Mon-Fri or Sun-Thu.",
+    "Country": "Adds its public holidays: a code such as PL, US or GB-SCT.",
+    "Discount rate": "Such as 0.08 or 8%.",
+    "Rate per": "year or period.",
+    "Compounding": "discrete or continuous.",
+    "Horizon": "Everything finishes by then. If empty, 25% past the plan or its last deadline.",
+    "Payment model": "milestones, lump-sum, per-activity, equal-intervals, progress or monthly.",
+    "Interval": "Periods between payments, for equal-intervals and progress.",
+    "Instalments": "How many payments, for equal-intervals.",
+    "Payment delay": "From earning a payment to receiving it: calendar days with a start date, else periods.",
+    "Advance": "The share of the price that is paid at the start, and repaid from each payment.",
+    "Retention": "The share that is held back from each payment.",
+    "Retention delay": "From the finish until the retention is released, counted as the payment delay is.",
+    "Overhead": "The cost of each period until the finish.",
+    "Penalty days": "working or calendar: the days that penalties, grace and bonuses count.",
+    "Holiday": "One date a row.",
+}
