@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import datetime
+import os
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from milepay.instances.fields import Many
@@ -66,6 +68,12 @@ class Flows(Record):
         for arc in self.hand_overs:
             graph.add_edge(arc.before, arc.after, **arc.model_dump(exclude={"before", "after"}))
         return graph
+
+    def write_graphml(self, path: str | os.PathLike[str]) -> None:
+        """Save the flow network. Each resource becomes an attribute ``units:ID`` of the arcs."""
+        from milepay.proactive.graphml import write_graphml
+
+        write_graphml(Path(path), self.graph())
 
     def __repr__(self) -> str:
         return f"<Flows {self.allocation}: {len(self.additional)} additional arcs, flex={self.flex:.3f}>"

@@ -1,0 +1,95 @@
+"""What ``flows``, ``stress`` and ``protect`` share: their flags, their schedule and their answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from milepay.instances.errors import InputError, located
+
+if TYPE_CHECKING:
+    from milepay.instances.project import Project
+    from milepay.instances.result import Result
+    from milepay.proactive.results import Flows, Protection, Stress
+
+ALLOCATIONS = "fewest-arcs, basic, ish, ish2, ish-ua or rals"
+
+seed_flag = click.option("--seed", default=0, metavar="N", help="The seed of all random choices.")
+
+DISTURBANCE_FLAGS = (
+    click.option(
+        "--overrun",
+        type=(float, float),
+        metavar="LOW HIGH",
+        help="The range of all durations, in percent. By default the project's three-point durations "
+        "are used, or else -10 50.",
+    ),
+    click.option("--distribution", default="triangular", metavar="NAME", help="triangular, pert or uniform."),
+    click.option("--scenarios", default=10_000, metavar="N", help="Scenarios to draw; 10,000 by default."),
+    click.option(
+        "--lengthen", type=int, metavar="N", help="In place of chance: add N periods to every duration."
+    ),
+    click.option("--lengthen-percent", type=float, metavar="P", help="Or add P percent."),
+    click.option(
+        "--lengthen-by-demand", type=float, metavar="P", help="Or add P percent per unit of demand."
+    ),
+    click.option(
+        "--objective",
+        default="F1",
+        metavar="NAME",
+        help="F1 is the NPV. F2 leaves out the overhead, F3 the discounting, and F4 both.",
+    ),
+)
+
+
+def disturbance_flags(command: Callable[..., None]) -> Callable[..., None]:
+    for flag in reversed(DISTURBANCE_FLAGS):
+        command = flag(command)
+    return command
+
+
+def feasible_schedule(project: Project, path: Path) -> Result:
+    """Read and value a schedule, or refuse it with all that it breaks."""
+    from milepay.instances.formats.json_files import read_schedule
+    from milepay.instances.problem import compile_project
+    from milepay.instances.result import describe
+    from milepay.proactive.claims import feasible_starts
+
+    problem, schedule = compile_project(project), read_schedule(path)
+    with located(path):
+        return describe(problem, feasible_starts(problem, schedule))
+
+
+def give_analysis(
+    analysis: Flows | Stress | Protection,
+    text: str,
+    outputs: Sequence[Path],
+    as_json: bool,
+    write_other: Callable[[Path], None],
+) -> None:
+    """Print an analysis and write each output. One that fails does not hold back the others."""
+    from milepay.instances.display import printable
+    from milepay.instances.formats.json_files import _line_per_entry
+    from milepay.instances.formats.output import write_text
+
+    document = _line_per_entry(analysis.model_dump(mode="json"))
+    written, mistakes = [], []
+    for path in dict.fromkeys(outputs):
+        try:
+            if path.suffix.lower() == ".json":
+                write_text(path, document)
+            else:
+                write_other(path)
+            written.append(f"Wrote {path}")
+        except InputError as error:
+            mistakes += error.mistakes
+    click.echo(document if as_json else f"{text}\n", nl=False)
+    for notice in analysis.notices:
+        click.echo(f"Note: {printable(notice)}", err=True)
+    if written:
+        click.echo("\n".join(written if as_json else ["", *written]), err=as_json)
+    if mistakes:
+        raise InputError(*mistakes)

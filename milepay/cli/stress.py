@@ -1,0 +1,57 @@
+"""``milepay stress``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from milepay.cli.reading import FILE, Source, takes_project
+from milepay.cli.risk import ALLOCATIONS, disturbance_flags, feasible_schedule, give_analysis, seed_flag
+from milepay.cli.writing import check_outputs, json_flag
+from milepay.instances.errors import located
+
+if TYPE_CHECKING:
+    from milepay.proactive.results import Flows
+
+
+@click.command()
+@takes_project
+@click.argument("schedule", type=FILE)
+@disturbance_flags
+@click.option(
+    "--allocation",
+    metavar="NAME",
+    help=f"pool, or fix the hand-overs by {ALLOCATIONS}. By default, those that protect saved with the "
+    "schedule, or else pool.",
+)
+@seed_flag
+@click.option(
+    "-o", "--output", "outputs", type=FILE, multiple=True, help="Write .json or .html. May be repeated."
+)
+@json_flag
+def stress(
+    source: Source, schedule: Path, allocation: Any, outputs: tuple[Path, ...], as_json: bool, **chosen: Any
+) -> None:
+    """Show what a schedule is worth when activities overrun."""
+    from milepay.instances.wording import Money
+    from milepay.proactive.stress import stress as stress_test
+    from milepay.reports.outputs import write
+    from milepay.reports.risk_tables import stress_text
+
+    check_outputs(outputs, [*source.files, schedule], (".json", ".html"))
+    project = source.read()
+    plan = feasible_schedule(project, schedule)
+    found = stress_test(project, plan, allocation=allocation or _saved_flows(schedule) or "pool", **chosen)
+    text = stress_text(found, Money.of(plan))
+    give_analysis(found, text, outputs, as_json, lambda path: write(path, project, plan, stress=found))
+
+
+def _saved_flows(schedule: Path) -> Flows | None:
+    from milepay.instances.formats.json_files import _read_object
+    from milepay.proactive.results import Flows
+
+    saved = _read_object(schedule)
+    with located(f"{schedule}: flows"):
+        return Flows.parse(saved["flows"]) if "pays" in saved and saved.get("flows") else None

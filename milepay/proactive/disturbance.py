@@ -1,0 +1,127 @@
+"""How durations differ from the plan: by a lengthening rule, or at random."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from milepay.instances import limits
+from milepay.instances.arrays import Floats, Ints, ints
+from milepay.instances.errors import InputError, listing
+from milepay.instances.fields import HUNDREDTHS, Periods
+from milepay.instances.problem import Problem
+from milepay.instances.record import Record
+
+Distribution = Literal["triangular", "pert", "uniform"]
+Percent = Annotated[float, Field(ge=0, le=1e6)]
+Change = Annotated[float, Field(gt=-100, le=1e6)]
+
+DEFAULT_OVERRUN = (-10.0, 50.0)
+ROUNDING = 1e-9  # so that 10% of 30 periods is 3, and not a hair more
+
+
+@dataclass(frozen=True, eq=False)
+class Durations:
+    """Each activity's shortest, likeliest and longest duration. A rule has no ``distribution``."""
+
+    description: str
+    low: Floats
+    mode: Floats
+    high: Floats
+    distribution: Distribution | None = None
+    notice: str | None = None
+
+    @property
+    def longest(self) -> Ints:
+        return np.maximum(np.ceil(self.high).astype(np.int64), self.mode > 0)
+
+    def batches(self, random: np.random.Generator, count: int, size: int) -> Iterator[Ints]:
+        """``count`` scenarios, at most ``size`` at a time; or the one scenario of a rule."""
+        count = count if self.distribution else 1
+        return (self.draw(random, min(size, count - first)) for first in range(0, count, size))
+
+    def draw(self, random: np.random.Generator, count: int) -> Ints:
+        """Scenario × activity. Rounding up or down at random keeps the mean, even of short activities."""
+        size, spread = (count, len(self.mode)), self.high - self.low
+        peak = (self.mode - self.low) / np.where(spread > 0, spread, 1)
+        match self.distribution:
+            case None:
+                return np.tile(self.longest, (count, 1))
+            case "triangular":
+                share = random.triangular(0, peak, 1, size)
+            case "pert":
+                share = random.beta(1 + 4 * peak, 5 - 4 * peak, size)
+            case "uniform":
+                share = random.random(size)
+        drawn = (self.low + share * spread + random.random(size)).astype(np.int64)
+        return np.clip(drawn, self.mode > 0, self.longest)
+
+
+class Disturbance(Record):
+    """What the caller asked for: one of the rules of Klimek and Łebkowski (2013), or chance."""
+
+    lengthen: Periods | None = None
+    lengthen_percent: Percent | None = None
+    lengthen_by_demand: Percent | None = None
+    overrun: tuple[Change, Change] | None = None
+    distribution: Distribution = "triangular"
+
+    @model_validator(mode="after")
+    def _refuse_conflicts(self) -> Self:
+        ways = ("lengthen", "lengthen_percent", "lengthen_by_demand", "overrun")
+        if len(given := [name for name in ways if getattr(self, name) is not None]) > 1:
+            raise InputError(f"{listing(given)} each say how durations change. Give only one of them.")
+        if self.overrun and self.overrun[0] > self.overrun[1]:
+            raise InputError("overrun runs from its lowest to its highest percentage. Swap the two.")
+        return self
+
+    def durations(self, problem: Problem) -> Durations:
+        durations = self._lengthened(problem) or self._random(problem)
+        if too_long := [problem.ids[i] for i in np.flatnonzero(durations.high > limits.PERIODS)]:
+            raise InputError(
+                f"{listing(map(repr, too_long))} would last over the limit of {limits.PERIODS:,} periods. "
+                "Choose a smaller overrun."
+            )
+        return durations
+
+    def _lengthened(self, problem: Problem) -> Durations | None:
+        planned = problem.network.duration
+        if self.lengthen is not None:
+            words, extra = f"{self.lengthen}", float(self.lengthen) * (planned > 0)
+        elif self.lengthen_percent is not None:
+            words, extra = f"{self.lengthen_percent:g}%", planned * self.lengthen_percent / 100
+        elif self.lengthen_by_demand is not None:
+            demand = problem.network.demand.sum(axis=1) / HUNDREDTHS
+            words = f"{self.lengthen_by_demand:g}% per unit of demand"
+            extra = planned * demand * self.lengthen_by_demand / 100
+        else:
+            return None
+        longer = planned + np.ceil(extra - ROUNDING)
+        return Durations(f"every duration + {words}", longer, longer, longer)
+
+    def _random(self, problem: Problem) -> Durations:
+        planned, activities = problem.network.duration.astype(np.float64), problem.project.activities
+        estimated = sum(a.optimistic is not None or a.pessimistic is not None for a in activities)
+        if estimated and self.overrun is None:
+            low = ints(a.duration if a.optimistic is None else a.optimistic for a in activities)
+            high = ints(a.duration if a.pessimistic is None else a.pessimistic for a in activities)
+            words = f"the project's three-point durations, {self.distribution}"
+            notice = f"Only {estimated:,} activities have three-point durations. The others run to plan."
+            partial = estimated < np.count_nonzero(planned)
+            return Durations(
+                words, 1.0 * low, planned, 1.0 * high, self.distribution, notice if partial else None
+            )
+        least, most = self.overrun or DEFAULT_OVERRUN
+        shortest, longest = planned + planned * least / 100, planned + planned * most / 100
+        return Durations(
+            f"durations from {least:+g}% to {most:+g}%, {self.distribution}",
+            shortest,
+            np.clip(planned, shortest, longest),
+            longest,
+            self.distribution,
+            None
+            if self.overrun
+            else "The project has no three-point durations, so a range is assumed for all.",
+        )

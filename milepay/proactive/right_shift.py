@@ -1,0 +1,43 @@
+"""The method ``right-shift`` (Klimek and Łebkowski 2015)."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from milepay.heuristics.published.annealing import anneal
+from milepay.heuristics.published.options import AnnealingOptions
+from milepay.instances.run import Run
+from milepay.proactive.allocation import AllocationOptions, allocate
+from milepay.proactive.claims import Claims
+from milepay.proactive.timing import timing_of
+from milepay.proactive.unit_shifts import shifted
+
+
+class RightShiftOptions(AllocationOptions):
+    shift: Literal["rs1", "rs2", "best"] = Field(
+        "rs2",
+        description="rs1 makes the best unit shift each time, rs2 shifts the last activities first, and "
+        "best finds the best timing that the allocation allows.",
+    )
+
+
+def right_shift(run: Run, options: RightShiftOptions) -> None:
+    """Shift the run's best schedule. If it has none, first find a forward one as the paper does."""
+    if run.best is None:
+        anneal(run, AnnealingOptions(variant="Alg1", move="insert", cooling="logarithmic"))
+    if run.best is None:
+        return
+    problem, budget, claims = run.problem, run.budget, Claims(run.problem, run.best)
+    timing = timing_of(claims, allocate(claims, options, budget, run.seed, budget.left / 2).transfers)
+    starts = shifted(problem, timing, claims.starts, "rs1" if options.shift == "rs1" else "rs2", budget)
+    run.offer(starts)
+    if options.shift == "best":
+        from milepay.proactive.best_timing import best_timing  # it alone needs OR-Tools
+
+        starts, proven = best_timing(problem, timing, starts, budget)
+        run.offer(starts)
+        run.notices.append(
+            "No other timing of this flow network is worth more. Another network may be."
+            if proven
+            else "This timing is not proven the best for its flow network, which is too large for the limit."
+        )
