@@ -32,6 +32,30 @@ METHODS = {
     "auto": Method("Search, bounds and CP-SAT together.", "milepay.hybrid.auto", "auto"),
     "exact": Method("CP-SAT, from a short search.", "milepay.hybrid.auto", "exact"),
     "search": Method("Our annealing alone, on all cores.", "milepay.hybrid.auto", "search"),
+    "priority": Method(
+        "One pass of a priority rule, then justification (Klimek 2017).",
+        "milepay.heuristics.published.priority",
+        "priority",
+        "PriorityOptions",
+    ),
+    "multi-pass": Method(
+        "The best of many lists, drawn with a bias to a rule (Klimek 2017).",
+        "milepay.heuristics.published.priority",
+        "multi_pass",
+        "MultiPassOptions",
+    ),
+    "insertion": Method(
+        "A list built by trying each activity in many places (Klimek 2018).",
+        "milepay.heuristics.published.insertion",
+        "insertion",
+        "InsertionOptions",
+    ),
+    "annealing": Method(
+        "Annealing over backward schedules with milestone shifts (Klimek and Łebkowski 2017).",
+        "milepay.hybrid.published_annealing",
+        "annealing",
+        "AnnealingOptions",
+    ),
     "right-shift": Method(
         "Right shifts over a resource-flow network (Klimek and Łebkowski 2015).",
         "milepay.proactive.right_shift",

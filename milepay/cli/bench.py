@@ -1,0 +1,125 @@
+"""``milepay bench``."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from milepay.cli.reading import FILE, FLAGS
+from milepay.cli.running import key_values, stop_on_signals
+from milepay.cli.writing import json_flag
+
+if TYPE_CHECKING:
+    from milepay.hybrid.studies import Study
+
+PLOT = "gaps.png"
+LINES_IN_A_LOG = 10
+
+
+@click.command()
+@click.argument("instances", metavar="PATH...", nargs=-1, required=True, type=FILE)
+@click.option(
+    "--method",
+    "methods",
+    multiple=True,
+    required=True,
+    metavar="NAME[:KEY=VALUE,...]",
+    help="One of `milepay methods`, with options of its own. May be repeated.",
+)
+@click.option(
+    "--out", required=True, type=FILE, metavar="DIR", help="The folder to save in, and resume from."
+)
+@FLAGS["contract"]
+@click.option(
+    "--option",
+    "options",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=key_values,
+    help="An option for every method that has it.",
+)
+@click.option("--seeds", type=int, default=1, metavar="N", help="Run with the seeds 0 to N-1; 1 by default.")
+@click.option("--time-limit", type=float, metavar="S", help="Seconds for each run; 10 by default.")
+@click.option(
+    "--work-limit", type=float, metavar="W", help="Limit work, not time, so that runs repeat exactly."
+)
+@click.option("--workers", type=int, default=1, metavar="N", help="Threads for each run; 1 by default.")
+@click.option(
+    "--processes", type=int, metavar="N", help="Runs at once; by default, enough to fill the cores."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+@click.option(
+    "--reference",
+    multiple=True,
+    type=FILE,
+    metavar="FILE",
+    help="Known values, as CSV: instance, npv, proven.",
+)
+@json_flag
+def bench(out: Path, as_json: bool, **chosen: Any) -> None:
+    """Compare methods on many instances, by their gaps to the optimum.
+
+    PATH is a project's file, or a folder of .sm, .rcp and .json files.
+    """
+    with stop_on_signals() as stop:
+        from milepay.hybrid import studies
+        from milepay.instances.display import printable
+
+        with _progress_bar() as show:
+            study = studies.bench(**chosen, out=out, on_progress=show, stop=stop)
+        if study.complete:
+            from milepay.reports.gaps import study_text, write_gaps
+
+            write_gaps(out / PLOT, study)
+            click.echo(_as_json(study) if as_json else study_text(study) + "\n")
+            click.echo(
+                f"Wrote runs.csv, summary.csv, comparisons.csv, best.csv and {PLOT} to {out}", err=as_json
+            )
+        else:
+            if study.runs:
+                (out / PLOT).unlink(missing_ok=True)  # it no longer shows what the tables hold
+            if as_json:
+                click.echo(_as_json(study))
+        for notice in study.notices:
+            click.echo(f"Note: {printable(notice)}", err=True)
+    if not study.complete or any(row.status == "failed" for row in study.runs):
+        raise SystemExit(1)
+
+
+def _as_json(study: Study) -> str:
+    tables = {"summary": study.summary, "comparisons": study.comparisons if study.complete else []}
+    content = {name: [dict(row) for row in rows] for name, rows in tables.items()}
+    facts = {"format": 1, "complete": study.complete, "notices": study.notices}
+    return json.dumps(facts | content | {"runs": study.rows()}, indent=2)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and a few lines anywhere else."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True, markup=False, highlight=False)
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), "runs", progress.TimeRemainingColumn()
+    bar = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task, logged = bar.add_task("", total=None), set[int]()
+
+    def show(done: int, total: int) -> None:
+        if not logged:
+            bar.reset(task, completed=done)  # resumed runs say nothing of the speed
+        bar.update(task, completed=done, total=total)
+        if (step := LINES_IN_A_LOG * done // total) not in logged and not console.is_terminal:
+            console.print(f"{done:,} of {total:,} runs")
+        logged.add(step)
+
+    try:
+        if console.is_terminal:
+            bar.start()
+        yield show
+    finally:
+        bar.live.stop()

@@ -1,0 +1,1 @@
+"""The heuristics of Klimek and Łebkowski. Each searches over activity lists, and all share one decoder."""

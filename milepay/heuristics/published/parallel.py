@@ -1,0 +1,45 @@
+"""The parallel schedule generation scheme."""
+
+from milepay.heuristics.generation import first_fit, occupy, ready_time
+from milepay.heuristics.layout import FIRST_LINK, OTHER, Direction, Words
+from milepay.instances.arrays import Ints
+from milepay.instances.jit import inlined, kernel
+
+PLACED = -1
+
+
+@inlined
+def _held_until(way: Direction, retry: Ints, activity: int) -> int:
+    """The latest ``retry`` among an activity's predecessors, which is ``PLACED`` once they all are."""
+    latest = PLACED
+    for link in range(way.activities[activity, FIRST_LINK], way.activities[activity + 1, FIRST_LINK]):
+        latest = max(latest, retry[way.links[link, OTHER]])
+    return latest
+
+
+@kernel
+def parallel(way: Direction, profile: Words, pending: Ints, retry: Ints, starts: Ints) -> bool:
+    """Go through time, and at each period start all that fit, in the order of ``pending``.
+
+    ``retry`` comes in as each activity's release, and then holds the next period at which it could
+    start. Both arrays are used up. Returns whether all fitted.
+    """
+    now, count = 0, len(pending)
+    while count and now <= way.last_start:
+        left, soonest = 0, way.last_start + 1
+        for activity in pending[:count]:
+            if retry[activity] <= now:
+                held = _held_until(way, retry, activity)
+                if held == PLACED:
+                    ready = ready_time(way, starts, activity, retry[activity])
+                    retry[activity] = starts[activity] = first_fit(way, profile, activity, ready)
+                    if starts[activity] <= now:
+                        occupy(way, profile, activity, starts[activity], 1)
+                        retry[activity] = PLACED
+                        continue
+                else:
+                    retry[activity] = held
+            pending[left] = activity
+            left, soonest = left + 1, min(soonest, retry[activity])
+        now, count = soonest, left
+    return count == 0
