@@ -49,9 +49,10 @@ def stress(
 
 
 def _saved_flows(schedule: Path) -> Flows | None:
-    from milepay.instances.formats.json_files import _read_object
+    from milepay.instances.formats.documents import read_document
+    from milepay.instances.formats.reading import Reading
     from milepay.proactive.results import Flows
 
-    saved = _read_object(schedule)
+    saved = read_document(schedule, Reading())
     with located(f"{schedule}: flows"):
         return Flows.parse(saved["flows"]) if "pays" in saved and saved.get("flows") else None

@@ -12,6 +12,8 @@ from milepay.proactive.claims import Claims
 from milepay.proactive.timing import timing_of
 from milepay.proactive.unit_shifts import shifted
 
+FORWARD_ANNEALING = AnnealingOptions(variant="Alg1", move="insert", cooling="logarithmic")
+
 
 class RightShiftOptions(AllocationOptions):
     shift: Literal["rs1", "rs2", "best"] = Field(
@@ -24,7 +26,7 @@ class RightShiftOptions(AllocationOptions):
 def right_shift(run: Run, options: RightShiftOptions) -> None:
     """Shift the run's best schedule. If it has none, first find a forward one as the paper does."""
     if run.best is None:
-        anneal(run, AnnealingOptions(variant="Alg1", move="insert", cooling="logarithmic"))
+        anneal(run, FORWARD_ANNEALING)
     if run.best is None:
         return
     problem, budget, claims = run.problem, run.budget, Claims(run.problem, run.best)

@@ -1,0 +1,97 @@
+"""The worked example of the 2013 paper, and feasible plans for small random projects."""
+
+import random
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from milepay import Project
+from milepay.instances.early_start import early_starts
+from milepay.instances.feasibility import is_feasible
+from milepay.instances.problem import compile_project
+from tests.tiny import tiny_project
+
+# Klimek and Łebkowski (2013), tables 1 and 2: duration, demand, cost, delay cost, predecessors.
+ACTIVITIES = {
+    "1": (3, 6, 40, 2, ""),
+    "2": (2, 4, 20, 1, ""),
+    "3": (3, 3, 30, 1, "2"),
+    "4": (2, 4, 20, 1, ""),
+    "5": (2, 4, 20, 1, "4"),
+    "6": (3, 3, 30, 2, "5"),
+    "7": (2, 3, 10, 1, ""),
+    "8": (4, 1, 10, 0, "2"),
+    "9": (3, 2, 10, 2, "38"),
+}
+MILESTONES = [("1", 100, 4, 5), ("23458", 100, 10, 5), ("679", 200, 15, 20)]
+
+PAPER = Project(
+    resources=[{"id": "crew", "capacity": 8}],
+    activities=[
+        {"id": i, "duration": d, "demand": {"crew": r}, "cost": c, "delay_cost": late, "after": list(after)}
+        for i, (d, r, c, late, after) in ACTIVITIES.items()
+    ],
+    milestones=[
+        {"id": f"M{m}", "activities": list(ids), "payment": payment, "deadline": due, "penalty": penalty}
+        for m, (ids, payment, due, penalty) in enumerate(MILESTONES, 1)
+    ],
+)
+
+
+def paper_plan(*starts):
+    return dict(zip(ACTIVITIES, starts, strict=True))
+
+
+H1 = paper_plan(0, 3, 5, 3, 7, 9, 5, 5, 9)
+H2 = paper_plan(0, 3, 5, 3, 5, 7, 8, 5, 9)
+H2_BUFFERED = paper_plan(0, 3, 6, 3, 6, 10, 10, 5, 10)
+
+
+def project_of(*activities, capacity=1, changes=(), **fields):
+    """Activities that share a crew, under one milestone unless ``fields`` say otherwise."""
+    milestones = [{"id": "m", "activities": [a["id"] for a in activities], "payment": 100}]
+    resources = [{"id": "crew", "capacity": capacity, "changes": changes}]
+    return Project.parse(
+        {"resources": resources, "activities": activities, "milestones": milestones} | fields
+    )
+
+
+def job(name, duration, crew=0, /, **fields):
+    return {"id": name, "duration": duration, "demand": {"crew": crew}} | fields
+
+
+@cache
+def planned(count, size=None, terms=False):
+    """(project, starts) for ``count`` random projects, every other one with a changing capacity."""
+    cases, seed = [], 0
+    while len(cases) < count:
+        seed += 1
+        project = tiny_project(seed, size=size, terms=terms, changing_capacity=seed % 2 == 1)
+        problem, draw = compile_project(project), random.Random(seed)
+        network = problem.network
+        release = network.earliest_start + np.array([draw.choice([0, 0, 0, 1, 2]) for _ in problem.ids])
+        starts = early_starts(replace(network, earliest_start=release))
+        if is_feasible(problem, starts):
+            cases.append((project, problem.named(starts)))
+    return cases
+
+
+def capacity_at(resource, period):
+    changed = [change.capacity for change in resource.changes if change.start <= period < change.finish]
+    return [resource.capacity, *changed][-1]
+
+
+def fits(project, starts, durations):
+    """Whether the activities in ``starts`` never need more than there is."""
+    demands = {activity.id: activity.demand for activity in project.activities}
+    return all(
+        sum(
+            demands[name].get(resource.id, 0)
+            for name, at in starts.items()
+            if at <= period < at + durations[name]
+        )
+        <= capacity_at(resource, period)
+        for resource in project.resources
+        for period in range(max(at + durations[name] for name, at in starts.items()))
+    )
