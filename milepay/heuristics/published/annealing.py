@@ -48,6 +48,7 @@ def anneal(run: Run, options: AnnealingOptions) -> None:
             # A loss passes this test with the probability exp(-loss / temperature).
             if moved_score >= score or score - moved_score < first * share * chance.standard_exponential():
                 order, moved, score = moved, order, moved_score
+                judge.keep()
 
 
 def cooling(scheme: Cooling, last: float, steps: int) -> Iterator[float]:

@@ -8,11 +8,22 @@ from dataclasses import replace
 import numpy as np
 
 from milepay.heuristics.layout import DUE, lay_out
-from milepay.heuristics.published import decoding
 from milepay.heuristics.published.calling import bound
-from milepay.heuristics.published.decoding import EVENT, FRESH, GENERATED, Recipe, Space, decode
+from milepay.heuristics.published.justification import justify
+from milepay.heuristics.published.memory import Memory
 from milepay.heuristics.published.options import Decoding
 from milepay.heuristics.published.rules import deadlines
+from milepay.heuristics.published.shifting import schedule
+from milepay.heuristics.published.workspace import (
+    EVENT,
+    FRESH,
+    NO_SHIFTS,
+    ONCE,
+    REPEATED,
+    STEP,
+    Recipe,
+    Space,
+)
 from milepay.instances.arrays import Ints, ints
 from milepay.instances.network import FOREVER
 from milepay.instances.problem import Problem
@@ -21,8 +32,8 @@ from milepay.instances.run import Run
 SLICE_SECONDS = 0.03
 OFFER_SECONDS = 0.2
 CALL_SECONDS = 8e-6
-SIDES = {"LJ": decoding.LEFT, "RJ": decoding.RIGHT}
-SHIFTS = {"none": decoding.NO_SHIFTS, "once": decoding.ONCE, "repeated": decoding.REPEATED}
+REMEMBERED_STEPS = 128
+SHIFTS = {"none": NO_SHIFTS, "once": ONCE, "repeated": REPEATED}
 
 
 class _BudgetSpent(Exception):
@@ -34,30 +45,43 @@ class Decoder:
 
     def __init__(self, run: Run, how: Decoding) -> None:
         self.run = run
-        self.recipe = _recipe(run.problem, how)
-        self.space = _space(self.recipe)
         self.scored = 0
-        self._decode = bound(decode, self.recipe, self.space, then=(self.space.starts, 0))
+        self.recipe = recipe = _recipe(run.problem, how)
+        self.space = space = _space(recipe)
+        steps = REMEMBERED_STEPS if recipe.is_backward and recipe.slides and not recipe.is_parallel else 0
+        self._near, self._own = (Memory.empty(steps, len(space.starts), len(space.targets)) for _ in range(2))
+        self._schedule = bound(schedule, recipe, space, then=(self._near, self._own, space.starts, 0))
+        self._sides = [side == "RJ" for side in how.justification.split("+") if side != "none"]
+        if self._sides:
+            self._justify = bound(justify, recipe, space, then=(True,))
         self._best: Ints | None = None
         self._best_score = -math.inf
         self._since_offer = OFFER_SECONDS
         self._has_begun = False
-        self._schedule_seconds = _nominal_seconds(self.recipe)
-        self._per_slice = max(1, int(SLICE_SECONDS / self._schedule_seconds))
+        self._step_seconds = _nominal_seconds(recipe)
+        self._per_slice = max(1, int(SLICE_SECONDS / self._step_seconds))
 
     def score(self, order: Ints) -> float:
         """Decode a list. Once the budget is spent, this leaves the ``with`` block of ``decoder``."""
+        progress, steps = self.space.progress, 0
         while True:
             if self.run.budget.spent and self._has_begun:  # one schedule is always made
                 raise _BudgetSpent
             self._has_begun = True
-            score = self._decode(order, self._per_slice)
+            score = self._schedule(self._near, self._own, order, self._per_slice)
+            for to_the_right in self._sides if score > -math.inf else ():
+                score = self._justify(to_the_right)
             if score > self._best_score:
                 self._best, self._best_score = self.space.starts.copy(), score
-            self._charge(CALL_SECONDS + self.space.progress.item(GENERATED) * self._schedule_seconds)
-            if self.space.progress.item(EVENT) == FRESH:
+            before, steps = steps, progress.item(STEP)
+            self._charge(CALL_SECONDS + (steps - before + len(self._sides)) * self._step_seconds)
+            if progress.item(EVENT) == FRESH:
                 self.scored += 1
                 return score
+
+    def keep(self) -> None:
+        """Remember the list just scored. Until the next ``keep``, all lists must be one move from it."""
+        self._near, self._own = self._own, self._near
 
     def is_feasible(self, score: float) -> bool:
         return score > -self.recipe.fine / 2
@@ -104,7 +128,6 @@ def _recipe(problem: Problem, how: Decoding) -> Recipe:
         values,
         deadlines(problem),
         network.order,
-        passes=ints(SIDES[name] for name in how.justification.split("+") if name in SIDES),
         is_backward=how.direction == "backward",
         is_parallel=how.scheme == "parallel",
         shifts=SHIFTS[how.shifts if how.direction == "backward" else "none"],
