@@ -92,6 +92,6 @@ def working_days(calendar: Calendar) -> np.busdaycalendar:
         country, _, region = calendar.country.upper().partition("-")
         years = range(calendar.start.year, LAST_YEAR_OF_HOLIDAYS + 1)
         with warnings.catch_warnings(action="ignore"):  # some countries' rules end before that year
-            days_off += holidays.country_holidays(country, subdiv=region or None, years=years)
+            days_off.extend(holidays.country_holidays(country, subdiv=region or None, years=years))
     week = [day in calendar.working_days for day in get_args(Weekday)]
     return np.busdaycalendar(week, np.array(days_off, "M8[D]"))

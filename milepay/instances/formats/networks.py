@@ -8,9 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from milepay.instances import limits
 from milepay.instances.errors import InputError
 from milepay.instances.formats.text import read_text
 from milepay.instances.project import Project
+from milepay.instances.validation import refuse_above
 
 SUFFIXES = (".sm", ".rcp")
 
@@ -27,6 +29,7 @@ class Numbers:
     def __init__(self, lines: list[str], first: int = 0) -> None:
         numbered = enumerate(lines[first:], first + 1)
         self._words: Iterator[tuple[int, str]] = ((n, word) for n, line in numbered for word in line.split())
+        self._links = 0
 
     def take(self, count: int) -> list[int]:
         numbers = []
@@ -39,14 +42,19 @@ class Numbers:
             numbers.append(int(word))
         return numbers
 
-    def take_list(self) -> list[int]:
-        """A count, and then that many numbers."""
-        return self.take(*self.take(1))
+    def take_successors(self) -> list[int]:
+        """A count, and then that many jobs."""
+        (count,) = self.take(1)
+        self._links += count
+        refuse_above(self._links, limits.LINKS, "links")
+        return self.take(count)
 
 
 def read_network(path: Path) -> tuple[Project, int | None]:
     """Return the network without its two dummy jobs, and its due date if it has one."""
-    lines = read_text(path).splitlines()
+    text = read_text(path)
+    refuse_above(text.count("\n"), limits.VALUES, "lines")
+    lines = text.splitlines()
     jobs, capacities, due_date = _psplib(lines) if path.suffix.lower() == ".sm" else _patterson(lines)
     names = [f"R{number}" for number in range(1, len(capacities) + 1)]
     if any(job.duration for job in jobs[:1] + jobs[-1:]):
@@ -71,10 +79,21 @@ def read_network(path: Path) -> tuple[Project, int | None]:
     return Project.parse(data), due_date
 
 
+def _refuse_oversize(activities: int, resources: int) -> None:
+    refuse_above(activities, limits.ACTIVITIES, "activities")
+    refuse_above(resources, limits.RESOURCES, "resources")
+    refuse_above(activities * resources, limits.VALUES, "values")
+
+
 def _patterson(lines: list[str]) -> tuple[list[Job], list[int], None]:
     numbers = Numbers(lines)
-    (count,), capacities = numbers.take(1), numbers.take_list()
-    jobs = [Job(numbers.take(1)[0], numbers.take(len(capacities)), numbers.take_list()) for _ in range(count)]
+    count, resources = numbers.take(2)
+    _refuse_oversize(count - 2, resources)
+    capacities = numbers.take(resources)
+    jobs = [
+        Job(numbers.take(1)[0], numbers.take(len(capacities)), numbers.take_successors())
+        for _ in range(count)
+    ]
     return jobs, capacities, None
 
 
@@ -94,10 +113,11 @@ def _psplib(lines: list[str]) -> tuple[list[Job], list[int], int]:
         raise InputError("has resources that are not renewable. Use a single-mode RCPSP file.")
     capacities = table("RESOURCEAVAIL").take(columns.count("R"))
     _, count, _, due_date = table("PROJECT INFORMATION").take(4)
+    _refuse_oversize(count, len(capacities))
     precedence, requests, jobs = table("PRECEDENCE"), table("REQUESTS"), []
     for number in range(1, count + 3):
         job, mode, duration, *demands = requests.take(3 + len(capacities))
         if [job, mode] != [number, 1] or precedence.take(2) != [number, 1]:
             raise InputError(f"job {number} should come next in both tables, with one mode. Correct them.")
-        jobs.append(Job(duration, demands, precedence.take_list()))
+        jobs.append(Job(duration, demands, precedence.take_successors()))
     return jobs, capacities, due_date

@@ -2,6 +2,9 @@
 
 import json
 from pathlib import Path
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
 
 from milepay.instances.formats.output import write_text
 from milepay.instances.project import Project
@@ -9,8 +12,15 @@ from milepay.instances.project import Project
 SCHEMA_FILE = Path(__file__).parents[2] / "project.schema.json"
 
 
+class _Generator(GenerateJsonSchema):
+    def encode_default(self, dft: Any) -> Any:
+        return dict(dft) if isinstance(dft, dict) else super().encode_default(dft)  # a frozen dictionary
+
+
 def schema_json() -> str:
-    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema"} | Project.model_json_schema()
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema"} | Project.model_json_schema(
+        schema_generator=_Generator
+    )
     schema["properties"] = {"$schema": {"type": "string"}} | schema["properties"]
     return json.dumps(schema, indent=1) + "\n"
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from milepay.instances import limits
 from milepay.instances.errors import InputError
+from milepay.instances.formats.code_pages import decodes, likeliest_code_page
 from milepay.instances.formats.reading import Reading
 
 MARKS = {
@@ -15,9 +16,8 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)]
 DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w.-]+)""")
-SAMPLE_BYTES = 65_536
+SAMPLE = 65_536  # characters
 BINARY = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 MOST_BINARY = 0.01  # exports do carry the odd control character
 
@@ -40,9 +40,9 @@ def read_text(path: Path, reading: Reading | None = None, limit: int = limits.FI
     content, reading = read_bytes(path, limit), reading or Reading()
     marked = next((encoding for mark, encoding in MARKS.items() if content.startswith(mark)), None)
     encoding = marked or _unmarked_utf16(content) or reading.choices.encoding
-    if encoding is None and not _decodes(content, "utf-8"):
+    if encoding is None and not decodes(content, "utf-8"):
         declared = DECLARED.match(content)
-        encoding = declared[1].decode() if declared else _code_page(content)
+        encoding = declared[1].decode() if declared else likeliest_code_page(content)
         reading.guessed_encoding = None if declared else encoding
     try:
         text = content.decode(encoding or "utf-8")
@@ -50,7 +50,7 @@ def read_text(path: Path, reading: Reading | None = None, limit: int = limits.FI
         raise InputError(f"the encoding {encoding!r} is not known. Use a name such as cp1250.") from None
     except UnicodeError:
         raise InputError(f"is not text in {encoding}. Save it as UTF-8, or add --encoding NAME.") from None
-    sample = text[:SAMPLE_BYTES]
+    sample = text[:SAMPLE]
     if len(BINARY.findall(sample)) > MOST_BINARY * len(sample):
         raise InputError("is not text. Check that its suffix names its format, or save it again as UTF-8.")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
@@ -64,33 +64,3 @@ def _unmarked_utf16(content: bytes) -> str | None:
     if odd.count(0) > len(odd) / 2 > even.count(0):
         return "utf-16-le"
     return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
-
-
-def _decodes(content: bytes, encoding: str) -> bool:
-    try:
-        content.decode(encoding)
-    except UnicodeError:
-        return False
-    return True
-
-
-def _code_page(content: bytes) -> str:
-    """The likeliest Windows code page. Where several read equally well, the commonest."""
-    from charset_normalizer import from_bytes
-
-    # Only the words with accents tell code pages apart, and a table's other text would drown them.
-    cells = re.split(
-        rb'[\t\r\n,;"]',
-        b"\n".join(line for line in content.splitlines() if not line.isascii())[:SAMPLE_BYTES],
-    )
-    sample = b" ".join(cell for cell in cells if not cell.isascii())
-    pages = [page for page in CODE_PAGES if _decodes(content, page)]
-    if not pages:
-        return "latin-1"
-    if not re.search(rb"[A-Za-z][\x80-\xff]+[A-Za-z]|[\x80-\xff]{3}", sample):
-        return pages[0]  # no more than the odd sign or accent, which is too little to judge
-    chaos = {
-        page: next((m.chaos for m in from_bytes(sample, cp_isolation=[page], threshold=1)), 1.0)
-        for page in pages
-    }
-    return min(pages, key=lambda page: round(chaos[page], 1))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
+from functools import lru_cache
 from statistics import multimode
 from typing import Any, NamedTuple
 
@@ -37,13 +38,14 @@ class WorkCalendar(NamedTuple):
 
     def span(self, hours: float) -> Span:
         """So many working hours, in days of this calendar's usual length."""
-        days = [length for length in self.hours if length]
-        usual = max(multimode(days))
-        return (
-            Span(hours / 24, "elapsed")
-            if len(days) * usual == 7 * 24
-            else Span(hours / usual, week=len(days))
-        )
+        days, usual = _usual_week(self.hours)
+        return Span(hours / 24, "elapsed") if days * usual == 7 * 24 else Span(hours / usual, week=days)
+
+
+@lru_cache(maxsize=256)
+def _usual_week(hours: tuple[float, ...]) -> tuple[int, float]:
+    days = [length for length in hours if length]
+    return len(days), max(multimode(days))
 
 
 def chosen_project(candidates: Sequence[Candidate], reading: Reading) -> int:

@@ -117,6 +117,8 @@ def add_terms(grid: Grid, plan: Plan, spelling: Spelling) -> None:
         term, value = [*row.cells[next(at for at, cell in enumerate(row.cells) if cell is not None) :], None][
             :2
         ]
+        if headers.plain(term) == "name":
+            value = value or ""
         if value is None or headers.plain(value) == "value":
             continue
         section, _, field = paths.get(headers.plain(term), "").rpartition(".")

@@ -85,7 +85,8 @@ class Table:
         sheet = f"sheet {self.title!r}, " if self.title else ""
         if field not in self.columns:
             return f"{sheet}row {row.number}"
-        return f"{sheet}cell {letters(self.columns[field])}{row.number} ({' '.join(self.heading(field).split()) or field})"
+        heading = " ".join(self.heading(field).split()) or field
+        return f"{sheet}cell {letters(self.columns[field])}{row.number} ({heading})"
 
     def refuse(self, row: Row, field: str, mistake: str) -> None:
         self.reading.mistakes.append(f"{self.place(row, field)}: {mistake}")

@@ -235,7 +235,8 @@ class TaskRows:
                 self.table.refuse(
                     row,
                     field,
-                    f"task {task.id!r} links to the unknown task {other!r:.60}. Correct it, or add --drop-missing-links. {advice}".strip(),
+                    f"task {task.id!r} links to the unknown task {other!r:.60}. "
+                    f"Correct it, or add --drop-missing-links. {advice}".strip(),
                 )
 
     def _lag(self, typed: str) -> Span:

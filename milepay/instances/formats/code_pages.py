@@ -1,0 +1,44 @@
+"""Guessing the Windows code page of text that is not Unicode."""
+
+import re
+
+SAMPLE_BYTES = 65_536
+# A task list has too few words for charset-normalizer to tell Latin pages apart. Their letters do.
+ALPHABETS = {
+    "cp1252": "àâçéèêëîïôûùüÿœ äöüßé áéíóúñü áâãàçéêíóôõú åäöæøé àèéìòù áðéíóúýþæö",
+    "cp1250": "ąćęłńóśźż áäčďéěíĺľňóôŕřšťúůýž áéíóöőúüű ăâîşţ čćđšž",
+    "cp1254": "âçğıöşü",
+    "cp1257": "ąčęėįšųūž āčēģīķļņšūž",
+}
+OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp936", "cp949", "cp950"]
+SIGNS = "°²€£¥–—‘’“”„«»×\xa0"
+
+
+def decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def likeliest_code_page(content: bytes) -> str:
+    """Where several read equally well, the commonest."""
+    sample = b"\n".join(line for line in content[: 100 * SAMPLE_BYTES].splitlines() if not line.isascii())
+    words = [word for word in re.split(rb'[\s,;"]', sample[:SAMPLE_BYTES]) if not word.isascii()]
+    latin = [
+        word for word in words if re.search(rb"[A-Za-z]", word) and not re.search(rb"[\x80-\xff]{5}", word)
+    ]
+    foreign = [word for word in words if re.search(rb"[\x80-\xff]{4}", word)]
+    if len(foreign) > len(latin):
+        from charset_normalizer import from_bytes
+
+        pages = [page for page in OTHER_SCRIPTS if decodes(content, page)]
+        if pages and (match := from_bytes(b" ".join(words), cp_isolation=pages).best()):
+            return match.encoding
+
+    def misfits(page: str) -> int:
+        letters = re.sub(f"[\x00-\x7f\u0307{SIGNS}]", "", b"".join(latin).decode(page).lower())
+        return min(sum(letter not in alphabet for letter in letters) for alphabet in ALPHABETS[page].split())
+
+    return min((page for page in ALPHABETS if decodes(content, page)), key=misfits, default="latin-1")
