@@ -73,6 +73,11 @@ def percent(share: float) -> str:
     return "under 0.01%" if 0 < share < 0.00005 else f"{share:,.{2 if share < 0.1 else 1}%}"
 
 
+def whole_percent(share: float) -> str:
+    """Only nothing is 0%, and only all is 100%."""
+    return "under 1%" if 0 < share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
 def verdict(result: Result) -> str:
     """What the status means, and no more than was proven."""
     if result.status == "infeasible":

@@ -13,7 +13,7 @@ from milepay.instances.evaluation import balances
 from milepay.instances.result import Result
 from milepay.reports import style
 from milepay.reports.content import Load, Report, Times
-from milepay.reports.style import BAD, BASE, INK, MUTED, PLAN, TEXT_SIZE, WASH
+from milepay.reports.style import BAD, BASE, FILL, INK, MUTED, PLAN, TEXT_SIZE, WASH
 
 if TYPE_CHECKING:
     from milepay.proactive.results import Stress
@@ -55,7 +55,7 @@ def load(ax: Axes, report: Report, resource: Load) -> None:
         changes = np.flatnonzero(np.diff(values, prepend=np.nan))
         return edges[np.append(changes, periods)], values[np.append(changes, -1)]
 
-    ax.fill_between(*steps(resource.used), step="post", color=PLAN, alpha=0.8, linewidth=0, label="In use")
+    ax.fill_between(*steps(resource.used), step="post", color=FILL, linewidth=0.5, label="In use")
     look = {"color": INK, "linewidth": 1, "linestyle": DASHES}
     ax.step(*steps(resource.capacity), where="post", label="Capacity", **look)
     ax.set_xlim(edges[0], edges[-1])
@@ -90,7 +90,7 @@ def distribution(ax: Axes, stress: Stress, before: Stress | None = None) -> None
     edges = np.array(stress.histogram.edges)
     shares = np.array(stress.histogram.counts) / stress.scenarios
     name = "Protected" if before else "Scenarios"
-    ax.stairs(shares, edges, fill=True, color=PLAN, alpha=0.8, label=name)
+    ax.stairs(shares, edges, fill=True, color=FILL, label=name)
     if before:
         old_edges = np.array(before.histogram.edges)
         scale = (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -145,8 +146,8 @@ class Report:
         network, periods = self.problem.network, max(self.finish, 1)
         used, capacity = network.load(self.starts, periods), network.available(periods)
         return [
-            Load(resource.name or resource.id, used[r] / HUNDREDTHS, capacity[r] / HUNDREDTHS)
-            for r, resource in enumerate(self.project.resources)
+            Load(name, used[r] / HUNDREDTHS, capacity[r] / HUNDREDTHS)
+            for r, name in enumerate(self._resource_names.values())
         ]
 
     @property
@@ -167,6 +168,15 @@ class Report:
         if self.flows is None and self.protection and self.protection.starts == self.result.starts:
             return self.protection.flows
         return self.flows
+
+    def units(self, units: Mapping[str, float]) -> str:
+        """Units by resource id, in words."""
+        names = self._resource_names
+        return ", ".join(f"{names[name]}\xa0×\xa0{number:,g}" for name, number in units.items())
+
+    @cached_property
+    def _resource_names(self) -> dict[str, str]:
+        return {resource.id: resource.name or resource.id for resource in self.project.resources}
 
     def opening(self, periods: ArrayLike) -> Times:
         """Where work that starts at these times begins on a time axis."""

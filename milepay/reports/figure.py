@@ -1,6 +1,5 @@
 """PNG and SVG: the plots on one sheet. PDF: the same on pages, with every activity and resource."""
 
-import math
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -13,13 +12,15 @@ from matplotlib.figure import Figure
 
 from milepay.instances import wording
 from milepay.reports import charts, gantt_plot, style
-from milepay.reports.content import Load, Report
+from milepay.reports.content import Report
 from milepay.reports.style import INK, MUTED, TEXT_SIZE
 
 SHEET_WIDTH = 11.0
 PAGE = (8.27, 11.69)  # A4
 MARGIN = 0.5
 HEADING = 0.3
+LEFT = 0.65
+INCHES_PER_LETTER = 0.062
 GANTT_ROWS_PER_PAGE = 48
 LOADS_ON_SHEET = 6
 DOTS_PER_INCH = 150
@@ -30,7 +31,7 @@ class Panel(NamedTuple):
 
     title: str
     draw: Callable[[Axes], None]
-    left: float = 0.65
+    left: float = LEFT
     top: float = 0.3
 
 
@@ -43,65 +44,60 @@ class Band(NamedTuple):
 
 
 def write_figure(path: Path, report: Report) -> None:
-    with style.drawing():
-        if path.suffix.lower() != ".pdf":
-            bands = list(
-                _overview(
-                    report, report.busiest[:LOADS_ON_SHEET], columns=3, named=gantt_plot.MOST_NAMED_ROWS
-                )
-            )
-            height = 2 * MARGIN + sum(band.height for band in bands)
-            _sheet(bands, (SHEET_WIDTH, height)).savefig(path, dpi=DOTS_PER_INCH, facecolor="white")
-            return
-        bands = [*_overview(report, report.busiest, columns=2, named=GANTT_ROWS_PER_PAGE - 7)]
-        bands += _gantt_in_full(report, unless_under=GANTT_ROWS_PER_PAGE - 7)
-        with PdfPages(path, metadata={"Title": report.title}) as document:
-            for page in _pages(bands):
-                document.savefig(_sheet(page, PAGE), facecolor="white")
-
-
-def _overview(report: Report, loads: Sequence[Load], columns: int, named: int) -> Iterator[Band]:
-    yield Band(1.5, [Panel("", partial(_headline, report=report), left=0, top=0)])
     rows = gantt_plot.rows_of(report)
-    if len(rows) <= named or len(rows) > gantt_plot.MOST_NAMED_ROWS:
-        yield _gantt("Schedule", report, rows)
-    yield Band(3.2, [Panel("Cumulative cash", partial(charts.cash, report=report))])
-    panels = [
-        Panel(
-            f"{style.label(load.name, 24)}: use and capacity",
-            partial(charts.load, report=report, resource=load),
-            top=0,
-        )
-        for load in loads
-    ]
-    yield from (
-        Band(1.9, panels[first : first + columns], columns) for first in range(0, len(panels), columns)
-    )
-    panels = []
-    if report.result.history:
-        panels.append(Panel("Search", partial(charts.progress, result=report.result), left=0.85))
-    stress, before = report.stresses
-    if stress and stress.scenarios > 1:
-        panels.append(
-            Panel(
-                "NPV if work overruns", partial(charts.distribution, stress=stress, before=before), top=0.45
-            )
-        )
-    if panels:
-        yield Band(3.0, panels, len(panels))
+    with style.drawing():
+        if path.suffix.lower() == ".pdf":
+            _write_pages(path, report, rows)
+            return
+        bands = [_heading(report), _gantt("Schedule", report, rows), *_charts(report, LOADS_ON_SHEET, 3)]
+        height = 2 * MARGIN + sum(band.height for band in bands)
+        _sheet(bands, (SHEET_WIDTH, height)).savefig(path, dpi=DOTS_PER_INCH, facecolor="white")
+
+
+def _write_pages(path: Path, report: Report, rows: Sequence[gantt_plot.Row]) -> None:
+    """The Gantt chart comes first where it fits the first page; else it follows, in parts."""
+    heading, whole = _heading(report), _gantt("Schedule", report, rows)
+    fits = heading.height + whole.height <= PAGE[1] - 2 * MARGIN
+    bands = [heading, *([whole] if fits else []), *_charts(report, len(report.loads), 2)]
+    if not fits or len(rows) > gantt_plot.MOST_NAMED_ROWS:
+        parts = [rows[first:][:GANTT_ROWS_PER_PAGE] for first in range(0, len(rows), GANTT_ROWS_PER_PAGE)]
+        bands += [
+            _gantt(f"Schedule, part {k} of {len(parts)}", report, part) for k, part in enumerate(parts, 1)
+        ]
+    with PdfPages(path, metadata={"Title": report.title}) as document:
+        for page in _pages(bands):
+            document.savefig(_sheet(page, PAGE), facecolor="white")
+
+
+def _heading(report: Report) -> Band:
+    return Band(1.5, [Panel("", partial(_headline, report=report), left=0, top=0)])
 
 
 def _gantt(title: str, report: Report, rows: Sequence[gantt_plot.Row]) -> Band:
+    longest = gantt_plot.longest_name(report, list(gantt_plot.named_rows(rows).values()))
+    left = max(LEFT, 0.2 + INCHES_PER_LETTER * min(longest, gantt_plot.LONGEST_NAME))
     draw = partial(gantt_plot.gantt, report=report, rows=rows)
-    return Band(gantt_plot.height(rows), [Panel(title, draw, left=2.2, top=0.4)])
+    return Band(gantt_plot.height(rows), [Panel(title, draw, left, top=0.4)])
 
 
-def _gantt_in_full(report: Report, unless_under: int) -> Iterator[Band]:
-    rows = gantt_plot.rows_of(report)
-    parts = math.ceil(len(rows) / GANTT_ROWS_PER_PAGE) if len(rows) > unless_under else 0
-    for part in range(parts):
-        shown = rows[part * GANTT_ROWS_PER_PAGE :][:GANTT_ROWS_PER_PAGE]
-        yield _gantt(f"Schedule, part {part + 1} of {parts}", report, shown)
+def _charts(report: Report, most_loads: int, columns: int) -> Iterator[Band]:
+    yield Band(3.0, [Panel("Cumulative cash", partial(charts.cash, report=report))])
+    panels = [
+        Panel(
+            f"Use of {style.label(load.name, 25)}", partial(charts.load, report=report, resource=load), top=0
+        )
+        for load in report.busiest[:most_loads]
+    ]
+    for first in range(0, len(panels), columns):
+        yield Band(1.9, panels[first : first + columns], columns)
+    panels, (stress, before) = [], report.stresses
+    if len(report.result.history) > 1:
+        panels.append(Panel("The search", partial(charts.progress, result=report.result), top=0.45))
+    if stress and stress.scenarios > 1:
+        draw = partial(charts.distribution, stress=stress, before=before)
+        panels.append(Panel("NPV if work overruns", draw, top=0.45))
+    if panels:
+        yield Band(3.0, panels, len(panels))
 
 
 def _pages(bands: Sequence[Band]) -> list[list[Band]]:

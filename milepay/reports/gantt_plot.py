@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
+from rich.cells import cell_len
 
 from milepay.instances.arrays import Floats
 from milepay.reports import style
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
     from milepay.proactive.results import Flows
 
 MOST_NAMED_ROWS = 70
-MOST_NAMED_STAGES = 25
+MOST_NAMED_STAGES = 18
+LONGEST_NAME = 36
 ROW_INCHES = 0.19
 MARKS: dict[str, dict[str, Any]] = {
     "Reached": {"marker": "D", "color": GOOD, "markersize": 6},
@@ -46,6 +48,10 @@ def rows_of(report: Report) -> list[Row]:
 def height(rows: Sequence[Row]) -> float:
     """The inches that a chart of these rows needs, with its key and its axis."""
     return 1.1 + ROW_INCHES * len(rows) if len(rows) <= MOST_NAMED_ROWS else 6.0
+
+
+def longest_name(report: Report, rows: Sequence[Row]) -> int:
+    return max(cell_len(_name(report, row)) for row in rows)
 
 
 def gantt(ax: Axes, report: Report, rows: Sequence[Row]) -> None:
@@ -123,8 +129,7 @@ def _frame(ax: Axes, report: Report, rows: Sequence[Row]) -> None:
     ax.set_ylim(len(rows) - 0.4, -0.6 if len(rows) <= MOST_NAMED_ROWS else -0.02 * len(rows))
     style.tidy(ax, grid="x")
     style.time_axis(ax, *report.span)
-    named = dict(enumerate(rows)) if len(rows) <= MOST_NAMED_ROWS else _spaced_stages(rows)
-    width = int(np.clip(style.inches(ax) * 5.5, 14, 36))
+    named, width = named_rows(rows), int(np.clip(style.inches(ax) * 6.5, 14, LONGEST_NAME))
     names = [style.label(_name(report, row), width) for row in named.values()]
     ax.set_yticks(list(named), names, fontsize=8, **style.literal())
     for text, (y, row) in zip(ax.get_yticklabels(), named.items(), strict=True):
@@ -133,8 +138,10 @@ def _frame(ax: Axes, report: Report, rows: Sequence[Row]) -> None:
             ax.axhline(y, color=BASE, linewidth=0.6, zorder=1)
 
 
-def _spaced_stages(rows: Sequence[Row]) -> dict[int, Row]:
-    """The stages whose names do not run into one another."""
+def named_rows(rows: Sequence[Row]) -> dict[int, Row]:
+    """All rows if they fit, or else the stages whose names do not run into one another."""
+    if len(rows) <= MOST_NAMED_ROWS:
+        return dict(enumerate(rows))
     named: dict[int, Row] = {}
     free_from = 0.0
     for y, row in enumerate(rows):

@@ -4,6 +4,7 @@ The schema fixes the order of the elements, so the order of the fields here matt
 """
 
 import datetime
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
@@ -25,7 +26,7 @@ LINK_TYPES = {"FF": 0, "FS": 1, "SF": 2, "SS": 3}
 IN_DAYS, FIXED_DURATION, START_NO_EARLIER_THAN, AT_START, WORK_RESOURCE = 7, 1, 4, 1, 1
 TEXT_1 = 188743731  # the field that carries our ids
 TENTHS_OF_A_MINUTE_PER_DAY = HOURS_PER_DAY * 600
-LARGEST_UID = 10**9
+PLAIN_NUMBER = re.compile("[1-9][0-9]{0,8}")
 
 
 def write_ms_project(path: Path, report: Report) -> None:
@@ -152,7 +153,7 @@ class Plan:
 
     def _activity(self, parent: Element, i: int, outline: str) -> None:
         activity = self.project.activities[i]
-        latest = activity.latest_finish
+        latest, work = activity.latest_finish, _hours(activity.duration * sum(activity.demand.values()))
         task = _add(
             parent,
             "Task",
@@ -168,7 +169,7 @@ class Plan:
             Finish=self.finishes[i],
             Duration=_hours(activity.duration),
             DurationFormat=IN_DAYS,
-            Work=_hours(activity.duration * sum(activity.demand.values())),
+            Work=work,
             EffortDriven=0,
             Estimated=0,
             Milestone=int(not activity.duration),
@@ -177,7 +178,10 @@ class Plan:
             FixedCostAccrual=AT_START,
             PercentComplete=0,
             Cost=round(100 * activity.cost, 2),
+            ActualDuration=_hours(0),
+            ActualWork=_hours(0),
             RemainingDuration=_hours(activity.duration),
+            RemainingWork=work,
             ConstraintType=START_NO_EARLIER_THAN,
             CalendarUID=-1,
             ConstraintDate=self.starts[i],
@@ -226,6 +230,7 @@ class Plan:
                         UID=len(parent) + 1,
                         TaskUID=self.uids[activity.id],
                         ResourceUID=resource_uids[resource],
+                        ActualWork=_hours(0),
                         Finish=self.finishes[i],
                         RegularWork=work,
                         RemainingWork=work,
@@ -241,10 +246,7 @@ def xml_text(text: str) -> str:
 
 def _uids(ids: Sequence[str]) -> dict[str, int]:
     """Ids that are plain numbers stay the unique ids, by which MS Project merges two files."""
-    if all(
-        name.isascii() and name.isdecimal() and name[0] != "0" and len(name) < len(str(LARGEST_UID))
-        for name in ids
-    ):
+    if all(map(PLAIN_NUMBER.fullmatch, ids)):
         return {name: int(name) for name in ids}
     return {name: uid for uid, name in enumerate(ids, 1)}
 

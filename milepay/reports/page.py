@@ -58,7 +58,7 @@ def _schedule(report: Report, easel: Easel) -> dict[str, Any]:
     return {
         "facts": report.facts,
         "ladder": _ladder(report),
-        "gantt": page_gantt.gantt(report),
+        "gantt": page_gantt.gantt(report, easel),
         "milestones": wording.milestone_table(result.milestones, report.money),
         "cash_chart": easel.wide(partial(charts.cash, report=report), height=3.3),
         "cash_note": _cash_note(report),
@@ -68,7 +68,8 @@ def _schedule(report: Report, easel: Easel) -> dict[str, Any]:
             for load in report.busiest
         ],
         "idle": [load.name for load in report.loads if not load.used.any()],
-        "search_chart": result.history and easel.wide(partial(charts.progress, result=result), height=2.6),
+        "search_chart": len(result.history) > 1
+        and easel.wide(partial(charts.progress, result=result), height=2.6),
         "risk": page_risk.risk(report, easel),
         "protection": page_risk.protection(report),
         "hand_overs": page_risk.hand_overs(report, easel),
@@ -115,4 +116,5 @@ def _cash_table(report: Report) -> Table:
 def _load_note(load: Load) -> str:
     peak = int(load.used.argmax())
     over = ", overloaded" if (load.used > load.capacity).any() else ""
-    return f"peak {load.used[peak]:,g} of {load.capacity[peak]:,g}, {load.share:.0%} used{over}"
+    share = wording.whole_percent(load.share)
+    return f"peak {load.used[peak]:,g} of {load.capacity[peak]:,g}, {share} used{over}"

@@ -1,6 +1,7 @@
 """The page's Gantt chart: where each mark lies, in percent of the time axis, and what its details say."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +11,13 @@ from milepay.instances import wording
 from milepay.instances.errors import listing
 from milepay.instances.project import Link
 from milepay.instances.wording import MONTHS, moment
+from milepay.reports import gantt_plot
 from milepay.reports.content import Report, Stage, Times
+from milepay.reports.page_charts import Easel
 
-MOST_TICKS = 400
+MOST_TICKS = 800
 MOST_ROWS_PRINTED = 500
-PIXELS_PER_TICK = 62
+PIXELS_PER_LETTER = 8
 A_MONDAY = np.datetime64("1970-01-05")
 
 
@@ -38,11 +41,12 @@ class Axis:
     def scales(self) -> list[Scale]:
         """From coarse to fine. The style sheet picks one by the width, so zoom and print need no script."""
         sets = self._dates() if self.first.dtype.kind == "M" else self._periods()
-        usable = [
-            (list(zip(self.place(times), labels, strict=True)), round(PIXELS_PER_TICK * self.length / step))
-            for step, times, labels in sets
-            if step < self.length <= step * MOST_TICKS or step == 1 == self.length
-        ]
+        usable = []
+        for step, times, words in sets:
+            if len(times) and self.length <= step * MOST_TICKS:
+                ticks = list(zip(self.place(times), words, strict=True))
+                pixels = PIXELS_PER_LETTER * max(5, *(len(label) for _, label in ticks))
+                usable.append((ticks, round(pixels * self.length / step)))
         bounds = [0, *(least for _, least in usable[1:]), 10**6]
         return [Scale(ticks, bounds[k], bounds[k + 1]) for k, (ticks, _) in enumerate(usable)]
 
@@ -66,24 +70,27 @@ class Axis:
             yield step, times, (f"{d.day} {MONTHS[d.month - 1]} ’{d.year % 100:02}" for d in times.tolist())
 
 
-def gantt(report: Report) -> dict[str, Any]:
+def gantt(report: Report, easel: Easel) -> dict[str, Any]:
     axis, activities = Axis(report.span), report.project.activities
     bars = list(zip(*map(axis.place, report.bars(report.result)), strict=True))
     behind = (
         list(zip(*map(axis.place, report.bars(report.baseline)), strict=True)) if report.baseline else None
     )
     number = {activity.id: i for i, activity in enumerate(activities)}
-    names = {resource.id: resource.name or resource.id for resource in report.project.resources}
+    scales, rows = axis.scales(), gantt_plot.rows_of(report)
+    overview = partial(gantt_plot.gantt, report=report, rows=rows)
     return {
-        "scales": axis.scales(),
+        "scales": scales,
         "bars": bars,
         "behind": behind,
         "stages": [_stage(report, stage, axis, bars) for stage in report.stages],
+        "overview": len(rows) > gantt_plot.MOST_NAMED_ROWS and easel.wide(overview, height=3.6),
+        "longest_name": gantt_plot.longest_name(report, rows),
         "long": len(activities) > MOST_ROWS_PRINTED,
         "data": {
-            "length": axis.length,
+            "widest": 2 * scales[-1].least,
             "details": [
-                *(_activity_details(report, i, number, names) for i in range(len(activities))),
+                *(_activity_details(report, i, number) for i in range(len(activities))),
                 *(_stage_details(report, stage) for stage in report.stages),
             ],
             "predecessors": [[number[link.id] for link in activity.after] for activity in activities],
@@ -102,9 +109,7 @@ def _stage(report: Report, stage: Stage, axis: Axis, bars: list[tuple[float, flo
     }
 
 
-def _activity_details(
-    report: Report, i: int, number: dict[str, int], resources: dict[str, str]
-) -> dict[str, str]:
+def _activity_details(report: Report, i: int, number: dict[str, int]) -> dict[str, str]:
     activities, activity = report.project.activities, report.result.activities[i]
     given, unit = activities[i], "working day" if report.project.calendar else "period"
     details = {
@@ -114,7 +119,7 @@ def _activity_details(
         "Finish": moment(activity.finish, activity.finish_date),
         "Duration": wording.count(given.duration, unit),
         "Cost": report.money(activity.cost) if activity.cost else "",
-        "Needs": listing((f"{resources[name]} × {units:,g}" for name, units in given.demand.items()), 5),
+        "Needs": report.units(given.demand),
         "After": listing((_link(link, activities[number[link.id]].name) for link in given.after), 4),
     }
     if report.baseline:

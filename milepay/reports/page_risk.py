@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from milepay.instances import wording
-from milepay.instances.wording import Fact, Table, moment
+from milepay.instances.wording import Fact, Table, moment, whole_percent
 from milepay.proactive.results import Stress
 from milepay.reports import charts, gantt_plot
 from milepay.reports.content import Report
@@ -24,7 +24,7 @@ def risk(report: Report, easel: Easel) -> dict[str, Any] | None:
             Fact("Expected NPV", money(stress.npv), _error(report, stress.standard_error)),
             Fact("Bad case", money(stress.p10), "one scenario in ten is worse"),
             Fact("Good case", money(stress.p90), "one scenario in ten is better"),
-            Fact("Chance of a loss", chance(stress.chance_of_loss)),
+            Fact("Chance of a loss", whole_percent(stress.chance_of_loss)),
         ]
     else:
         facts.append(Fact("When disturbed", money(stress.npv)))
@@ -58,7 +58,11 @@ def protection(report: Report) -> dict[str, Any] | None:
         "facts": [
             Fact("Given up on paper", money(found.price), f"the protected plan is worth {money(found.npv)}"),
             Fact("Expected NPV gained", money.signed(found.gain), _error(report, found.standard_error)),
-            Fact("Every deadline met", chance(found.after.on_time), f"{chance(found.before.on_time)} before"),
+            Fact(
+                "Every deadline met",
+                whole_percent(found.after.on_time),
+                f"{whole_percent(found.before.on_time)} before",
+            ),
         ],
         "buffers": Table(("Activity", "Old start", "New start", "Old buffer", "New buffer"), rows, words=3),
     }
@@ -68,7 +72,6 @@ def hand_overs(report: Report, easel: Easel) -> dict[str, Any] | None:
     if (flows := report.shown_flows) is None:
         return None
     names = {node.id: node.name or node.id for node in flows.nodes if node.kind == "activity"}
-    resources = {resource.id: resource.name or resource.id for resource in report.project.resources}
     starts = {node.id: node.start for node in flows.nodes}
     arcs = [arc for arc in flows.hand_overs if arc.before in names and arc.after in names]
     arcs.sort(key=lambda arc: (not arc.unavoidable, not arc.additional, starts[arc.after]))
@@ -77,7 +80,7 @@ def hand_overs(report: Report, easel: Easel) -> dict[str, Any] | None:
             "Unavoidable" if arc.unavoidable else "Chosen" if arc.additional else "Follows the links",
             names[arc.before],
             names[arc.after],
-            ", ".join(f"{resources[name]} × {units:,g}" for name, units in arc.units.items()),
+            report.units(arc.units),
         )
         for arc in arcs[:MOST_HAND_OVERS]
     ]
@@ -92,11 +95,6 @@ def hand_overs(report: Report, easel: Easel) -> dict[str, Any] | None:
     }
 
 
-def chance(share: float) -> str:
-    """Only what happened in no scenario is 0%, and only what happened in all is 100%."""
-    return "under 1%" if 0 < share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
-
-
 def _error(report: Report, error: float | None) -> str:
     return "" if error is None else f"standard error {report.money.margin(error)}"
 
@@ -108,8 +106,8 @@ def _deadlines(stress: Stress, before: Stress | None) -> list[dict[str, Any]]:
             "name": m.name or m.id,
             "deadline": wording.moment(m.deadline, m.deadline_date),
             "share": m.on_time,
-            "chance": chance(m.on_time),
-            "before": "" if (old := earlier.get(m.id)) is None else chance(old),
+            "chance": whole_percent(m.on_time),
+            "before": "" if (old := earlier.get(m.id)) is None else whole_percent(old),
             "p90": moment(m.p90, m.p90_date),
         }
         for m in stress.milestones

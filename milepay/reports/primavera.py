@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from milepay.instances.formats.mpxj_runtime import java_class
-from milepay.instances.project import Activity
+from milepay.instances.result import ScheduledActivity
 from milepay.reports.content import Report
 from milepay.reports.ms_project import Plan, xml_text
 
@@ -13,25 +13,10 @@ LONGEST_PROJECT_ID = 20
 
 
 def write_xer(path: Path, report: Report) -> None:
-    plan = Plan(report)
-    stream = java_class("java.io.ByteArrayInputStream")(plan.xml())
-    file = java_class("org.mpxj.mspdi.MSPDIReader")().read(stream)
-    properties = file.getProjectProperties()
-    properties.setProjectID(xml_text(report.title)[:LONGEST_PROJECT_ID].strip())
-    properties.setStatusDate(properties.getStartDate())
-    properties.setPlannedStart(properties.getStartDate())
-    for activity in report.project.activities:
-        task = file.getTaskByUniqueID(java_class("java.lang.Integer")(plan.uids[activity.id]))
-        _complete(task, activity)
-    for resource, given in zip(file.getResources(), report.project.resources, strict=True):
-        resource.setResourceID(xml_text(given.id))
-
-    writer, output = (
-        java_class("org.mpxj.primavera.PrimaveraXERFileWriter")(),
-        java_class("java.io.ByteArrayOutputStream")(),
-    )
+    output = java_class("java.io.ByteArrayOutputStream")()
+    writer = java_class("org.mpxj.primavera.PrimaveraXERFileWriter")()
     writer.setCharset(java_class("java.nio.charset.StandardCharsets").UTF_8)
-    writer.write(file, output)
+    writer.write(_project_file(report), output)
     text = bytes(output.toByteArray()).decode()
     try:
         path.write_bytes(text.encode(P6_ENCODING))
@@ -39,13 +24,43 @@ def write_xer(path: Path, report: Report) -> None:
         path.write_bytes(text.encode())
 
 
-def _complete(task: Any, activity: Activity) -> None:
+def _project_file(report: Report) -> Any:
+    plan, integer = Plan(report), java_class("java.lang.Integer")
+    stream = java_class("java.io.ByteArrayInputStream")(plan.xml())
+    file = java_class("org.mpxj.mspdi.MSPDIReader")().read(stream)
+    properties, calendar = file.getProjectProperties(), file.getDefaultCalendar()
+    properties.setProjectID(xml_text(report.title)[:LONGEST_PROJECT_ID].strip())
+    properties.setStatusDate(properties.getStartDate())
+    properties.setPlannedStart(properties.getStartDate())
+    for activity in report.result.activities:
+        task = file.getTaskByUniqueID(integer(plan.uids[activity.id]))
+        task.setCalendar(calendar)
+        _complete(task, activity)
+    for uid, given in enumerate(report.project.resources, 1):
+        resource = file.getResourceByUniqueID(integer(uid))
+        resource.setResourceID(xml_text(given.id))
+        resource.setCalendar(calendar)
+    return file
+
+
+def _complete(task: Any, activity: ScheduledActivity) -> None:
+    start, finish, types = task.getStart(), task.getFinish(), java_class("org.mpxj.ActivityType")
     task.setActivityID(xml_text(activity.id))
-    task.setPlannedStart(task.getStart())
-    task.setPlannedFinish(task.getFinish())
     task.setPlannedDuration(task.getDuration())
-    task.setRemainingEarlyStart(task.getStart())
-    task.setRemainingEarlyFinish(task.getFinish())
+    task.setEarlyStart(start)
+    task.setEarlyFinish(finish)
+    for part in (task, *task.getResourceAssignments()):
+        part.setPlannedStart(start)
+        part.setPlannedFinish(finish)
+        part.setRemainingEarlyStart(start)
+        part.setRemainingEarlyFinish(finish)
+    if activity.finish > activity.start:
+        task.setActivityType(types.TASK_DEPENDENT)
+    elif activity.start > 0:  # it lies at the end of a day, and such a milestone has only a finish
+        task.setActivityType(types.FINISH_MILESTONE)
+        task.setConstraintType(java_class("org.mpxj.ConstraintType").FINISH_NO_EARLIER_THAN)
+    else:
+        task.setActivityType(types.START_MILESTONE)
     if activity.cost:  # P6 has no fixed cost, but expenses
         cost = java_class("java.lang.Double")(activity.cost)
         expense = java_class("org.mpxj.ExpenseItem$Builder")(task).name("Cost")

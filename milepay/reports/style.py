@@ -29,6 +29,7 @@ COLOURS = {
     "bad": "#b8400f",
 }
 INK, MUTED, LINE, PLAN, WASH, BASE, GOOD, BAD = COLOURS.values()
+FILL = "#6299cb"
 TEXT_SIZE = 9
 WIDE_SCRIPT_FONTS = (
     "Noto Sans CJK JP",

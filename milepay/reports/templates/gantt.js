@@ -13,14 +13,13 @@ for (const element of document.querySelectorAll(".tools, .hint")) element.hidden
 
 // Zoom
 
-const MOST_PIXELS_PER_DAY = 70;
 const axis = gantt.querySelector(".axis .track");
 let zoom = 1;
 
 function zoomTo(wanted, clientX) {
   const names = axis.previousElementSibling.offsetWidth;
   const view = gantt.clientWidth - names;
-  const most = Math.max(2, (MOST_PIXELS_PER_DAY * data.length) / view);
+  const most = Math.max(4, data.widest / view);
   const anchor = clientX === undefined ? view / 2 : clientX - gantt.getBoundingClientRect().left - names;
   const share = (gantt.scrollLeft + anchor) / (view * zoom);
   zoom = Math.min(Math.max(wanted, 1), most);
