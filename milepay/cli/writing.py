@@ -39,7 +39,8 @@ def check_outputs(
     """
     from milepay.reports.outputs import check_format, check_path
 
-    sources, mistakes = [source for source in inputs if source.exists()], []
+    sources = [source for source in inputs if source.exists()]
+    mistakes: list[str] = []
     for output in outputs:
         try:
             with located(output):
@@ -105,14 +106,3 @@ def give_result(
             click.echo(line, err=as_json)
     if mistakes:
         raise InputError(*mistakes)
-
-
-def give_project(project: Project, output: Path | None) -> None:
-    """Write a project to a file, or else print it as JSON."""
-    from milepay.instances.formats.json_files import project_json
-    from milepay.instances.formats.output import write_text
-
-    if output is None:
-        click.echo(project_json(project), nl=False)
-    else:
-        write_text(output, project_json(project))

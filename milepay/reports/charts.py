@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import ticker
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from milepay.proactive.results import Stress
 
 DASHES = (0, (4, 2))
+DASHED: dict[str, Any] = {"linewidth": 1, "linestyle": DASHES}
 
 
 def cash(ax: Axes, report: Report) -> None:
@@ -34,8 +35,7 @@ def cash(ax: Axes, report: Report) -> None:
     ax.step(times, amounts, where="post", color=PLAN, linewidth=1.8, zorder=3, label="This schedule")
     if report.baseline:
         steps = np.append(base_times, last), np.append(base_amounts, base_amounts[-1])
-        look = {"color": MUTED, "linewidth": 1, "linestyle": DASHES}
-        ax.step(*steps, where="post", label=report.baseline_label, **look)
+        ax.step(*steps, where="post", label=report.baseline_label, color=MUTED, **DASHED)
     ax.axhline(0, color=BASE, linewidth=0.8)
     if peak := report.result.peak_funding:
         text = f"Peak funding {report.money(peak)}"
@@ -56,8 +56,7 @@ def load(ax: Axes, report: Report, resource: Load) -> None:
         return edges[np.append(changes, periods)], values[np.append(changes, -1)]
 
     ax.fill_between(*steps(resource.used), step="post", color=FILL, linewidth=0.5, label="In use")
-    look = {"color": INK, "linewidth": 1, "linestyle": DASHES}
-    ax.step(*steps(resource.capacity), where="post", label="Capacity", **look)
+    ax.step(*steps(resource.capacity), where="post", label="Capacity", color=INK, **DASHED)
     ax.set_xlim(edges[0], edges[-1])
     ax.set_ylim(0, 1.12 * (max(resource.used.max(), resource.capacity.max()) or 1))
     style.tidy(ax)
@@ -99,7 +98,7 @@ def distribution(ax: Axes, stress: Stress, before: Stress | None = None) -> None
         old_shares = scale * np.array(before.histogram.counts) / before.scenarios
         ax.stairs(old_shares, old_edges, color=INK, linewidth=1, label="Unprotected")
     ax.axvline(stress.npv, color=BAD, linewidth=1.5, label="Mean")
-    ax.axvline(stress.planned_npv, color=INK, linewidth=1, linestyle=DASHES, label="As planned")
+    ax.axvline(stress.planned_npv, color=INK, label="As planned", **DASHED)
     ax.yaxis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     ax.set_xlabel("NPV", fontsize=TEXT_SIZE, color=MUTED)
@@ -112,4 +111,4 @@ def _balance(plan: Result, first: Times) -> tuple[Times, Floats]:
     """The cash in hand from each time on, beginning with nothing."""
     points = balances(plan.cash_flows)
     times = np.array([time for time, _ in points], first.dtype)
-    return np.append(times[:1].min(initial=first), times), np.array([0.0, *(cash for _, cash in points)])
+    return np.append(np.append(times, first).min(), times), np.array([0.0, *(cash for _, cash in points)])

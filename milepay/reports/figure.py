@@ -118,13 +118,9 @@ def _sheet(bands: Sequence[Band], size: tuple[float, float]) -> Figure:
         for column, panel in enumerate(band.panels):
             left = MARGIN + column * step
             above, below = (HEADING + panel.top, 0.6) if panel.title else (0, 0.2)
-            box = (
-                left + panel.left,
-                top - band.height + below,
-                step - HEADING - panel.left,
-                band.height - above - below,
-            )
-            panel.draw(figure.add_axes([inch / whole for inch, whole in zip(box, size * 2, strict=True)]))
+            x, y = left + panel.left, top - band.height + below
+            across, up = step - HEADING - panel.left, band.height - above - below
+            panel.draw(figure.add_axes((x / width, y / height, across / width, up / height)))
             look = {"va": "top", "color": INK, "fontsize": 10, "fontweight": "bold", **style.literal()}
             figure.text(left / width, top / height, panel.title, **look)
         top -= band.height

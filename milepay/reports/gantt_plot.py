@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import dates
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
@@ -30,6 +31,7 @@ MARKS: dict[str, dict[str, Any]] = {
     "Reached late": {"marker": "X", "color": BAD, "markersize": 8},
     "Deadline": {"marker": "|", "color": INK, "markersize": 12, "markeredgewidth": 1.8},
 }
+ARROW: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 8, "shrinkA": 0, "shrinkB": 0, "zorder": 3}
 ARCS: dict[bool, dict[str, Any]] = {
     True: {"label": "Unavoidable", "color": BAD, "linewidth": 1.5},
     False: {"label": "Chosen", "color": MUTED, "linewidth": 0.9, "linestyle": (0, (3, 2))},
@@ -56,7 +58,7 @@ def longest_name(report: Report, rows: Sequence[Row]) -> int:
 
 def gantt(ax: Axes, report: Report, rows: Sequence[Row]) -> None:
     """Beyond ``MOST_NAMED_ROWS``, only the stages are named."""
-    key = [Patch(color=PLAN, label="Activity")]
+    key: list[Artist] = [Patch(color=PLAN, label="Activity")]
     if report.baseline:
         _bars(ax, report.bars(report.baseline), rows, (0.2, 0.42), BASE)
         key.append(Patch(color=BASE, label=report.baseline_label))
@@ -76,9 +78,8 @@ def hand_overs(ax: Axes, report: Report, flows: Flows) -> None:
     for arc in flows.hand_overs:
         if arc.additional:
             (i, tail), (j, head) = places[arc.before], places[arc.after]
-            look = {"arrowstyle": "-|>", "mutation_scale": 8, "shrinkA": 0, "shrinkB": 0, "zorder": 3}
             ax.add_artist(
-                FancyArrowPatch((ends[i], tail), (starts[j], head), **look, **ARCS[arc.unavoidable])
+                FancyArrowPatch((ends[i], tail), (starts[j], head), **ARROW, **ARCS[arc.unavoidable])
             )
     _frame(ax, report, rows)
     style.legend(ax, [Line2D([], [], **look) for look in ARCS.values()])
@@ -103,7 +104,9 @@ def _bars(
     top, bottom = y + edges[0], y + edges[1]
     corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)]).transpose(2, 0, 1)
     # The outline keeps a bar visible when it is thinner than a dot, or has no duration.
-    ax.add_collection(PolyCollection(corners, facecolors=colour, edgecolors=edge or colour, linewidths=0.6))
+    ax.add_collection(
+        PolyCollection(list(corners), facecolors=colour, edgecolors=edge or colour, linewidths=0.6)
+    )
 
 
 def _milestones(ax: Axes, report: Report, rows: Sequence[Row]) -> list[Line2D]:

@@ -79,7 +79,7 @@ def _schedule(report: Report, easel: Easel) -> dict[str, Any]:
 def _ladder(report: Report) -> list[tuple[str, float, float]]:
     """The baseline, this schedule and the bound, each with its place from 0 (lowest) to 1 (highest)."""
     named = {
-        report.baseline_label: report.baseline and report.baseline.npv,
+        report.baseline_label: report.baseline.npv if report.baseline else None,
         "This schedule": report.result.npv,
         "Bound on the best": report.result.bound,
     }

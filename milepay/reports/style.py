@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib
 from matplotlib import dates, font_manager, ticker
@@ -43,6 +43,9 @@ WIDE_SCRIPT_FONTS = (
 FILE_SETTINGS = {
     "svg.fonttype": "none",  # text stays text
     "svg.hashsalt": "milepay",  # the same plot gives the same file
+    "axes.facecolor": "white",
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "savefig.bbox": None,
     "text.usetex": False,
 }
@@ -69,7 +72,7 @@ def literal() -> dict[str, Any]:
     return {"parse_math": False, "usetex": False, "fontfamily": _families()}
 
 
-def tidy(ax: Axes, grid: str = "y") -> None:
+def tidy(ax: Axes, grid: Literal["x", "y"] = "y") -> None:
     for side, spine in ax.spines.items():
         spine.set(visible=side == "bottom", color=BASE)
     ax.tick_params(labelsize=TEXT_SIZE, labelcolor=MUTED, color=BASE)
@@ -81,7 +84,7 @@ def tidy(ax: Axes, grid: str = "y") -> None:
 def legend(ax: Axes, handles: list[Any] | None = None) -> None:
     """Put the key above the plot, where it hides nothing, in as many columns as fit."""
     handles = handles or ax.get_legend_handles_labels()[0]
-    widest = max(len(handle.get_label()) for handle in handles)
+    widest = max(len(str(handle.get_label())) for handle in handles)
     ax.legend(
         handles=handles,
         loc="lower left",
