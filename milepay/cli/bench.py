@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -66,6 +67,8 @@ def bench(out: Path, as_json: bool, **chosen: Any) -> None:
 
     PATH is a project's file, or a folder of .sm, .rcp and .json files.
     """
+    # Dask logs a traceback when it loses the scheduler, where we give one sentence.
+    logging.getLogger("distributed.client").addFilter(_has_no_traceback)
     with stop_on_signals() as stop:
         from milepay.hybrid import studies
         from milepay.instances.display import printable
@@ -89,6 +92,10 @@ def bench(out: Path, as_json: bool, **chosen: Any) -> None:
             click.echo(f"Note: {printable(notice)}", err=True)
     if not study.complete or any(row.status == "failed" for row in study.runs):
         raise SystemExit(1)
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info
 
 
 def _as_json(study: Study) -> str:

@@ -36,23 +36,25 @@ class ClusterPool:
     def close(self) -> None:
         """Withdraw the jobs that have not begun. Dask lets the others run to their limits."""
         self._closed.set()
-        self._thread.join(0.7)
+        self._thread.join(0.3)
 
     def _connect_and_run(self) -> None:
-        from distributed import Client
-
         try:
+            from distributed import Client
+            from distributed.comm import get_address_host
+
+            get_address_host(self._address)  # a client with a malformed address is slow to give up
             with Client(self._address, set_as_default=False, timeout=CONNECT_SECONDS) as client:
                 if not client.nthreads():
                     log.warning(
                         "The scheduler has no workers yet. Waiting for `dask worker %s`.", self._address
                     )
                 self._run(client)
-        except (OSError, ValueError, CancelledError) as error:
+        except (OSError, ValueError, CancelledError):
             self._deliver(
                 InputError(
-                    f"the scheduler at {self._address} cannot be reached ({error}). "
-                    "Check the address and `dask scheduler`, then run the study again."
+                    f"the scheduler at {self._address} cannot be reached. "
+                    "Check that `dask scheduler` runs at that HOST:PORT, and run the study again."
                 )
             )
         except Exception as error:
