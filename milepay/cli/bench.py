@@ -99,7 +99,10 @@ def _has_no_traceback(record: logging.LogRecord) -> bool:
 
 
 def _as_json(study: Study) -> str:
-    tables = {"summary": study.summary, "comparisons": study.comparisons if study.complete else []}
+    tables: dict[str, Any] = {
+        "summary": study.summary,
+        "comparisons": study.comparisons if study.complete else [],
+    }
     content = {name: [dict(row) for row in rows] for name, rows in tables.items()}
     facts = {"format": 1, "complete": study.complete, "notices": study.notices}
     return json.dumps(facts | content | {"runs": study.rows()}, indent=2)

@@ -49,7 +49,8 @@ def plot_gaps(study: Study, *, against: Against = "optimum", ax: Axes | None = N
         known = sorted(gap for gap in gaps if gap is not None)
         shares = [count / len(gaps) for count in (*range(len(known) + 1), len(known))]
         lines += ax.step([0, *known, widest], shares, where="post", color=colour, linestyle=dashes)
-    style.tidy(ax, grid="both")
+    style.tidy(ax)
+    ax.grid(axis="x", color=style.LINE)
     ax.set_xscale("symlog", linthresh=LINEAR_UP_TO, linscale=0.5)
     ax.set(xlim=(0, widest), ylim=(0, 1.02))
     ax.xaxis.set_major_formatter(lambda gap, _: f"{gap:g}%")

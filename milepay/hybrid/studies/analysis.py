@@ -43,7 +43,7 @@ def summarise(runs: Sequence[RunRow]) -> Iterator[SummaryRow]:
 def compare(runs: Sequence[RunRow], tolerances: Mapping[Key, float]) -> Iterator[Comparison]:
     for name, by_method in _by_set(runs).items():
         means = {method: _mean_by_instance(rows) for method, rows in by_method.items()}
-        tests = []
+        tests: list[dict[str, Any]] = []
         for (method, ours), (other, theirs) in combinations(means.items(), 2):
             differences = {key: ours[key] - theirs[key] for key in ours if key in theirs}
             if paired := [d if abs(d) > tolerances[key] else 0.0 for key, d in differences.items()]:

@@ -38,8 +38,9 @@ def read_reference(paths: Sequence[Path]) -> Reference:
     reference: Reference = {}
     for path in paths:
         with located(path):
-            mistakes = []
-            for line, row in _rows(read_text(path)):
+            rows = _rows(read_text(path))
+            mistakes = [] if rows else ["has no rows below its header. Add the known values."]
+            for line, row in rows:
                 try:
                     key, known = (_text(row.get("set", "")), _text(row["instance"])), _known(row)
                 except ValueError as error:
