@@ -10,13 +10,14 @@ import tempfile
 import time
 from pathlib import Path
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Playwright, sync_playwright
 
 import milepay
 from milepay.reports.outputs import write
 
 MOST_MEGABYTES, MOST_SECONDS = 10, 3
 OPENINGS = 5
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 QUIET_BROWSER = [
     "--disable-gpu",
     "--disable-quic",
@@ -27,6 +28,10 @@ QUIET_BROWSER = [
 ]
 PAINTED = """new Promise(done => requestAnimationFrame(
     () => requestAnimationFrame(() => done(performance.now() / 1000))))"""
+
+
+def launch(driver: Playwright) -> Browser:
+    return driver.chromium.launch(executable_path=CHROMIUM, args=QUIET_BROWSER)
 
 
 def seconds_to_open(browser: Browser, path: Path) -> float:
@@ -48,7 +53,7 @@ def main() -> None:
 
     missed = False
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET_BROWSER)
+        browser = launch(driver)
         print(f"{'project':32}{'activities':>11}{'MB':>7}{'write, CPU s':>14}{'open, s':>9}")
         for source in arguments.projects:
             project = milepay.read(source, contract=arguments.contract)

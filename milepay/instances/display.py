@@ -16,11 +16,11 @@ if TYPE_CHECKING:
     from milepay.instances.result import Result
 
 MOST_ROWS = 40
-CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
-    """Users' text on one line, without the characters that a terminal would obey."""
+    """Users' text on one line, without the characters that a terminal would obey or XML would refuse."""
     return CONTROLS.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
 
 

@@ -18,6 +18,7 @@ from milepay.reports.style import BAD, BASE, FILL, INK, MUTED, PLAN, TEXT_SIZE, 
 if TYPE_CHECKING:
     from milepay.proactive.results import Stress
 
+NARROW_INCHES = 4
 DASHES = (0, (4, 2))
 DASHED: dict[str, Any] = {"linewidth": 1, "linestyle": DASHES}
 
@@ -38,8 +39,8 @@ def cash(ax: Axes, report: Report) -> None:
         ax.step(*steps, where="post", label=report.baseline_label, color=MUTED, **DASHED)
     ax.axhline(0, color=BASE, linewidth=0.8)
     if peak := report.result.peak_funding:
-        text = f"Peak funding {report.money(peak)}"
-        ax.plot(times[amounts.argmin()], -peak, "o", color=BAD, markeredgecolor="white", zorder=4, label=text)
+        text = f"Peak funding {report.money(peak)}" if style.inches(ax) > NARROW_INCHES else "Peak funding"
+        ax.plot(times[amounts.argmin()], -peak, "o", color=BAD, clip_on=False, zorder=4, label=text)
     ax.set_xlim(min(first, times[0]), last)
     style.tidy(ax)
     style.time_axis(ax, first, last)

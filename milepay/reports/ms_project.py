@@ -14,7 +14,7 @@ import numpy as np
 
 from milepay.instances import wording
 from milepay.instances.display import printable
-from milepay.instances.formats.cells import NOT_IN_XML
+from milepay.instances.fields import HUNDREDTHS
 from milepay.instances.project import Calendar, Weekday
 from milepay.instances.timeline import Timeline, working_days
 from milepay.reports.content import Report, Stage
@@ -24,6 +24,7 @@ SHIFTS = (("08:00:00", "12:00:00"), ("13:00:00", "17:00:00"))
 MORNING, EVENING = SHIFTS[0][0], SHIFTS[-1][-1]
 LINK_TYPES = {"FF": 0, "FS": 1, "SF": 2, "SS": 3}
 IN_DAYS, FIXED_DURATION, START_NO_EARLIER_THAN, AT_START, WORK_RESOURCE = 7, 1, 4, 1, 1
+FIRST_DATE, LAST_DATE = "1984-01-01T00:00:00", "2049-12-31T23:59:00"  # what MS Project shows as NA
 TEXT_1 = 188743731  # the field that carries our ids
 TENTHS_OF_A_MINUTE_PER_DAY = HOURS_PER_DAY * 600
 PLAIN_NUMBER = re.compile("[1-9][0-9]{0,8}")
@@ -199,17 +200,15 @@ class Plan:
         _add(task, "ExtendedAttribute", FieldID=TEXT_1, Value=activity.id)
 
     def _resources(self, parent: Element) -> None:
-        for uid, (resource, load) in enumerate(
-            zip(self.project.resources, self.report.loads, strict=True), 1
-        ):
-            fields = {"UID": uid, "ID": uid, "Name": load.name, "Type": WORK_RESOURCE}
-            element = _add(parent, "Resource", **fields, MaxUnits=load.capacity[0].item())
-            if resource.changes:
-                starts = np.flatnonzero(np.diff(load.capacity, prepend=np.nan)).tolist()
-                ends = [*self._evenings([*starts[1:], 0])[:-1], None]
+        problem = self.report.problem
+        available = problem.network.available(max(problem.horizon, self.report.finish) + 1) / HUNDREDTHS
+        for uid, (resource, capacity) in enumerate(zip(self.project.resources, available, strict=True), 1):
+            fields = {"UID": uid, "ID": uid, "Name": resource.name or resource.id, "Type": WORK_RESOURCE}
+            element = _add(parent, "Resource", **fields, MaxUnits=capacity[0])
+            if changes := (np.flatnonzero(np.diff(capacity)) + 1).tolist():
+                firsts, lasts = [FIRST_DATE, *self._mornings(changes)], [*self._evenings(changes), LAST_DATE]
                 periods = _add(element, "AvailabilityPeriods")
-                for start, first, last in zip(starts, self._mornings(starts), ends, strict=True):
-                    units = load.capacity[start].item()
+                for first, last, units in zip(firsts, lasts, capacity[[0, *changes]], strict=True):
                     _add(
                         periods,
                         "AvailabilityPeriod",
@@ -240,10 +239,6 @@ class Plan:
                     )
 
 
-def xml_text(text: str) -> str:
-    return NOT_IN_XML.sub("\ufffd", printable(text))
-
-
 def _uids(ids: Sequence[str]) -> dict[str, int]:
     """Ids that are plain numbers stay the unique ids, by which MS Project merges two files."""
     if all(map(PLAIN_NUMBER.fullmatch, ids)):
@@ -266,4 +261,4 @@ def _fill(element: Element, **fields: object) -> None:
     for name, value in fields.items():
         if value is not None:
             text = np.format_float_positional(value, trim="-") if isinstance(value, float) else str(value)
-            SubElement(element, name).text = xml_text(text)
+            SubElement(element, name).text = printable(text)

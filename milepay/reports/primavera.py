@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+from milepay.instances.display import printable
 from milepay.instances.formats.mpxj_runtime import java_class
 from milepay.instances.result import ScheduledActivity
 from milepay.reports.content import Report
-from milepay.reports.ms_project import Plan, xml_text
+from milepay.reports.ms_project import Plan
 
 P6_ENCODING = "windows-1252"
 LONGEST_PROJECT_ID = 20
@@ -29,7 +30,7 @@ def _project_file(report: Report) -> Any:
     stream = java_class("java.io.ByteArrayInputStream")(plan.xml())
     file = java_class("org.mpxj.mspdi.MSPDIReader")().read(stream)
     properties, calendar = file.getProjectProperties(), file.getDefaultCalendar()
-    properties.setProjectID(xml_text(report.title)[:LONGEST_PROJECT_ID].strip())
+    properties.setProjectID(printable(report.title)[:LONGEST_PROJECT_ID].strip())
     properties.setStatusDate(properties.getStartDate())
     properties.setPlannedStart(properties.getStartDate())
     for activity in report.result.activities:
@@ -38,14 +39,24 @@ def _project_file(report: Report) -> Any:
         _complete(task, activity)
     for uid, given in enumerate(report.project.resources, 1):
         resource = file.getResourceByUniqueID(integer(uid))
-        resource.setResourceID(xml_text(given.id))
+        resource.setResourceID(printable(given.id))
         resource.setCalendar(calendar)
+        if resource.getAvailability().size() > 1:
+            _rate_per_capacity(resource)
     return file
+
+
+def _rate_per_capacity(resource: Any) -> None:
+    """P6 keeps a capacity in the same row as a price, so each change of capacity needs such a row."""
+    rates, free = resource.getCostRateTable(0), java_class("org.mpxj.Rate").ZERO
+    rates.clear()
+    for spell in (entry.getRange() for entry in resource.getAvailability()):
+        rates.add(java_class("org.mpxj.CostRateTableEntry")(spell.getStart(), spell.getEnd(), None, free))
 
 
 def _complete(task: Any, activity: ScheduledActivity) -> None:
     start, finish, types = task.getStart(), task.getFinish(), java_class("org.mpxj.ActivityType")
-    task.setActivityID(xml_text(activity.id))
+    task.setActivityID(printable(activity.id))
     task.setPlannedDuration(task.getDuration())
     task.setEarlyStart(start)
     task.setEarlyFinish(finish)

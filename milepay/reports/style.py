@@ -1,5 +1,6 @@
 """How plots look, and how they are drawn without pyplot or any lasting change to matplotlib."""
 
+import math
 import re
 import threading
 import warnings
@@ -15,7 +16,7 @@ from matplotlib.axis import Axis
 from rich.cells import cell_len, set_cell_size
 
 from milepay.instances.display import printable
-from milepay.instances.formats.cells import NOT_IN_XML
+from milepay.instances.wording import MONTHS
 
 # The page's style sheet takes its colours from here too.
 COLOURS = {
@@ -63,7 +64,7 @@ def drawing() -> Iterator[None]:
 
 def label(text: str, width: int) -> str:
     """Users' text, cut to ``width`` characters. Draw it with the properties ``literal()``."""
-    text = NOT_IN_XML.sub("\ufffd", printable(text))
+    text = printable(text)
     return text if cell_len(text) <= width else set_cell_size(text, width - 1).rstrip() + "…"
 
 
@@ -111,19 +112,21 @@ def time_axis(ax: Axes, first: Any, last: Any) -> None:
         ax.xaxis.set_major_locator(ticker.MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]))
         ax.set_xlabel("Period", fontsize=TEXT_SIZE, color=MUTED)
         return
-    days = int((last - first).astype(int))
-    if days <= 14 * most:
-        weekly = dates.WeekdayLocator(dates.MO, interval=1 + (days > 7 * most))
-        locator, spelling = (
-            weekly if days > 2 * most else dates.DayLocator(interval=1 + (days > most)),
-            "%d %b",
-        )
-    elif months := next((step for step in (1, 2, 3, 4, 6) if days <= 29 * step * most), None):
-        locator, spelling = dates.MonthLocator(range(1, 13, months)), "%b %y"
-    else:
-        locator, spelling = dates.YearLocator(days // (365 * most) + 1), "%Y"
+    locator, spelling = _date_ticks(int((last - first).astype(int)) / most)
     ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter(dates.DateFormatter(spelling.replace("%y", "’%y")))
+    ax.xaxis.set_major_formatter(
+        lambda at, _: spelling.format(d=(day := dates.num2date(at)), month=MONTHS[day.month - 1])
+    )
+
+
+def _date_ticks(days_apart: float) -> tuple[ticker.Locator, str]:
+    if days_apart <= 4:
+        return dates.DayLocator(interval=max(1, math.ceil(days_apart))), "{d.day} {month}"
+    if days_apart <= 14:
+        return dates.WeekdayLocator(dates.MO, interval=math.ceil(days_apart / 7)), "{d.day} {month}"
+    if months := next((step for step in (1, 2, 3, 4, 6) if days_apart <= 29 * step), None):
+        return dates.MonthLocator(range(1, 13, months)), "{month} ’{d:%y}"
+    return dates.YearLocator(math.ceil(days_apart / 365)), "{d.year}"
 
 
 def money_axis(axis: Axis, most: int = 5) -> None:

@@ -58,6 +58,8 @@ class Sheet:
             )
             self.widen(column + 1, max(longest, len(header[column]) + 3))
             cell.fill, cell.font = HEADER_FILL, HEADER_FONT
+            if not any(isinstance(value, str) for value in values):
+                cell.alignment = Alignment(horizontal="right", indent=2)  # clear of the filter's button
         first = self.rows
         for row in rows:
             self.add(*row)

@@ -51,6 +51,8 @@ def test_mpxj_reads_back_the_same_starts_links_names_and_costs(java, tmp_path, s
     } == LINKS
     assert [tasks[id].getName() for id in ("a", "=b", "c", "d", "e")] == AWKWARD
     assert [days(java, file, tasks[a.id].getDuration()) for a in DATED.activities] == [0, 3, 2, 4, 1, 2, 0]
+    (resource,) = file.getResources()
+    assert [entry.getUnits() for entry in resource.getAvailability()] == [300, 400, 300]
     assert tasks["a"].getCost() == 1000.25
     assert [use.getUnits() for use in tasks["a"].getResourceAssignments()] == [250]
 
