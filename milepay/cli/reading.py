@@ -18,14 +18,12 @@ if TYPE_CHECKING:
 FILE = click.Path(path_type=Path)
 
 
-class Fraction(click.ParamType):
-    name = "share"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
-        try:
-            return float(value[:-1]) / 100 if str(value).endswith("%") else float(value)
-        except ValueError:
-            self.fail(f"{value!r} should be a number such as 0.15, or a percentage such as 15%.", param, ctx)
+def share(text: str) -> float:
+    """The type of a flag that takes 0.15 or 15%."""
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise ValueError(f"{text!r} should be a number such as 0.15, or a percentage such as 15%.") from None
 
 
 FLAGS = {
@@ -36,11 +34,11 @@ FLAGS = {
         help="Make up the money: cost-plus, or for a benchmark network thirds, by-index or quarters.",
     ),
     "stages": click.option("--stages", type=int, metavar="N", help="cost-plus: payments; 4 by default."),
-    "margin": click.option("--margin", type=Fraction(), help="cost-plus: margin on cost; 15% by default."),
+    "margin": click.option("--margin", type=share, help="cost-plus: margin on cost; 15% by default."),
     "penalty": click.option(
-        "--penalty", type=Fraction(), help="cost-plus: of a payment, per period late; 0.05% by default."
+        "--penalty", type=share, help="cost-plus: of a payment, per period late; 0.05% by default."
     ),
-    "rate": click.option("--rate", type=Fraction(), help="cost-plus: discount rate a year; 10% by default."),
+    "rate": click.option("--rate", type=share, help="cost-plus: discount rate a year; 10% by default."),
     "start_date": click.option("--start-date", metavar="DATE", help="The project's first day."),
     "select": click.option("--select", metavar="NAME", help="Which of the file's projects, or which sheet."),
     "columns": click.option(

@@ -99,14 +99,15 @@ def read(
         drop_missing_links=drop_missing_links,
     )
     cost_plus = _cost_plus(contract, stages=stages, margin=margin, penalty=penalty, rate=rate)
-    changes = _changes(terms, start_date, choices)
+    reading = Reading(choices)
+    changes = _changes(terms, start_date, reading)
     with located(path):
         if path.suffix.lower() in networks.SUFFIXES and contract is None and terms is None:
             raise InputError(
                 f"a benchmark network has no money. Add --contract with one of: {', '.join(RULES)}."
             )
         try:
-            project, uncosted, due_date = _project(path, changes, Reading(choices))
+            project, uncosted, due_date = _project(path, changes, reading)
         except MemoryError:
             raise InputError("is too large for the memory at hand. Split the project.") from None
         if cost_plus:
@@ -126,17 +127,15 @@ def _cost_plus(contract: str | None, **options: Any) -> CostPlus | None:
 
 
 def _changes(
-    terms: str | PathLike[str] | None, start_date: date | str | None, choices: Choices
+    terms: str | PathLike[str] | None, start_date: date | str | None, reading: Reading
 ) -> list[TermsFile]:
     changes = []
     if terms is not None:
         with located(terms):
-            changes.append(read_terms(Path(terms), Reading(choices)))
+            changes.append(read_terms(Path(terms), reading))
     if start_date is not None:
         with located("--start-date"):
-            changes.append(
-                TermsFile.parse({"calendar": {"start": Spelling(Reading(choices)).day(start_date)}})
-            )
+            changes.append(TermsFile.parse({"calendar": {"start": Spelling(reading).day(start_date)}}))
     return changes
 
 

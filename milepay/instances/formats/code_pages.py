@@ -5,7 +5,7 @@ import re
 SAMPLE_BYTES = 65_536
 # A task list has too few words for charset-normalizer to tell Latin pages apart. Their letters do.
 ALPHABETS = {
-    "cp1252": "àâçéèêëîïôûùüÿœ äöüßé áéíóúñü áâãàçéêíóôõú åäöæøé àèéìòù áðéíóúýþæö",
+    "cp1252": "àâçéèêëîïôûùüÿœ äöüßé áéíóúñü áâãàçéêíóôõú åäöæøé àèéìòù",
     "cp1250": "ąćęłńóśźż áäčďéěíĺľňóôŕřšťúůýž áéíóöőúüű ăâîşţ čćđšž",
     "cp1254": "âçğıöşü",
     "cp1257": "ąčęėįšųūž āčēģīķļņšūž",

@@ -31,7 +31,9 @@ def read_document(path: Path, reading: Reading) -> dict[str, Any]:
     if not isinstance(data, dict):
         raise InputError("should hold one JSON object, in curly brackets.")
     _refuse_deep(data)
-    if isinstance(version := data.get("format"), int | float) and version > FORMAT:
+    if isinstance(version := data.get("format"), str) and re.fullmatch("[0-9]{1,9}", version):
+        data["format"] = version = int(version)
+    if isinstance(version, int | float) and version > FORMAT:
         raise InputError(f"is in format {version}, and this milepay reads format {FORMAT}. Upgrade milepay.")
     data.pop("$schema", None)  # editors' pointer to the JSON Schema
     return data

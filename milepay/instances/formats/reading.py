@@ -1,12 +1,13 @@
 """One reading of a file: the choices that steer it, and what it has to tell."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import Field
 
-from milepay.instances.errors import InputError, listing
+from milepay.instances.errors import MOST_MISTAKES_SHOWN, InputError, listing, suggestion
 from milepay.instances.project import Project
 from milepay.instances.record import Record
 
@@ -39,6 +40,10 @@ class Reading:
     def note(self, text: str, *subjects: object) -> None:
         """Say ``text`` once. The subjects of all calls with the same text are listed at its ``{}``."""
         self._notes.setdefault(text, {}).update(dict.fromkeys(map(str, subjects)))
+
+    def suggestion(self, word: str, known: Iterable[str]) -> str:
+        """The nearest known word, while the mistakes are few enough to be shown: the search is slow."""
+        return suggestion(word, known) if len(self.mistakes) < MOST_MISTAKES_SHOWN else ""
 
     def finished(self, kind: type[R], fields: dict[str, Any]) -> R:
         """Build the record, or raise its mistakes together with those found on the way."""

@@ -18,9 +18,9 @@ class _Generator(GenerateJsonSchema):
 
 
 def schema_json() -> str:
-    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema"} | Project.model_json_schema(
-        schema_generator=_Generator
-    )
+    schema: dict[str, Any] = {
+        "$schema": "https://json-schema.org/draft/2020-12/schema"
+    } | Project.model_json_schema(schema_generator=_Generator)
     schema["properties"] = {"$schema": {"type": "string"}} | schema["properties"]
     return json.dumps(schema, indent=1) + "\n"
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
@@ -252,8 +253,12 @@ def _valid_date(year: str, month: int | str, day: str) -> date | None:
 
 
 def _tidy(value: Any, expected: str) -> str:
-    text = " ".join(str(value).split()).replace("−", "-").replace("–", "-")
-    if len(text) > LONGEST:
+    text = (
+        " ".join(unicodedata.normalize("NFKC", str(value)[:LONGEST]).split())
+        .replace("−", "-")
+        .replace("–", "-")
+    )
+    if len(str(value)) > LONGEST:
         _refuse(value, expected)
     return text
 

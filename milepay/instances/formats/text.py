@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from milepay.instances import limits
@@ -38,14 +39,9 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
 def read_text(path: Path, reading: Reading | None = None, limit: int = limits.FILE_BYTES) -> str:
     """The file's text, whatever its encoding, with each line ending in a line feed."""
     content, reading = read_bytes(path, limit), reading or Reading()
-    marked = next((encoding for mark, encoding in MARKS.items() if content.startswith(mark)), None)
-    encoding = marked or _unmarked_utf16(content) or reading.choices.encoding
-    if encoding is None and not decodes(content, "utf-8"):
-        declared = DECLARED.match(content)
-        encoding = declared[1].decode() if declared else likeliest_code_page(content)
-        reading.guessed_encoding = None if declared else encoding
+    encoding = _encoding(content, reading)
     try:
-        text = content.decode(encoding or "utf-8")
+        text = content.decode(encoding)
     except LookupError:
         raise InputError(f"the encoding {encoding!r} is not known. Use a name such as cp1250.") from None
     except UnicodeError:
@@ -56,7 +52,23 @@ def read_text(path: Path, reading: Reading | None = None, limit: int = limits.FI
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise InputError("is empty. Save or export it again.")
-    return text
+    return unicodedata.normalize("NFC", text)
+
+
+def _encoding(content: bytes, reading: Reading) -> str:
+    marked = next((encoding for mark, encoding in MARKS.items() if content.startswith(mark)), None)
+    if evident := marked or _unmarked_utf16(content) or (decodes(content, "utf-8") and "utf-8"):
+        return evident
+    declared = DECLARED.match(content)
+    if named := reading.choices.encoding or (declared and declared[1].decode()):
+        return named
+    text = content.decode(errors="replace")
+    strays = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"line {line}: is not UTF-8, as the rest is. Type it again, or add --encoding NAME.")
+    reading.guessed_encoding = likeliest_code_page(content)
+    return reading.guessed_encoding
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -46,12 +46,13 @@ def test_an_empty_or_binary_file_is_bad_input_in_any_format(tmp_path, suffix, co
         ("a.csv", SHEET[:-15], "row 4: has fewer cells"),
         ("a.csv", "ID,Duration\n", "there are no activities"),
         ("a.csv", "ID,Duration,Cost,Cost\n1,1,2,3", "two columns have this header"),
+        ("a.csv", SHEET.encode() + b"4,Caf\xe9,1,,,,", "line 5: is not UTF-8"),
         ("a.xlsx", WORKBOOK[:-100], "is not a readable XLSX workbook"),
         ("a.xml", MS_PROJECT[:400], "not valid XML"),
         ("a.xml", "<html/>", "is XML with the root 'html'"),
         ("a.pdf", "x", "names no known format"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_a_faulty_file_is_refused_with_the_place(tmp_path, name, content, words):
     assert words in refusal(tmp_path, name, content)
@@ -60,7 +61,7 @@ def test_a_faulty_file_is_refused_with_the_place(tmp_path, name, content, words)
 def test_a_missing_file_and_an_unknown_encoding_are_bad_input(tmp_path):
     with pytest.raises(milepay.InputError, match="cannot be read"):
         milepay.read(tmp_path / "absent.csv")
-    assert "'klingon' is not known" in refusal(tmp_path, "a.csv", SHEET, encoding="klingon")
+    assert "'klingon' is not known" in refusal(tmp_path, "a.csv", SHEET.encode("cp1252"), encoding="klingon")
 
 
 def test_a_json_project_may_be_typed_by_hand(tmp_path):
@@ -104,7 +105,10 @@ PAST_A_LIMIT = {
     "dotted.toml": (lambda: "a." * 1000, "32 levels"),
     "nesting.xml": (lambda: "<Project>" * DEEP, "32 levels"),
     "nesting.xlsx": (lambda: rows_added(b"<a>", DEEP), "32 levels"),
-    "outline.csv": (lambda: "Level,Duration\n" + "".join(f"{n},1\n" for n in range(DEEP + 1)), "32 levels"),
+    "outline.csv": (
+        lambda: "Outline level,Duration\n" + "".join(f"{n},1\n" for n in range(DEEP + 1)),
+        "32 levels",
+    ),
     "activities.json": (lambda: json.dumps({"activities": [{}] * MANY}), "50,000 activities"),
     "activities.csv": (lambda: "ID,Duration\n" + "1,1\n" * MANY, "50,000 rows"),
     "activities.xlsx": (lambda: rows_added(b"<row><c><v>1</v></c></row>", MANY), "50,000 rows in xl/"),

@@ -99,6 +99,10 @@ def test_faulty_terms_are_refused(tmp_path, terms, words):
     assert words in refusal(tmp_path, "plan.csv", SHEET, terms=saved(tmp_path, "terms.toml", terms))
 
 
+def test_a_rate_that_looks_annual_but_is_not_gets_a_note(tmp_path):
+    assert noted(with_terms(tmp_path, '[discount]\nrate = "8%"'), "counts per working day")
+
+
 CHAIN = "ID;Duration;After;Resources;Cost\na;2;;Crew[2];{}\nb;3;a;;{}\nc;1;b;Crew[3];{}"
 
 

@@ -35,6 +35,7 @@ VARIANTS = {
     "UTF-16": SHEET.encode("utf-16"),
     "UTF-16 with no mark": SHEET.encode("utf-16-be"),
     "Windows code page": SHEET.encode("cp1252"),
+    "separate accents": SHEET.replace("é", "e\u0301"),
     "old Mac line ends": SHEET.replace("\n", "\r"),
     "semicolons and decimal commas": rewritten(lambda c: c.replace(",", ";").replace(".", ","), ";"),
     "tabs": rewritten(delimiter="\t"),
@@ -129,7 +130,8 @@ def test_links_to_missing_rows_are_refused_by_name_or_dropped(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "outline", [("WBS", "1", "1.1", "1.2", "1.3", "2", "2.1", "2.2"), ("Outline level", 1, 2, 2, 2, 1, 2, 2)]
+    "outline",
+    [("WBS", "1.0", "1.1", "1.2", "1.3", "2", "2.1", "2.2"), ("Outline level", 1, 2, 2, 2, 1, 2, 2)],
 )
 def test_summary_rows_hand_their_links_and_own_cost_to_their_activities(tmp_path, outline):
     rows = [
@@ -147,6 +149,15 @@ def test_summary_rows_hand_their_links_and_own_cost_to_their_activities(tmp_path
     handed_down = {("b", "d", "FS", 1), ("c", "d", "FS", 1), ("a", "e", "SS", 0)}
     assert links(project) == {("a", "b", "FS", 0), ("d", "e", "FS", 0)} | handed_down
     assert noted(project, "can be stricter") and noted(project, "own cost")
+
+
+def test_the_totals_that_planning_programs_export_are_not_tasks(tmp_path):
+    ms_project = sheet(
+        tmp_path, "ID;WBS;Duration;Cost;Earliest start", "0;0;2;30;3", "1;1;1;10;2", "2;2;1;20;4"
+    )
+    assert [(a.id, a.cost, a.earliest_start) for a in ms_project.activities] == [("1", 10, 3), ("2", 20, 4)]
+    p6 = sheet(tmp_path, "Activity ID;Activity Name;Original Duration", "Ground;;2", "  A10;Dig;2")
+    assert [a.id for a in p6.activities] == ["A10"] and noted(p6, "left out: 2")
 
 
 def test_durations_come_from_dates_and_constraints_become_windows(tmp_path):
@@ -211,6 +222,7 @@ def test_all_mistakes_of_a_sheet_come_at_once(tmp_path):
 def test_a_workbook_holds_resources_milestones_and_terms_on_further_sheets(tmp_path):
     content = workbook(
         Cover=[["Depot"]],
+        Stages=[["Key date", "Name"], ["March", "Start"]],
         Export=[
             ["ID", "WBS", "Duration", "Resources"],
             [1, "1.1", "1w", "Site crew[3]"],

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from milepay.instances.errors import InputError, suggestion
+from milepay.instances.errors import InputError
 from milepay.instances.fields import Day, Demand, FrozenDict, Id, Many, Money, Periods, Share, Units, When
 from milepay.instances.formats.documents import read_document
 from milepay.instances.formats.plans.plan import Plan, Span
@@ -120,7 +120,7 @@ def _change_activities(changes: Any, plan: Plan, reading: Reading) -> None:
     for change in map(dict, changes):
         if (task := tasks.get(name := change.pop("id"))) is None:
             reading.mistakes.append(
-                f"the terms name the unknown activity {name!r}. {suggestion(name, tasks)}"
+                f"the terms name the unknown activity {name!r}. {reading.suggestion(name, tasks)}"
             )
             continue
         task.duration = Span(change.pop("duration")) if "duration" in change else task.duration
@@ -142,7 +142,7 @@ def _change_resources(changes: Any, plan: Plan, reading: Reading) -> None:
         if name is None:
             reading.mistakes.append(
                 f"the terms name the unknown resource {change['id']!r}. "
-                f"{suggestion(change['id'], plan.resources)}"
+                f"{reading.suggestion(change['id'], plan.resources)}"
             )
             continue
         plan.resources[name] = plan.resources.get(name, {}) | change | {"id": name}

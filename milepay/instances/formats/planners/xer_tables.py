@@ -70,7 +70,7 @@ class Tables:
         table, first_line = self._find(name)
         refuse_above(table.count("\n") - 1, limits.LINKS, f"rows in {name}")
         refuse_above(table.count("\t"), 2 * limits.VALUES, f"cells in {name}")
-        rows, columns = [], {}
+        rows, columns = [], dict[str, int]()
         for line, text in enumerate(table.split("\n"), first_line):
             if text.startswith("%R"):
                 rows.append(Row(text.split("\t"), columns, line, self._mistakes))

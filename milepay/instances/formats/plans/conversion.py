@@ -13,6 +13,8 @@ from milepay.instances.formats.reading import Reading
 from milepay.instances.project import Calendar
 from milepay.instances.validation import is_known_country, refuse_above
 
+DAILY_RATE = 0.002  # a higher rate was probably meant for a year
+
 
 def project_fields(plan: Plan, reading: Reading) -> Fields:
     refuse_above(len(plan.links), limits.LINKS, "links")
@@ -23,6 +25,13 @@ def project_fields(plan: Plan, reading: Reading) -> Fields:
             f"Summary tasks are left out ({summaries:,})."
         )
     outline.hand_down()
+    if any(task.cost for task in outline.work):
+        for task in outline.work:
+            if task.cost is None and task.duration.amount:
+                reading.note("No cost is given for these tasks: {}.", task.id)
+    discount = plan.settings.get("discount", {})
+    if "calendar" in plan.settings and "per" not in discount and discount.get("rate", 0) > DAILY_RATE:
+        reading.note('The discount rate counts per working day. If it is annual, set its "per" to "year".')
     activities = [_activity(task, periods) for task in outline.work]
     by_id = {activity["id"]: activity for activity in activities}
     for before, after, kind, lag in outline.links():
@@ -57,7 +66,7 @@ def _activity(task: Task, periods: Periods) -> Fields:
     lengths = {"duration": task.duration} | {
         k: span for k, span in task.fields.items() if isinstance(span, Span)
     }
-    fields = {
+    fields: Fields = {
         "id": task.id,
         "name": task.name,
         "wbs": task.wbs,

@@ -81,8 +81,11 @@ class Outline:
                     self.reading.note(
                         "A constraint is dropped with the summary task that has it: {}.", task.id
                     )
-            for activity in activities:
-                activity.fields = task.fields | activity.fields
+            for field, tighter in (("earliest_start", max), ("latest_finish", min)):
+                for activity in activities if field in task.fields else ():
+                    limit = task.fields[field]
+                    own = activity.fields.get(field, limit)
+                    activity.fields[field] = tighter(own, limit) if type(own) is type(limit) else own
 
     def _stated_cost(self, task: Task) -> float:
         """The cost of a task, or for a summary that states none, that of its activities."""
@@ -90,7 +93,8 @@ class Outline:
 
     def _spread(self, task: Task, cost: float, activities: list[Task]) -> None:
         self.reading.note(
-            "The own cost of a summary or level of effort is spread over its branch by duration: {}.", task.id
+            "The own cost of a summary or level of effort is spread over its branch by duration: {}.",
+            f"{task.id} ({cost:,.2f})",
         )
         total = sum(activity.duration.amount for activity in activities)
         for activity in activities:

@@ -88,7 +88,7 @@ class Periods:
     def _day(self, period: int) -> date:
         days = self.timeline.starting(np.array([min(period, 2 * limits.PERIODS)])).days
         assert days is not None
-        return days.item()
+        return date.fromisoformat(str(days[0]))
 
     def _soonest_finishes(self, activities: Sequence[Fields]) -> dict[str, int]:
         by_id = {activity["id"]: activity for activity in activities}

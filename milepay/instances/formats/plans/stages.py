@@ -1,9 +1,8 @@
 """Choosing a milestone's activities: by id, by WBS branch, or up to one of the plan's own tasks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from milepay.instances.errors import MOST_MISTAKES_SHOWN, suggestion
 from milepay.instances.formats.plans.outline import Outline
 from milepay.instances.formats.plans.plan import Task
 
@@ -15,6 +14,8 @@ class Stages:
         self.outline, self.mistakes = outline, outline.reading.mistakes
         self.activities = {activity["id"]: activity for activity in activities}
         self._taken: set[str] = set()
+        self._passed: set[str] = set()  # by earlier searches for what leads up to a task
+        self._position = {name: number for number, name in enumerate(self.activities)}
         self._named: dict[str, list[Task]] = {}
         for task in outline.plan.tasks:
             self._named.setdefault(task.name.casefold(), []).append(task)
@@ -49,7 +50,7 @@ class Stages:
         if len(tasks) > 1:
             self.mistakes.append(f"{place}: {len(tasks)} tasks are named {given!r}. Give the id of one.")
         elif not tasks:
-            self._unknown(place, "activity", given, list(self.outline.tasks))
+            self._unknown(place, "activity", given, self.outline.tasks)
         return [activity.id for task in tasks[:1] for activity in self.outline.activities_of(task)]
 
     def _branch(self, given: str, place: str) -> list[str]:
@@ -63,24 +64,24 @@ class Stages:
         ]
         if not members:
             names = [task.name for task in summaries] + [task.wbs for task in self.outline.plan.tasks]
-            self._unknown(place, "branch", given, list(dict.fromkeys(filter(None, names))))
+            self._unknown(place, "branch", given, dict.fromkeys(filter(None, names)))
         return members
 
-    def _up_to(self, ends: list[str]) -> Iterator[str]:
+    def _up_to(self, ends: list[str]) -> list[str]:
         """The given activities, and those that their links make finish no later."""
         found, waiting = set(ends), list(ends)
         while waiting:
             activity = self.activities[waiting.pop()]
             for link in activity["after"]:
+                name = link["id"]
                 margin = link["lag"] + activity["duration"] * (link["type"][1] == "S")
-                if link["id"] not in found and margin >= self.activities[link["id"]]["duration"] * (
-                    link["type"][0] == "S"
-                ):
-                    found.add(link["id"])
-                    waiting.append(link["id"])
-        found -= self._taken - set(ends)
-        return (name for name in self.activities if name in found)
+                margin -= self.activities[name]["duration"] * (link["type"][0] == "S")
+                if margin >= 0 and name not in self._passed:
+                    self._passed.add(name)
+                    found.add(name)
+                    waiting.append(name)
+        return sorted((found - self._taken).union(ends), key=self._position.__getitem__)
 
-    def _unknown(self, place: str, kind: str, given: str, known: list[str]) -> None:
-        advice = suggestion(given, known) if len(self.mistakes) < MOST_MISTAKES_SHOWN else ""
+    def _unknown(self, place: str, kind: str, given: str, known: Iterable[str]) -> None:
+        advice = self.outline.reading.suggestion(given, known)
         self.mistakes.append(f"{place} names the unknown {kind} {given!r}. Correct it. {advice}".strip())

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from milepay.instances.errors import InputError, suggestion
+from milepay.instances.errors import InputError
 from milepay.instances.formats.planners.shared import MATERIALS
 from milepay.instances.formats.plans.plan import Plan, Task
 from milepay.instances.formats.sheets import headers, lists
@@ -55,7 +55,9 @@ def add_changes(table: Table, plan: Plan, resources: Names, spelling: Spelling) 
         )
         if (name := resources.find(typed)) is None:
             table.refuse(
-                row, "resource", f"the resource {typed!r} is not listed. {suggestion(typed, resources.ids)}"
+                row,
+                "resource",
+                f"the resource {typed!r} is not listed. {spelling.reading.suggestion(typed, resources.ids)}",
             )
         elif "capacity" not in change:
             table.refuse(row, "capacity", "there is no capacity. Give one, or 0 for an absence.")
@@ -94,7 +96,9 @@ def add_milestones_of_tasks(
         for name in names:
             if name not in stages and listed.ids:
                 table.refuse(
-                    row, "milestone", f"the milestone {name!r} is not listed. {suggestion(name, stages)}"
+                    row,
+                    "milestone",
+                    f"the milestone {name!r} is not listed. {spelling.reading.suggestion(name, stages)}",
                 )
                 continue
             if name not in stages:
@@ -125,7 +129,9 @@ def add_terms(grid: Grid, plan: Plan, spelling: Spelling) -> None:
         holder = plan.settings.setdefault(section, {}) if section else plan.settings
         try:
             if not field:
-                raise InputError(f"is not a known term. {suggestion(headers.plain(term), paths)}")
+                raise InputError(
+                    f"is not a known term. {spelling.reading.suggestion(headers.plain(term), paths)}"
+                )
             if field == "holidays":
                 days = (
                     re.split(r"[;\n]|(?<=\d{4}),|(?<=[-/.]\d\d),", value)

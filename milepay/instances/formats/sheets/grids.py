@@ -42,6 +42,7 @@ class Grid(NamedTuple):
 
     title: str
     rows: Callable[[], Iterator[Row]]
+    ends_in_mid_line: bool = False
 
 
 def csv_grid(path: Path, reading: Reading, known_headers: Callable[[Row], int]) -> Grid:
@@ -66,7 +67,7 @@ def csv_grid(path: Path, reading: Reading, known_headers: Callable[[Row], int]) 
     delimiter = declared[1] if declared else max(DELIMITERS, key=score)
     refuse_above(text.count(delimiter) + text.count("\n"), limits.VALUES, "cells")
     text = re.sub(rf'" +(?=[{delimiter}\n]|$)', '"', text)  # a stray space after a closing quote
-    return Grid("", partial(rows, delimiter, text))
+    return Grid("", partial(rows, delimiter, text), not text.endswith("\n"))
 
 
 def workbook_grids(path: Path) -> list[Grid]:

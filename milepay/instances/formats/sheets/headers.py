@@ -26,13 +26,13 @@ TASKS = _headers(
     name="Name, Task name, Activity name, Task, Activity, Description, Task description, "
     "Activity description, Title",
     wbs="WBS, WBS code, Outline number",
-    level="Outline level, Level",
+    level="Outline level",
     summary="Summary",
     duration="Duration, Original duration, Planned duration, Duration days, Dur, Days, Working days, "
     "Baseline duration, Weeks, Duration hours",
-    predecessors="Predecessors, Predecessor details, Predecessor, Preds, Pred, After, Depends on, "
+    predecessors="Predecessor details, Predecessors, Predecessor, Preds, Pred, After, Depends on, "
     "Dependencies, Dependency, Immediate predecessors, Predecessor IDs",
-    successors="Successors, Successor details, Successor",
+    successors="Successor details, Successors, Successor",
     resources="Resources, Resource names, Resource, Resource demand, Demand, Resource IDs, Assigned to",
     cost="Cost, Total cost, Costs, Budgeted total cost, Budget, Planned cost, Budgeted cost, "
     "Estimated cost, Baseline cost, Fixed cost",
@@ -103,7 +103,7 @@ SHEETS = _headers(
     resources="Resources, Resource table, Resource sheet",
     changes="Capacity changes, Availability",
     milestones="Milestones, Stages, Payments",
-    terms="Terms, Contract, Settings",
+    terms="Terms, Contract terms",
     notes="Import notes",
     guide="Guide",
 )

@@ -14,6 +14,7 @@ from milepay.instances.formats.sheets.task_rows import DEMAND, TaskRows
 from milepay.instances.formats.spelling import Spelling
 
 OTHER_HEADERS = {"resources": headers.RESOURCES, "changes": headers.CHANGES, "milestones": headers.MILESTONES}
+KEY_FIELDS = {"resources": ["capacity"], "changes": ["start", "finish"], "milestones": ["payment", "penalty"]}
 
 
 def read_csv(path: Path, reading: Reading) -> Plan:
@@ -26,7 +27,7 @@ def read_workbook(path: Path, reading: Reading) -> Plan:
     grids, sheets = workbook_grids(path), dict[str, Grid]()
     for grid in grids:
         for role, titles in headers.SHEETS.items():
-            if headers.plain(grid.title) in titles and grid.title != reading.choices.select:
+            if headers.plain(grid.title) in titles and _has_key_column(grid, role):
                 sheets.setdefault(role, grid)
     sheets["tasks"] = _task_sheet(grids, sheets, reading)
     sheets = {role: grid for role, grid in sheets.items() if role == "tasks" or grid is not sheets["tasks"]}
@@ -36,6 +37,14 @@ def read_workbook(path: Path, reading: Reading) -> Plan:
             f"These sheets are not read: {listing(unread)}."
         )
     return _plan(sheets, path.stem, reading)
+
+
+def _has_key_column(grid: Grid, role: str) -> bool:
+    """A sheet of key dates may well be called Milestones, and hold nothing that can be used."""
+    if role not in OTHER_HEADERS:
+        return True
+    key = {field: OTHER_HEADERS[role][field] for field in KEY_FIELDS[role]}
+    return known_headers(header_row(grid, key, {}), key, {}) > 0
 
 
 def _task_sheet(grids: list[Grid], sheets: Mapping[str, Grid], reading: Reading) -> Grid:
@@ -117,7 +126,7 @@ def _task_table(grid: Grid, reading: Reading) -> Table:
             table.refuse(
                 row, "", "has more cells than the header. Put quotes around a cell that holds the delimiter."
             )
-    last = table.rows[-1] if table.rows and not grid.title else None
+    last = table.rows[-1] if table.rows and grid.ends_in_mid_line else None
     if last and 1 < len(last.cells) < min((len(row.cells) for row in table.rows[:-1]), default=0):
         table.refuse(last, "", "has fewer cells than the others, so the file may be cut off. Complete it.")
     return table

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from milepay.instances import limits
-from milepay.instances.errors import MOST_MISTAKES_SHOWN, InputError, suggestion
+from milepay.instances.errors import InputError
 from milepay.instances.formats.planners.shared import PROGRESS, constrain
 from milepay.instances.formats.plans.plan import Plan, Relation, Span, Task
 from milepay.instances.formats.sheets import lists
@@ -23,6 +23,8 @@ from milepay.instances.validation import refuse_above
 YES, NO = {"yes", "y", "true", "x", "1"}, {"no", "n", "false", "0"}
 DEMAND = "demand."  # a field such as demand.Crew is a column of one resource's units
 GHENT_HEADERS = {"baselineend", "resourcedemand", "costhour"}
+P6_HEADERS = ["activityid", "activityname", "originalduration"]
+UNIT = re.compile(r"(?<![a-z])(h|w|(min|minute|hr|hour|wk|week|month|year)s?)(?![a-z])")
 WORKED_WEEKEND = 0.05  # the share of the sheet's dates that makes a Saturday or a Sunday a working day
 CONSTRAINT_WORDS = {"ON_OR_AFTER": "NO_EARLIER_THAN", "ON_OR_BEFORE": "NO_LATER_THAN"}
 
@@ -34,10 +36,14 @@ class TaskRows:
         self.table, self.plan, self.resources, self.spelling = table, plan, resources, spelling
         self.reading = table.reading
         self._resources_are_listed = bool(resources.ids)
-        unit = re.search(
-            r"(?i)(?<![a-z])(h|hrs?|hours?|w|wks?|weeks?|months?)(?![a-z])", table.heading("duration")
-        )
-        self._unit = unit[1].lower() if unit else ""
+        unit = UNIT.search(table.heading("duration").lower().replace("duration", ""))
+        self._unit = unit[0] if unit else ""
+        if re.search(r"(?i)\bk(\b|eur|usd)|000|thousand|million", table.heading("cost")):
+            self.reading.note(
+                "The costs under {} are not scaled: give all money in that unit.", repr(table.heading("cost"))
+            )
+        # P6 exports the bands of its WBS as rows with no activity name.
+        self._from_p6 = [plain(table.heading(field)) for field in ("id", "name", "duration")] == P6_HEADERS
         self._lag_unit = "h" if {plain(cell) for cell in table.header.cells} >= GHENT_HEADERS else self._unit
 
     def read(self) -> list[tuple[Row, Task]]:
@@ -62,12 +68,13 @@ class TaskRows:
         label = [
             text_of(cell) for field in ("id", "name") if (cell := self.table.cell(row, field)) is not None
         ]
-        if any(self.table.cell(row, field) is not None for field in ("predecessors", "finish")):
+        is_band = self._from_p6 and self.table.cell(row, "name") is None
+        if not is_band and any(self.table.cell(row, f) is not None for f in ("predecessors", "finish")):
             return False
         is_total = len(label) < 2 and re.match(r"(?i)(grand |sub-? ?)?(totals?|sum)\W*$", "".join(label))
         is_lone = len(row.cells) - row.cells.count(None) == 1 and self.table.cell(row, "duration") is None
         is_sum = not label and self.table.cell(row, "duration") is None
-        if skipped := bool(is_total or is_lone or is_sum):
+        if skipped := bool(is_band or is_total or is_lone or is_sum):
             self.reading.note("Rows that are captions or totals are left out: {}.", row.number)
         return skipped
 
@@ -77,6 +84,8 @@ class TaskRows:
         if not name:
             table.refuse(row, "id", "is empty. Give the task an id.")
         task = Task(name or f"row {row.number}", table.text(row, "name"), table.text(row, "wbs"))
+        if re.fullmatch(r"\d+,\d+", task.wbs):  # a spreadsheet took it for a number
+            task.wbs = task.wbs.replace(",", ".")
         task.cost = table.value(row, "cost", partial(_not_negative, spelling.money), 0)
         task.demand = table.value(row, "resources", self._demand) or {}
         for field in table.columns:
@@ -194,7 +203,8 @@ class TaskRows:
             for row, task in tasks
             if (self.table.text(row, "summary").lower() in YES if flagged else codes[task.wbs] == 1)
         ]
-        by_code = {task.wbs: task for task in heads if task.wbs}
+        by_code = {task.wbs.removesuffix(".0"): task for task in heads if task.wbs}  # 1.0 heads 1.1
+        whole_project = ["0"] if "0" in by_code and by_code["0"].id == "0" else []  # as MS Project has it
         above: list[tuple[float, Task]] = []
         for row, task in tasks:
             if (level := self.table.value(row, "level", self.spelling.number)) is not None:
@@ -204,7 +214,7 @@ class TaskRows:
                 above.append((level, task))
             else:
                 parts = task.wbs.split(".", limits.NESTING)
-                prefixes = (".".join(parts[:count]) for count in range(len(parts), 0, -1))
+                prefixes = [".".join(parts[:count]) for count in range(len(parts), 0, -1)] + whole_project
                 parent = next(
                     (by_code[code] for code in prefixes if by_code.get(code, task) is not task), None
                 )
@@ -224,14 +234,13 @@ class TaskRows:
         for other, kind, lag in self.table.value(row, field, read) or ():
             ends = (other, task.id) if field == "predecessors" else (task.id, other)
             if other in names.ids:
-                self.plan.links.append(Relation(*ends, kind, lag))
+                self.plan.links.append(Relation(ends[0], ends[1], kind, lag))
             elif self.reading.choices.drop_missing_links:
                 self.reading.note(
                     "Links to rows that the sheet does not hold are dropped: {}.", " -> ".join(ends)
                 )
             else:
-                is_near = len(self.reading.mistakes) < MOST_MISTAKES_SHOWN and not other.isdecimal()
-                advice = suggestion(other, names.ids) if is_near else ""
+                advice = "" if other.isdecimal() else self.reading.suggestion(other, names.ids)
                 self.table.refuse(
                     row,
                     field,

@@ -13,7 +13,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from milepay.instances.errors import InputError
 from milepay.instances.formats.cells import append_row
 from milepay.instances.formats.sheets import guide
-from milepay.instances.formats.sheets.lists import quoted
+from milepay.instances.formats.sheets.lists import Names, quoted
 from milepay.instances.formats.sheets.tables import letters, text_of
 from milepay.instances.formats.spelling import SERIAL_DAYS
 from milepay.instances.project import Link, Project
@@ -63,12 +63,13 @@ def write_workbook(project: Project, path: Path) -> None:
 
 
 def _tasks(project: Project) -> Iterator[Sequence[Any]]:
+    ids = Names((a.id for a in project.activities), ((a.name, a.id) for a in project.activities))
     stages = defaultdict(list)
     for milestone in project.milestones:
         for member in dict.fromkeys(milestone.activities):
             stages[member].append(quoted(milestone.id, PLAIN_NAME))
     for a in project.activities:
-        links = ", ".join(_link(link, "d" if project.calendar else "") for link in a.after)
+        links = ", ".join(_link(link, ids, "d" if project.calendar else "") for link in a.after)
         demand = ", ".join(
             f"{quoted(name, PLAIN_NAME)}[{text_of(float(units))}]" for name, units in a.demand.items()
         )
@@ -77,11 +78,11 @@ def _tasks(project: Project) -> Iterator[Sequence[Any]]:
         yield (*core, *windows, a.delay_cost or None, a.optimistic, a.pessimistic, "No")
 
 
-def _link(link: Link, unit: str) -> str:
-    name = quoted(link.id, PLAIN_ID)
+def _link(link: Link, ids: Names, unit: str) -> str:
     if link.type == "FS" and not link.lag:
-        return name
-    return f"{name} {link.type}" + (f"{link.lag:+}{unit}" if link.lag else "")
+        return quoted(link.id, PLAIN_ID)
+    rest = f" {link.type}" + (f"{link.lag:+}{unit}" if link.lag else "")
+    return quoted(link.id, "" if ids.find(link.id + rest) else PLAIN_ID) + rest  # "a SS" may be an id too
 
 
 def _when(when: int | date | None) -> Any:
@@ -101,9 +102,9 @@ def _terms(project: Project) -> Iterator[Sequence[Any]]:
         "Horizon": _when(project.horizon),
     } | {field.replace("_", " ").capitalize(): value for field, value in project.terms}
     yield from ((term, value, guide.TERMS[term]) for term, value in values.items())
-    first, *others = (calendar and calendar.holidays) or [None]
-    yield "Holiday", first, guide.TERMS["Holiday"]
-    yield from (("Holiday", day) for day in others)
+    holidays = calendar.holidays if calendar else ()
+    yield "Holiday", next(iter(holidays), None), guide.TERMS["Holiday"]
+    yield from (("Holiday", day) for day in holidays[1:])
 
 
 def _fill(sheet: Worksheet, header: list[str], rows: Iterable[Sequence[Any]]) -> None:
