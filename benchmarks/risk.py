@@ -65,7 +65,7 @@ def shifts(paths: Sequence[Path]) -> None:
         unshifted.append(run.npv)
         for label, options in ALLOCATIONS.items():
             claims, began = Claims(problem, run.best), time.process_time()
-            found = allocate(claims, AllocationOptions(**options), Budget(0.5, counts_work=True), seed=0)
+            found = allocate(claims, AllocationOptions(**options), Budget(2, counts_work=True), seed=0)
             seconds, arcs = time.process_time() - began, claims.additional(found.transfers)
             timing = timing_of(claims, found.transfers)
             plans = [shifted(problem, timing, run.best, rule, run.budget) for rule in ("rs1", "rs2")]
@@ -110,9 +110,7 @@ def protect(paths: Sequence[Path], solve_limit: float, search_limit: float, allo
         ),
     )
     click.echo("Means: " + ", ".join(f"{fmean(column):,.3f}" for column in list(zip(*rows, strict=True))[:5]))
-    click.echo(
-        f"Protection gained on {sum(gain > 0 for gain in gains)} and lost on {sum(gain < 0 for gain in gains)}."
-    )
+    click.echo(f"Gains: {sum(gain > 0 for gain in gains)}. Losses: {sum(gain < 0 for gain in gains)}.")
     if len(gains) > 1:
         error = stdev(gains) / math.sqrt(len(gains))
         click.echo(

@@ -76,7 +76,8 @@ def give_analysis(
     from milepay.instances.formats.output import write_text
 
     document = _line_per_entry(analysis.model_dump(mode="json"))
-    written, mistakes = [], []
+    written: list[str] = []
+    mistakes: list[str] = []
     for path in dict.fromkeys(outputs):
         try:
             if path.suffix.lower() == ".json":

@@ -57,7 +57,7 @@ def allocate(
         case "fewest-arcs":
             from milepay.proactive.fewest_arcs import fewest_arcs  # it alone needs OR-Tools
 
-            return Allocation(name, *fewest_arcs(claims, budget, reserve))
+            return Allocation(name, *fewest_arcs(claims, budget, seed, reserve))
 
 
 def _rals(

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Iterator
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,9 @@ from milepay.proactive.timing import Timing, timing_of
 FIRST_HEAT = 32  # scenarios; each later heat has four times as many
 DOUBT = 1.5  # standard errors by which a plan may trail and still run the next heat
 QUANTILES = (0.0, 0.03, 0.1, 0.25, 0.5)
-IDLE_ROUNDS = 6
+IDLE_ROUNDS = 3
+KICK = 6
+PATIENCE = 12  # kicks in a row that lead to nothing better
 SECONDS_PER_RUN = 6e-5
 SECONDS_PER_CELL = 7e-8
 
@@ -49,22 +52,44 @@ class Buffering:
         self.simulator, self.problem = simulator, simulator.problem
         self.scenarios, self.floor, self.effort, self.random = scenarios, floor, effort, random
         self.starts, self.values = starts, self._run(starts, scenarios).npv
+        self.links_alone = timing_of(Claims(self.problem, starts), {})
 
     def improve(self, fixed: Transfers | None) -> Ints:
-        """Move activities until nothing gains. With no ``fixed`` hand-overs, they also change places."""
-        idle, is_first = 0, True
-        while is_first or not (idle == IDLE_ROUNDS or self.effort.is_over()):
+        """The best plan found. With no ``fixed`` hand-overs, activities also change places."""
+        self._descend(fixed)
+        best, failures = (self.starts, self.values), 0
+        while fixed is None and failures < PATIENCE and not self.effort.is_over():
+            self._kick()
+            self._descend(fixed)
+            failures += 1
+            if self.values.mean() > best[1].mean() + self.problem.tolerance:
+                best, failures = (self.starts, self.values), 0
+            self.starts, self.values = best
+        return self.starts
+
+    def _descend(self, fixed: Transfers | None) -> None:
+        idle = 0
+        for number in count():
             claims, before = Claims(self.problem, self.starts), self.values.mean()
             transfers = thrifty(claims) if fixed is None else fixed
             timing = timing_of(claims, transfers)
-            if is_first:
+            if not number:
                 for plan in self._sweeping_changes(timing, claims.additional(transfers)):
+                    self._attempt(np.minimum(plan, claims.starts))  # this one delays nothing on paper
                     self._attempt(plan)
             self._shift_each(timing, far=idle > 0)
             if fixed is None:
-                self._reorder(timing_of(claims, {}))
-            idle, is_first = 0 if self.values.mean() > before + self.problem.tolerance else idle + 1, False
-        return self.starts
+                for plan in self._reorderings():
+                    self._attempt(plan)
+            idle = 0 if self.values.mean() > before + self.problem.tolerance else idle + 1
+            if idle == IDLE_ROUNDS or self.effort.is_over():
+                return
+
+    def _kick(self) -> None:
+        """Leave a local optimum by a few reorderings, good or bad."""
+        for plan in islice(filter(self._is_allowed, self._reorderings()), KICK):
+            self.starts = plan
+        self.values = self._run(self.starts, self.scenarios).npv
 
     def _sweeping_changes(self, timing: Timing, hand_overs: set[Arc]) -> Iterator[Ints]:
         """Plans that buffer all activities at once, which a large project has no time to do one by one.
@@ -94,13 +119,13 @@ class Buffering:
             while self._attempt(timing.moved(self.starts, activity, step)) and not self.effort.is_over():
                 step *= 2
 
-    def _reorder(self, links_alone: Timing) -> None:
+    def _reorderings(self) -> Iterator[Ints]:
         """Move each activity past those that share its resources, and start them later to make room."""
         for activity, direction in self._moves():
-            wish = links_alone.moved(self.starts, activity, direction * self._leap())
+            wish = self.links_alone.moved(self.starts, activity, direction * self._leap())
             plan = self._undisturbed(wish).starts[0]
-            if (plan <= links_alone.latest).all():
-                self._attempt(plan)
+            if (plan <= self.links_alone.latest).all():
+                yield plan
 
     def _moves(self) -> Iterator[tuple[int, int]]:
         for activity in self.random.permutation(len(self.starts)).tolist():
@@ -114,9 +139,7 @@ class Buffering:
 
     def _attempt(self, plan: Ints) -> bool:
         """Keep a plan if it is better. It runs in heats, so that most plans drop out on few scenarios."""
-        if np.array_equal(plan, self.starts):
-            return False
-        if self.floor > -math.inf and self._undisturbed(plan).npv[0] < self.floor:
+        if not self._is_allowed(plan):
             return False
         values, heat = np.empty(0), FIRST_HEAT
         while len(values) < len(self.scenarios):
@@ -129,6 +152,11 @@ class Buffering:
             return False
         self.starts, self.values = plan, values
         return True
+
+    def _is_allowed(self, plan: Ints) -> bool:
+        if np.array_equal(plan, self.starts):
+            return False
+        return self.floor == -math.inf or bool(self._undisturbed(plan).npv[0] >= self.floor)
 
     def _undisturbed(self, plan: Ints) -> Outcomes:
         return self._run(plan, self.problem.network.duration[None])

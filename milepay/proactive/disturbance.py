@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from milepay.instances import limits
-from milepay.instances.arrays import Floats, Ints, ints
+from milepay.instances.arrays import Floats, Ints
 from milepay.instances.errors import InputError, listing
 from milepay.instances.fields import HUNDREDTHS, Periods
 from milepay.instances.problem import Problem
@@ -87,7 +87,7 @@ class Disturbance(Record):
         return durations
 
     def _lengthened(self, problem: Problem) -> Durations | None:
-        planned = problem.network.duration
+        planned = problem.network.duration.astype(np.float64)
         if self.lengthen is not None:
             words, extra = f"{self.lengthen}", float(self.lengthen) * (planned > 0)
         elif self.lengthen_percent is not None:
@@ -98,21 +98,19 @@ class Disturbance(Record):
             extra = planned * demand * self.lengthen_by_demand / 100
         else:
             return None
-        longer = planned + np.ceil(extra - ROUNDING)
+        longer: Floats = planned + np.ceil(extra - ROUNDING)
         return Durations(f"every duration + {words}", longer, longer, longer)
 
     def _random(self, problem: Problem) -> Durations:
         planned, activities = problem.network.duration.astype(np.float64), problem.project.activities
         estimated = sum(a.optimistic is not None or a.pessimistic is not None for a in activities)
         if estimated and self.overrun is None:
-            low = ints(a.duration if a.optimistic is None else a.optimistic for a in activities)
-            high = ints(a.duration if a.pessimistic is None else a.pessimistic for a in activities)
+            low = np.array([a.duration if a.optimistic is None else a.optimistic for a in activities], float)
+            high = np.array([a.pessimistic or a.duration for a in activities], float)
             words = f"the project's three-point durations, {self.distribution}"
             notice = f"Only {estimated:,} activities have three-point durations. The others run to plan."
             partial = estimated < np.count_nonzero(planned)
-            return Durations(
-                words, 1.0 * low, planned, 1.0 * high, self.distribution, notice if partial else None
-            )
+            return Durations(words, low, planned, high, self.distribution, notice if partial else None)
         least, most = self.overrun or DEFAULT_OVERRUN
         shortest, longest = planned + planned * least / 100, planned + planned * most / 100
         return Durations(

@@ -1,7 +1,6 @@
-"""The allocation with the fewest additional arcs: greedy, then minimum-cost flows, then CP-SAT."""
+"""The allocation with the fewest additional arcs: a local search over minimum-cost flows, then CP-SAT."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +11,14 @@ from milepay.instances.arrays import Floats, Ints, ints
 from milepay.instances.budget import Budget
 from milepay.proactive.chaining import thrifty
 from milepay.proactive.claims import Claims, Transfers
-from milepay.proactive.ordering import Arc
 
-MOST_PAIRS = 1_000_000  # of a giver and a taker of one resource, for the minimum-cost flows
+MOST_PAIRS = 500_000  # of a giver and a taker of one resource, for the minimum-cost flows
 MOST_PAIRS_FOR_PROOF = 20_000
-ROUNDS = 6
+PATIENCE = 3  # tries for each open arc, since the last gain
+OPEN_FEE, CLOSED_FEE = 0.1, 4.0
 COST_STEPS = 10**6
+SECONDS_PER_FLOW = 4e-4
+SECONDS_PER_SOLVER_UNIT = 4.0  # CP-SAT's deterministic time runs slow on this model
 SECONDS_PER_PAIR = 1e-6
 
 
@@ -41,33 +42,37 @@ class Market(NamedTuple):
         return self.arc[self.avoidable & (flow > 0)]
 
 
-def fewest_arcs(claims: Claims, budget: Budget, reserve: float = 0) -> tuple[Transfers, int]:
+def fewest_arcs(claims: Claims, budget: Budget, seed: int, reserve: float = 0) -> tuple[Transfers, int]:
     """The best allocation found until ``reserve`` is left, and a count of arcs that none is under."""
-    best, bound = thrifty(claims), len(claims.unavoidable)
+    greedy, bound = thrifty(claims), len(claims.unavoidable)
     pairs = sum(len(users) ** 2 // 2 for users in claims.users.values())
-    if len(claims.additional(best)) == bound or pairs > MOST_PAIRS:
-        return best, bound
+    if len(claims.additional(greedy)) == bound or pairs > MOST_PAIRS:
+        return greedy, bound
 
-    markets = [_market(claims, resource) for resource in claims.users]
-    flows = [_cheapest(market, market.avoidable / market.most) for market in markets]
     # A resource that can do without avoidable arcs is settled.
-    contested = [number for number, market in enumerate(markets) if len(market.used(flows[number]))]
-    bound += bool(contested)
-    for _ in range(ROUNDS):
-        for number in contested:
-            if budget.left > reserve:
-                flows[number] = _rerouted(markets, flows, number)
-                budget.charge(SECONDS_PER_PAIR * len(flows[number]))
-    best = min(best, _transfers(markets, flows), key=lambda found: len(claims.additional(found)))
+    settled: Transfers = {}
+    markets, cheap = [], []
+    for resource in claims.users:
+        market = _market(claims, resource)
+        flow = _cheapest(market, market.avoidable / market.most)
+        if len(market.used(flow)):
+            markets.append(market)
+            cheap.append(flow)
+        else:
+            settled |= _transfers([market], [flow])
+    if not markets:
+        return settled, bound
 
-    small = sum(len(flows[number]) for number in contested) <= MOST_PAIRS_FOR_PROOF
-    if small and len(claims.additional(best)) > bound and budget.left > reserve:
-        found, least = _prove([markets[number] for number in contested], best, budget, reserve)
-        for number, flow in zip(contested, found, strict=False):
-            flows[number] = flow
-        best = min(best, _transfers(markets, flows), key=lambda found: len(claims.additional(found)))
-        bound = max(bound, len(claims.unavoidable) + least)
-    return best, bound
+    def count(flows: list[Ints]) -> int:
+        return len(_opened(markets, flows))
+
+    provable, least = sum(map(len, cheap)) <= MOST_PAIRS_FOR_PROOF, 1
+    flows = min([_flow(market, greedy) for market in markets], cheap, key=count)
+    flows = _closing_arcs(markets, flows, seed, budget, (budget.left + reserve) / 2 if provable else reserve)
+    if provable and count(flows) > least and budget.left > reserve:
+        found, proven = _prove(markets, flows, budget, reserve)
+        flows, least = min(flows, found, key=count), max(least, proven)
+    return settled | _transfers(markets, flows), bound + least
 
 
 def _market(claims: Claims, resource: int) -> Market:
@@ -75,9 +80,12 @@ def _market(claims: Claims, resource: int) -> Market:
     start, finish, units = claims.times_and_units(members, resource)
     nodes, unit = ints(members), int(np.gcd.reduce(units))
     giver, taker = np.nonzero(finish[:, None] <= start)
-    pairs: Iterable[Arc] = zip(nodes[giver].tolist(), nodes[taker].tolist(), strict=True)
-    avoidable = np.array([claims.is_additional(*arc) and arc not in claims.unavoidable for arc in pairs])
     arc = nodes[giver] * claims.source + nodes[taker]
+    additional, activities = np.zeros((len(nodes), len(nodes)), np.bool_), np.flatnonzero(nodes < claims.size)
+    for at in activities:
+        additional[activities, at] = ~claims.ordering.orders_before(nodes[at])[nodes[activities]]
+    unavoidable = ints(before * claims.source + after for before, after in claims.unavoidable)
+    avoidable = additional[giver, taker] & ~np.isin(arc, unavoidable)
     return Market(resource, nodes, units // unit, unit, giver, taker, arc, avoidable)
 
 
@@ -93,13 +101,42 @@ def _cheapest(market: Market, prices: Floats) -> Ints:
     return solver.flows(arcs)
 
 
-def _rerouted(markets: list[Market], flows: list[Ints], number: int) -> Ints:
-    """Reroute one resource, free over the arcs of the others, and away from its own thin arcs."""
-    market, flow = markets[number], flows[number]
-    others = [other.used(flows[k]) for k, other in enumerate(markets) if k != number]
-    costly = market.avoidable & ~np.isin(market.arc, np.concatenate([ints(()), *others]))
-    rerouted = _cheapest(market, costly / np.where(flow > 0, flow, market.most))
-    return min(rerouted, flow, key=lambda choice: np.count_nonzero(choice[costly]))
+def _opened(markets: list[Market], flows: list[Ints]) -> Ints:
+    return np.unique(np.concatenate([market.used(flow) for market, flow in zip(markets, flows, strict=True)]))
+
+
+def _closing_arcs(
+    markets: list[Market], flows: list[Ints], seed: int, budget: Budget, reserve: float
+) -> list[Ints]:
+    """Close an arc at random and reroute what it carried. Keep the outcome unless it has more arcs."""
+    random, opened, idle = np.random.default_rng(seed), _opened(markets, flows), 0
+    while idle < PATIENCE * len(opened) and budget.left > reserve:
+        closed, trial, now_open = random.choice(opened), list(flows), opened
+        for number in random.permutation(len(markets)):
+            market = markets[number]
+            if closed in market.used(trial[number]):
+                # Open arcs cost a little, so that flow gathers on few of them.
+                fees = np.where(np.isin(market.arc, now_open), OPEN_FEE, 1) * random.uniform(
+                    1, 2, len(market.arc)
+                )
+                prices = np.where(market.arc == closed, CLOSED_FEE, market.avoidable * fees / market.most)
+                trial[number] = _cheapest(market, prices)
+                now_open = np.union1d(now_open, market.used(trial[number]))
+                budget.charge(SECONDS_PER_FLOW + SECONDS_PER_PAIR * len(prices))
+        now_open = _opened(markets, trial)
+        idle = 0 if len(now_open) < len(opened) else idle + 1
+        if len(now_open) <= len(opened):
+            flows, opened = trial, now_open
+    return flows
+
+
+def _flow(market: Market, transfers: Transfers) -> Ints:
+    place = {node: at for at, node in enumerate(market.nodes.tolist())}
+    table = np.zeros((len(place), len(place)), np.int64)
+    for (giver, taker, resource), units in transfers.items():
+        if resource == market.resource:
+            table[place[giver], place[taker]] = units // market.unit
+    return table[market.giver, market.taker]
 
 
 def _transfers(markets: list[Market], flows: list[Ints]) -> Transfers:
@@ -110,23 +147,25 @@ def _transfers(markets: list[Market], flows: list[Ints]) -> Transfers:
     }
 
 
-def _prove(markets: list[Market], hint: Transfers, budget: Budget, reserve: float) -> tuple[list[Ints], int]:
-    """Each market's flow from CP-SAT, if it finds any, and its bound on the avoidable arcs."""
+def _prove(
+    markets: list[Market], hints: list[Ints], budget: Budget, reserve: float
+) -> tuple[list[Ints], int]:
+    """Each market's flow from CP-SAT, and its bound on the avoidable arcs."""
+    seconds = max(0.0, budget.left - reserve)  # before the import, which alone can take a second
     from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()
-    hinted = {(giver, taker) for giver, taker, _ in hint}
-    opened: dict[Arc, cp_model.IntVar] = {}
+    hinted = set(_opened(markets, hints).tolist())
+    arcs = np.unique(np.concatenate([market.arc[market.avoidable] for market in markets])).tolist()
+    opened = {arc: model.new_bool_var("") for arc in arcs}
+    for arc, is_open in opened.items():
+        model.add_hint(is_open, arc in hinted)
     flows = []
-    for market in markets:
+    for market, hint in zip(markets, hints, strict=True):
         flows.append(flow := [model.new_int_var(0, most, "") for most in market.most.tolist()])
-        pairs = zip(market.nodes[market.giver].tolist(), market.nodes[market.taker].tolist(), strict=True)
-        for arc, units, most, avoidable in zip(pairs, flow, market.most, market.avoidable, strict=True):
-            model.add_hint(units, hint.get((*arc, market.resource), 0) // market.unit)
-            if avoidable and arc not in opened:
-                opened[arc] = model.new_bool_var("")
-                model.add_hint(opened[arc], arc in hinted)
-            if avoidable:
+        for arc, units, most, value in zip(market.arc.tolist(), flow, market.most, hint, strict=True):
+            model.add_hint(units, int(value))
+            if arc in opened:
                 model.add(units <= int(most) * opened[arc])
         for node, held in enumerate(market.units.tolist()):
             model.add(sum(flow[k] for k in np.flatnonzero(market.giver == node)) <= held)
@@ -138,10 +177,12 @@ def _prove(markets: list[Market], hint: Transfers, budget: Budget, reserve: floa
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2
     solver.parameters.catch_sigint_signal = False
-    limit = "max_deterministic_time" if budget.counts_work else "max_time_in_seconds"
-    setattr(solver.parameters, limit, max(0.0, budget.left - reserve))
+    if budget.counts_work:
+        solver.parameters.max_deterministic_time = seconds / SECONDS_PER_SOLVER_UNIT
+    else:
+        solver.parameters.max_time_in_seconds = seconds
     status = solver.solve(model)
-    budget.charge(solver.deterministic_time)
+    budget.charge(SECONDS_PER_SOLVER_UNIT * solver.deterministic_time)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return [], 0
+        return hints, 0
     return [ints(map(solver.value, flow)) for flow in flows], math.ceil(solver.best_objective_bound - 1e-6)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from milepay.instances.arrays import Ints
 from milepay.instances.problem import Problem
@@ -47,6 +48,12 @@ class Ordering:
 
     def orders(self, before: int, after: int) -> bool:
         return bool(self.ancestors[after] >> before & 1)
+
+    def orders_before(self, after: int) -> NDArray[np.bool_]:
+        """``orders`` for all activities at once."""
+        size = len(self.ancestors)
+        packed = np.frombuffer(self.ancestors[after].to_bytes(size // 8 + 1, "little"), np.uint8)
+        return np.unpackbits(packed, count=size, bitorder="little").astype(np.bool_)
 
     def flex(self, arcs: Iterable[Arc]) -> float:
         """The share of activity pairs that the links and ``arcs`` together leave unordered."""

@@ -63,17 +63,20 @@ class Simulator:
             duration=np.maximum(longest, network.duration),
             links=Links(*self.links[:, [BEFORE, AFTER, LAG]].T.copy()),
         )
+        self._planned, self._in_turn = planned.copy(), self._order(planned)
         self._prepare(max(problem.horizon, 1))
 
     def run(self, planned: Ints, durations: Ints) -> Outcomes:
         """The NPV, delay costs included, and the real starts in each row of ``durations``."""
-        order = self._order(planned)
-        outcomes = Outcomes(np.empty(len(durations)), np.empty_like(durations))
+        if not np.array_equal(planned, self._planned):
+            self._planned, self._in_turn = planned.copy(), self._order(planned)
+        order = self._in_turn
+        npv, starts = np.empty(len(durations)), np.empty_like(durations)
         for first in range(0, len(durations), self.batch):
             rows = slice(first, first + self.batch)
-            while not _play(self._stage, order, planned, durations[rows], *(out[rows] for out in outcomes)):
+            while not _play(self._stage, order, planned, durations[rows], npv[rows], starts[rows]):
                 self._prepare(self._stage.way.last_start)
-        return outcomes
+        return Outcomes(npv, starts)
 
     def _order(self, planned: Ints) -> Ints:
         before, after, _ = self._network.links
