@@ -12,7 +12,7 @@ from milepay.instances.errors import InputError, listing
 from milepay.instances.formats.reading import Reading
 from milepay.instances.formats.text import read_text
 from milepay.instances.project import FORMAT
-from milepay.instances.validation import refuse_above
+from milepay.instances.validation import refuse_above, refuse_oversize
 
 TOO_DEEP = f"is nested deeper than the limit of {limits.NESTING} levels. Check that it is the right file."
 KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+"""
@@ -41,6 +41,12 @@ def read_document(path: Path, reading: Reading) -> dict[str, Any]:
 
 def _json(text: str) -> Any:
     refuse_above(sum(map(text.count, ",[{")), limits.VALUES, "values")
+    try:
+        quick = json.loads(text)  # the careful parse below is several times slower, so count first
+    except ValueError:
+        quick = None
+    refuse_oversize(quick if isinstance(quick, dict) else {})
+    del quick
     try:
         return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_whole, strict=False)
     except json.JSONDecodeError as error:

@@ -11,14 +11,12 @@ from milepay.instances.formats.spelling import Spelling
 from milepay.instances.formats.typed_fields import typed
 from milepay.instances.project import FORMAT, Project
 from milepay.instances.result import Result
-from milepay.instances.validation import refuse_oversize
 
 
 def read_project(path: Path, reading: Reading) -> Project:
     document = read_document(path, reading)
     if "status" in document and "starts" in document:
         raise InputError("is a result, and not a project. Give the project's file first.")
-    refuse_oversize(document)
     return reading.project(typed(document, Spelling(reading)))
 
 

@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from itertools import islice
 from pathlib import Path
@@ -53,7 +53,7 @@ def csv_grid(path: Path, reading: Reading, known_headers: Callable[[Row], int]) 
     def rows(delimiter: str, text: str, strict: bool = True) -> Iterator[Row]:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
         try:
-            yield from _filled([_unescaped(cell) for cell in cells] for cells in reader)
+            yield from _filled((map(_unescaped, cells) for cells in reader) if "'" in text else reader)
         except csv.Error as error:
             raise InputError(
                 f"line {reader.line_num}: not valid CSV ({error}). Check its quotes, or export it again."
@@ -66,6 +66,10 @@ def csv_grid(path: Path, reading: Reading, known_headers: Callable[[Row], int]) 
 
     delimiter = declared[1] if declared else max(DELIMITERS, key=score)
     refuse_above(text.count(delimiter) + text.count("\n"), limits.VALUES, "cells")
+    if text.count("\n") > limits.ACTIVITIES:  # counted before any work goes into the cells
+        with suppress(csv.Error):
+            filled = sum(map(any, csv.reader(io.StringIO(text), delimiter=delimiter)))
+            refuse_above(filled - 1, limits.ACTIVITIES, "rows")
     text = re.sub(rf'" +(?=[{delimiter}\n]|$)', '"', text)  # a stray space after a closing quote
     return Grid("", partial(rows, delimiter, text), not text.endswith("\n"))
 

@@ -35,6 +35,7 @@ class TaskRows:
     def __init__(self, table: Table, plan: Plan, resources: Names, spelling: Spelling) -> None:
         self.table, self.plan, self.resources, self.spelling = table, plan, resources, spelling
         self.reading = table.reading
+        self._links_field = "predecessors" if "predecessors" in table.columns else "successors"
         self._resources_are_listed = bool(resources.ids)
         unit = UNIT.search(table.heading("duration").lower().replace("duration", ""))
         self._unit = unit[0] if unit else ""
@@ -47,9 +48,9 @@ class TaskRows:
         self._lag_unit = "h" if {plain(cell) for cell in table.header.cells} >= GHENT_HEADERS else self._unit
 
     def read(self) -> list[tuple[Row, Task]]:
-        rows = [row for row in self.table.rows if not self._is_heading(row)]
-        listed = (text_of(self.table.cell(row, f)) for row in rows for f in ("predecessors", "successors"))
+        listed = (text_of(self.table.cell(row, self._links_field)) for row in self.table.rows)
         refuse_above(sum(max(map(cell.count, ",;")) + bool(cell) for cell in listed), limits.LINKS, "links")
+        rows = [row for row in self.table.rows if not self._is_heading(row)]
         if "id" not in self.table.columns:
             self.reading.note("There is no ID column, so the tasks are numbered from 1.")
         self._set_calendar(rows)
@@ -203,7 +204,8 @@ class TaskRows:
             for row, task in tasks
             if (self.table.text(row, "summary").lower() in YES if flagged else codes[task.wbs] == 1)
         ]
-        by_code = {task.wbs.removesuffix(".0"): task for task in heads if task.wbs}  # 1.0 heads 1.1
+        by_code = {task.wbs: task for task in heads if task.wbs}
+        by_code = {code.removesuffix(".0"): task for code, task in by_code.items()} | by_code  # 1.0 heads 1.1
         whole_project = ["0"] if "0" in by_code and by_code["0"].id == "0" else []  # as MS Project has it
         above: list[tuple[float, Task]] = []
         for row, task in tasks:
@@ -224,7 +226,7 @@ class TaskRows:
             task.kind = "summary"
 
     def _link(self, row: Row, task: Task, names: Names) -> None:
-        field = "predecessors" if "predecessors" in self.table.columns else "successors"
+        field = self._links_field
 
         def read(cell: Any) -> list[tuple[str, str, Span]]:
             return [
