@@ -2,9 +2,6 @@
 
 Scheduling backward is scheduling forward on the mirror image of the project, in which an activity
 that finishes at ``t`` starts at ``horizon - t``. So every kernel is written once, for a ``Direction``.
-
-Resources are packed into 32-bit words, each in a field with a guard bit on top. Subtracting an
-activity's demands from a period's word clears a guard exactly when a resource runs short.
 """
 
 from typing import NamedTuple
@@ -13,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from milepay.instances.arrays import Groups, Ints
+from milepay.instances.packing import pack
 from milepay.instances.problem import Problem
 
 WORD_BITS = 32
@@ -32,7 +30,7 @@ class Direction(NamedTuple):
     Activity ``i`` starts from ``RELEASE`` and should finish by ``DUE``. Its rows in ``links`` and
     ``needs`` run from its own ``FIRST_LINK`` and ``FIRST_NEED`` to those of the next row. A link
     says that it starts at least ``GAP`` after ``OTHER``. A need is the ``AMOUNT`` to subtract from
-    the periods of one word, which begin at ``ROW`` in a profile.
+    the periods of one word of packed resources, which begin at ``ROW`` in a profile.
 
     A profile is a copy of ``unused``. It has room for activities that start up to ``last_start``,
     well past the horizon, so that a schedule that is too long can still be measured.
@@ -45,6 +43,7 @@ class Direction(NamedTuple):
     periods: int
     last_start: int
     horizon: int
+    leads: bool  # whether some link lets a successor start first
 
 
 class Layout(NamedTuple):
@@ -59,19 +58,21 @@ def lay_out(problem: Problem) -> Layout:
     last_start = 2 * max(horizon, min(int(problem.early_starts.max()), 4 * horizon))
     periods = last_start + int(duration.max()) + PADDING
 
+    available, demand = network.scarce(periods)
+    words = pack(available, demand, demand.max(axis=0), WORD_BITS)
+    unused = words.unused.astype(np.uint32)
+    activity, word = np.nonzero(words.amounts.T)
+    needs = np.column_stack([word * periods, words.amounts[word, activity], words.guards[word]])
     # Before period 0, the mirror image sees the capacity of period 0.
-    available = network.available(periods)
     mirrored_periods = np.maximum(horizon - 1 - np.arange(periods), 0)
-    unused, amounts, guards = _pack(available, network.demand)
-    activity, word = np.nonzero(amounts)
-    needs = np.column_stack([word * periods, amounts[activity, word], guards[word]])
     first_need = np.searchsorted(activity, np.arange(network.size + 1))
 
     def direction(release: Ints, due: Ints, owner: Ints, other: Ints, gap: Ints, unused: Words) -> Direction:
         links = Groups.by_key(owner, np.column_stack([other, gap]), network.size)
         times = (np.append(column, 0) for column in (duration, release, due))
         activities = np.column_stack([*times, links.first, first_need])
-        return Direction(activities, links.items, needs, unused.ravel(), periods, last_start, horizon)
+        leads = bool((gap < 0).any())
+        return Direction(activities, links.items, needs, unused.ravel(), periods, last_start, horizon, leads)
 
     return Layout(
         direction(network.earliest_start, latest_finish, after, before, gap, unused),
@@ -83,30 +84,4 @@ def lay_out(problem: Problem) -> Layout:
             gap + duration[after] - duration[before],
             unused[:, mirrored_periods],
         ),
-    )
-
-
-def _pack(available: Ints, demand: Ints) -> tuple[Words, Ints, Ints]:
-    """Return each word's value by period, each activity's amount by word, and each word's guards."""
-    words: list[Ints] = []
-    amounts: list[Ints] = []
-    guards: list[int] = []
-    shift = WORD_BITS
-    for supply, needed in zip(available, demand.T, strict=True):
-        if needed.sum() <= supply.min():
-            continue
-        unit = np.gcd.reduce(needed)
-        width = int(max(supply.max(), needed.max()) // unit).bit_length()
-        if shift + width >= WORD_BITS:
-            words.append(np.zeros_like(supply))
-            amounts.append(np.zeros_like(needed))
-            guards.append(shift := 0)
-        words[-1] += (supply // unit + (1 << width)) << shift
-        amounts[-1] += needed // unit << shift
-        guards[-1] += 1 << width + shift
-        shift += width + 1
-    return (
-        np.array(words, np.uint32).reshape(len(words), available.shape[1]),
-        np.array(amounts, np.int64).reshape(len(words), len(demand)).T,
-        np.array(guards, np.int64),
     )

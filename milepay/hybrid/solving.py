@@ -13,7 +13,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from milepay import __version__
-from milepay.hybrid.methods import choose
+from milepay.hybrid.methods import Method, choose
+from milepay.hybrid.sharing import surviving
+from milepay.instances.options import Options
 from milepay.instances.budget import Budget
 from milepay.instances.errors import InputError
 from milepay.instances.feasibility import faults
@@ -119,7 +121,7 @@ def solve_within(
     if run.start is not None and not run.offer(run.start):
         broken = faults(problem, run.start)
         raise InputError("the schedule to start from is not feasible. Mend it, or leave it out.", *broken)
-    _supervise(run, lambda: method.bind(options)(run), stop or threading.Event())
+    _supervise(run, lambda: _work(run, method, options), stop or threading.Event())
     with run.lock:
         return _outcome(run).replace(
             seconds=budget.seconds,
@@ -131,6 +133,21 @@ def solve_within(
             limits={"time": None, "work": None} | {"work" if budget.counts_work else "time": budget.limit},
             versions=_versions(),
         )
+
+
+def _work(run: Run, method: Method, options: Options) -> None:
+    """Run the method, and then supply what it left open: a bound, or the cause of infeasibility."""
+    method.bind(options)(run)
+    if run.bound == math.inf:
+        from milepay.models.frontier import Frontier
+
+        Frontier(run)
+    if run.infeasible:
+        run.conflict = ["The time windows, the horizon and the capacities cannot all hold."]
+        with surviving(run, "Naming the conflict"):
+            from milepay.models.infeasibility import conflict
+
+            run.conflict = conflict(run)
 
 
 def _supervise(run: Run, work: Callable[[], None], stop: threading.Event) -> None:

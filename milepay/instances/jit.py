@@ -25,10 +25,13 @@ F = TypeVar("F", bound=Callable[..., Any])
 PACKAGE = Path(__file__).parents[1]
 IMPORT = re.compile(r"^from (milepay[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
+_PLAIN = {"error_model": "numpy", "_nrt": False}
+_HELPER = _PLAIN | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
 
 def kernel(function: F) -> F:
     """Compile a function to run without the GIL. It cannot allocate: its caller owns all arrays."""
-    compiled = numba.njit(nogil=True, error_model="numpy", _nrt=False)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_PLAIN)(function)
     if _cache_root() is not None and not numba.config.DISABLE_JIT:
         compiled._cache = _Cache(function)
     return cast(F, compiled)
@@ -36,8 +39,12 @@ def kernel(function: F) -> F:
 
 def inlined(function: F) -> F:
     """Compile a helper that only kernels call, into each of its callers."""
-    options = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(forceinline=True, **options)(function))
+    return cast(F, numba.njit(forceinline=True, **_HELPER)(function))
+
+
+def called(function: F) -> F:
+    """Compile a helper that is too long to copy into each of several callers."""
+    return cast(F, numba.njit(**_HELPER)(function))
 
 
 class _CompilationListener(event.Listener):  # type: ignore[misc]

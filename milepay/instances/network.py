@@ -91,6 +91,13 @@ class Network:
             available[resource, start:finish] -= units
         return available
 
+    def scarce(self, periods: int) -> tuple[Ints, Ints]:
+        """``available`` and ``demand`` for the resources that can run short, each in its largest unit."""
+        available = self.available(periods)
+        can_run_short = (available < self.demand.sum(axis=0)[:, None]).any(axis=1)
+        unit = np.gcd.reduce(self.demand[:, can_run_short], axis=0)
+        return available[can_run_short] // unit[:, None], self.demand[:, can_run_short] // unit
+
     def load(self, starts: Ints, periods: int) -> Ints:
         """What a schedule uses of each resource in each of the first ``periods``."""
         change = np.zeros((len(self.capacity), periods + 1), np.int64)

@@ -1,0 +1,128 @@
+"""One chain of the search, run in short slices and cooled by the budget's clock."""
+
+import math
+
+import numpy as np
+
+from milepay.heuristics.chance import stream
+from milepay.heuristics.layout import Layout
+from milepay.heuristics.search.moves import BEST, CURRENT, STALE, Chain, Landscape, anneal
+from milepay.instances.arrays import Ints
+from milepay.instances.problem import Problem
+from milepay.instances.run import Run
+
+SLICE_SECONDS = 0.004
+SECONDS_PER_PLACEMENT = 5e-8
+HOTTEST = 0.3  # of what it costs to put the mean milestone off by the mean duration
+COOLING, QUENCH, QUENCH_SHARE = 30, 300, 0.08  # fall by the first factor, then quickly by the second
+MOVES_TO_RECOVER = 200  # per activity; with fewer, a cycle starts cooler
+CYCLE_GROWTH = 4
+
+
+class Annealer:
+    """Each cycle of cooling is four times as long as the last, and the last ends with the budget.
+
+    The short ones give the other parts of a solve a good schedule early.
+    """
+
+    def __init__(self, run: Run, layout: Layout, number: int = 0) -> None:
+        self.run, self.layout = run, layout
+        problem = run.problem
+        size, forward = problem.network.size, layout.forward
+        self._hottest = HOTTEST * _cost_of_delay(problem)
+        self._landscape = _landscape(problem)
+        placements = (
+            size + float((problem.network.duration[:, None] > [0, 64]).sum()) * len(forward.needs) / size
+        )
+        self._move_seconds = 1e-6 + SECONDS_PER_PLACEMENT * placements / 2
+        self._cycle = (0.0, 0.0)
+        self.chain = Chain(
+            schedules=np.zeros((3, size), np.int64),
+            scores=np.full(3, -math.inf),
+            orders=np.zeros((3, size), np.int64),
+            releases=np.tile(problem.network.earliest_start, (3, 1)),
+            decoded=np.zeros((3, size), np.int64),
+            states=np.zeros(2, np.int64),
+            backward_order=problem.network.order[::-1].copy(),
+            targets=np.zeros(len(problem.values.event_value), np.int64),
+            scratch=np.zeros(size, np.int64),
+            counts=np.zeros(forward.periods + 2, np.int64),
+            profile=forward.unused.copy(),
+            random=stream(run.seed, number),
+        )
+        self.resume(problem.early_starts)
+
+    def resume(self, starts: Ints, npv: float = -math.inf) -> None:
+        """Go on from a schedule. Without its ``npv`` it need not be feasible: it only gives an order."""
+        self.chain.schedules[CURRENT], self.chain.scores[CURRENT] = starts, npv
+        self.chain.states[:] = STALE
+
+    def burst(self, moves: int) -> None:
+        """Cool once, within a number of moves."""
+        slices = max(8, moves // self._slice)
+        for done in range(slices):
+            if not self.run.budget.spent:
+                self._anneal(moves // slices + 1, self._temperature(done / (slices - 1), moves))
+
+    def step(self) -> bool:
+        budget = self.run.budget
+        now, (began, ends) = budget.used, self._cycle
+        if now >= ends:
+            began, ends = now, budget.limit
+            while ends / CYCLE_GROWTH > 2 * now + SLICE_SECONDS:
+                ends /= CYCLE_GROWTH
+            self._cycle = (began, ends)
+            with self.run.lock:
+                if self.run.best is not None:
+                    self.resume(self.run.best, self.run.npv)
+        length = max(ends - began, SLICE_SECONDS)
+        self._anneal(self._slice, self._temperature((now - began) / length, length / self._move_seconds))
+        return True
+
+    @property
+    def _slice(self) -> int:
+        return math.ceil(SLICE_SECONDS / self._move_seconds)
+
+    def _temperature(self, progress: float, moves: float) -> float:
+        hottest = (
+            self._hottest
+            * min(1, moves / MOVES_TO_RECOVER / self.run.problem.network.size) ** P["e"]
+            * P["h"]
+        )
+        quenched = max(0.0, (progress - 1) / QUENCH_SHARE + 1)
+        return hottest / P["c"] ** progress / QUENCH**quenched
+
+    def _anneal(self, moves: int, temperature: float) -> None:
+        run, chain = self.run, self.chain
+        best = chain.scores[BEST]
+        anneal(self.layout, run.problem.values, self._landscape, chain, moves, temperature)
+        run.budget.charge(moves * self._move_seconds)
+        if chain.scores[BEST] > max(best, run.npv):
+            run.offer(chain.schedules[BEST])
+
+
+P = dict(e=1, h=1, c=30)
+
+
+def _cost_of_delay(problem: Problem) -> float:
+    """What the mean event loses in the mean duration, around its time in the early-start schedule."""
+    values, duration, horizon = problem.values, problem.network.duration, problem.horizon
+    tables, span = values.event_value, max(1, round(duration.mean()))
+    reached = values.members.largest(problem.early_starts + duration)
+    before, after = (
+        tables[np.arange(len(tables)), np.clip(reached + by, 0, horizon)] for by in (-span, span)
+    )
+    everywhere = np.ptp(tables, axis=1).sum() / 10 + values.earned.sum() * np.ptp(values.receipt)
+    return float(max(np.abs(before - after).sum() / 2, everywhere * span / max(horizon, 1))) / len(tables)
+
+
+def _landscape(problem: Problem) -> Landscape:
+    values = problem.values
+    last_of_its_value = np.flatnonzero(np.diff(values.receipt, append=math.inf))
+    at_stake = np.ptp(values.event_value, axis=1).sum() + values.cost.sum() + values.earned.sum()
+    return Landscape(
+        paid_until=last_of_its_value[np.searchsorted(last_of_its_value, np.arange(problem.horizon + 1))],
+        overrun_price=float(at_stake) + 1,
+        slides=not problem.network.outages,
+        longest_step=max(2, problem.horizon // 25),
+    )

@@ -1,0 +1,163 @@
+"""The CP-SAT model: intervals, cumulative resources, and the NPV as a sum over Booleans.
+
+Each node has a Boolean for "at this time or later", weighted by the step of its value table. The
+tables are scaled and rounded up, so the integer objective is never below the true NPV and its
+bound needs no correction. It is above by less than one unit per node.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from milepay.instances.arrays import Ints, ints
+from milepay.instances.budget import Budget
+from milepay.instances.network import Network
+from milepay.instances.run import Run
+from milepay.models.graph import Graph, Windows
+
+ROUNDING = 0.05  # of the tolerance: by this much at most, the objective lies above the NPV
+LARGEST_OBJECTIVE = 2**50
+POLL_SECONDS = 0.01
+SUBSOLVERS = ("no_lp", "default_lp", "quick_restart_no_lp", "core", "max_lp")
+
+
+class Timing:
+    """The constraints alone: a start within a window for each activity, its links, and some resources."""
+
+    def __init__(self, network: Network, first: Ints, last: Ints, resources: Iterable[int]) -> None:
+        self.model = model = cp_model.CpModel()
+        self.starts = [
+            model.new_int_var(a, b, "") for a, b in zip(first.tolist(), last.tolist(), strict=True)
+        ]
+        for before, after, gap in zip(*(column.tolist() for column in network.links), strict=True):
+            if last[before] + gap > first[after]:
+                model.add(self.starts[after] >= self.starts[before] + gap)
+        durations, end = network.duration.tolist(), int((last + network.duration).max())
+        intervals = [
+            model.new_fixed_size_interval_var(s, d, "") for s, d in zip(self.starts, durations, strict=True)
+        ]
+        for resource in resources:
+            users = np.flatnonzero(network.demand[:, resource])
+            outages = [o for o in network.outages if o.resource == resource and o.start < end]
+            away = [
+                model.new_fixed_size_interval_var(o.start, min(o.finish, end) - o.start, "") for o in outages
+            ]
+            model.add_cumulative(
+                [*(intervals[i] for i in users), *away],
+                [*network.demand[users, resource].tolist(), *(outage.units for outage in outages)],
+                int(network.capacity[resource]),
+            )
+
+    def schedule(self, value: Callable[[cp_model.IntVar], int]) -> Ints:
+        return ints(map(value, self.starts))
+
+
+class Valuation:
+    """The whole model within some windows, with the times ``hint`` as a complete hint."""
+
+    def __init__(self, graph: Graph, windows: Windows, hint: Ints) -> None:
+        network, size = graph.problem.network, graph.activities
+        self.timing = Timing(network, windows.first[:size], windows.last[:size], range(len(network.capacity)))
+        self.graph, self.model = graph, self.timing.model
+        self._first, self._last = windows.first.tolist(), windows.last.tolist()
+        times = self.timing.starts + self._add_events()
+        self._from = [self._add_booleans(node, time, int(hint[node])) for node, time in enumerate(times)]
+        self._add_link_clauses()
+        self._add_objective()
+
+    def npv(self, objective: float) -> float:
+        return objective / self.scale + self._base
+
+    def _add_events(self) -> list[cp_model.IntVar]:
+        links, events = self.graph.links, []
+        for event in self.graph.events:
+            events.append(self.model.new_int_var(self._first[event], self._last[event], ""))
+            members = zip(
+                *(column[links.after == event].tolist() for column in (links.before, links.gap)), strict=True
+            )
+            self.model.add_max_equality(
+                events[-1], [self.timing.starts[i] + duration for i, duration in members]
+            )
+        return events
+
+    def _add_booleans(self, node: int, time: cp_model.IntVar, hint: int) -> list[cp_model.IntVar]:
+        self.model.add_hint(time, hint)
+        booleans = []
+        for period in range(self._first[node] + 1, self._last[node] + 1):
+            booleans.append(reached := self.model.new_bool_var(""))
+            self.model.add(time >= period).only_enforce_if(reached)
+            self.model.add(time < period).only_enforce_if(~reached)
+            self.model.add_hint(reached, hint >= period)
+        return booleans
+
+    def _add_link_clauses(self) -> None:
+        """Repeat the links between the Booleans, where the linear relaxation can use them."""
+        for before, after, gap in zip(*(column.tolist() for column in self.graph.links), strict=True):
+            binding = self._from[before][self._first[after] - gap - self._first[before] :]
+            for late_before, late_after in zip(binding, self._from[after], strict=False):
+                self.model.add_implication(late_before, late_after)
+
+    def _add_objective(self) -> None:
+        problem = self.graph.problem
+        tables = [
+            self.graph.value(node, a, b)
+            for node, (a, b) in enumerate(zip(self._first, self._last, strict=True))
+        ]
+        spread = sum(float(np.abs(np.diff(table)).sum()) for table in tables)
+        self.scale = min(
+            len(tables) / (ROUNDING * problem.tolerance), LARGEST_OBJECTIVE / spread if spread else math.inf
+        )
+        self._base = problem.values.constant + sum(float(table[0]) for table in tables)
+        steps = np.concatenate([np.diff(np.ceil((table - table[0]) * self.scale)) for table in tables])
+        booleans = [boolean for of_node in self._from for boolean in of_node]
+        self.model.maximize(cp_model.LinearExpr.weighted_sum(booleans, steps.astype(np.int64).tolist()))
+
+
+class Offers(cp_model.CpSolverSolutionCallback):
+    """Hands each schedule that CP-SAT finds to the run."""
+
+    def __init__(self, run: Run, timing: Timing) -> None:
+        super().__init__()
+        self._run, self._timing = run, timing
+
+    def on_solution_callback(self) -> None:
+        self._run.offer(self._timing.schedule(self.value))
+
+
+def new_solver(seed: int, workers: int) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.random_seed, parameters.num_workers = seed, workers
+    parameters.catch_sigint_signal = False  # its handler would not restore Python's
+    parameters.symmetry_level = parameters.cp_model_probing_level = 0
+    if 1 < workers <= len(SUBSOLVERS):
+        parameters.subsolvers.extend(SUBSOLVERS[:workers])
+        parameters.num_full_subsolvers = workers
+    return solver
+
+
+def run_solver(
+    solver: cp_model.CpSolver,
+    model: cp_model.CpModel,
+    budget: Budget,
+    allowed: float,
+    offers: Offers | None = None,
+) -> cp_model.CpSolverStatus:
+    """Solve for ``allowed`` on the budget's clock, or until the budget is spent."""
+    if budget.counts_work:
+        solver.parameters.max_deterministic_time = min(allowed, budget.left)
+    else:
+        solver.parameters.max_time_in_seconds = min(allowed, budget.left)
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(solver.solve, model, offers)
+        while not wait([solving], POLL_SECONDS).done:
+            if budget.spent:
+                solver.stop_search()
+    status = solving.result()
+    budget.charge(solver.deterministic_time + POLL_SECONDS / 10)
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"the model was refused: {model.validate():.200}")
+    return status

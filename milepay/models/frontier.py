@@ -1,0 +1,50 @@
+"""Where a better schedule can still be. Every bound and proof of a run narrows this together."""
+
+import math
+
+from milepay.instances.arrays import Ints
+from milepay.instances.run import Run
+from milepay.models.graph import Windows, build_graph, follow_links
+from milepay.models.stage_bound import StageBound
+
+FLOAT_MARGIN = 0.01  # of the tolerance, added to each bound for the rounding of floating point
+
+
+class Frontier:
+    """Every schedule worth more than the run's cutoff lies within ``windows``."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.graph = build_graph(run.problem)
+        self.windows = self.graph.open_windows()
+        self.stage_bound: StageBound | None = None
+        self._cutoff_used: float | None = None
+        if follow_links(self.graph.links, self.windows):
+            self.stage_bound = StageBound(self.graph, self.windows)
+            self.refresh()
+        else:
+            self.certify(-math.inf)
+
+    @property
+    def guide(self) -> Ints:
+        """The time of each node in the best schedule, or else its first."""
+        return self.windows.first if self.run.best is None else self.graph.times(self.run.best)
+
+    def refresh(self) -> None:
+        """Narrow the windows by the stage bound, if the cutoff has risen."""
+        windows, cutoff = self.windows.copy(), self.run.cutoff
+        if self.stage_bound and cutoff != self._cutoff_used:
+            self._cutoff_used = cutoff
+            self.certify(self.stage_bound.narrow(windows, cutoff), windows)
+
+    def certify(self, bound: float, windows: Windows | None = None) -> None:
+        """Record that all schedules above the cutoff lie within ``windows``, and none is above ``bound``."""
+        run = self.run
+        with run.lock:
+            if windows is not None and bound > run.cutoff:
+                narrowed = self.windows.within(windows)
+                if follow_links(self.graph.links, narrowed):
+                    self.windows = narrowed
+                else:
+                    bound = -math.inf
+            run.certify(max(bound, run.cutoff) + FLOAT_MARGIN * run.problem.tolerance)

@@ -1,0 +1,134 @@
+"""A problem as one graph of timed nodes, which is how every bound and model sees it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from milepay.instances.arrays import Floats, Ints
+from milepay.instances.jit import kernel
+from milepay.instances.network import Links
+from milepay.instances.problem import Problem
+
+
+class Windows(NamedTuple):
+    """The first and the last time of each node that is still in question."""
+
+    first: Ints
+    last: Ints
+
+    def copy(self) -> "Windows":
+        return Windows(self.first.copy(), self.last.copy())
+
+    def within(self, other: "Windows") -> "Windows":
+        return Windows(np.maximum(self.first, other.first), np.minimum(self.last, other.last))
+
+    @property
+    def size(self) -> int:
+        """How many choices of "at this time or later" are open."""
+        return int((self.last - self.first).sum())
+
+
+def hull(all_windows: Sequence[Windows]) -> Windows:
+    """The narrowest windows that hold all of these."""
+    return Windows(
+        np.min([w.first for w in all_windows], axis=0), np.max([w.last for w in all_windows], axis=0)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """The nodes are the activities, timed by their start, and then the events of the value tables.
+
+    ``links`` are in topological order, and include one from each last member to its event. Only
+    resources that can run short are kept, each in its own largest unit.
+    """
+
+    problem: Problem
+    links: Links
+    demand: Ints  # activity × resource
+    available: Ints  # resource × period
+
+    @property
+    def activities(self) -> int:
+        return self.problem.network.size
+
+    @property
+    def events(self) -> range:
+        return range(self.activities, self.activities + len(self.problem.values.event_value))
+
+    @cached_property
+    def rivals(self) -> tuple[Ints, Ints]:
+        """The pairs of activities, both ways round, that only the resources keep from overlapping."""
+        size, duration = self.activities, self.problem.network.duration
+        clash = np.zeros((size, size), bool)
+        for demand, available in zip(self.demand.T, self.available, strict=True):
+            users = np.flatnonzero(demand)
+            clash[np.ix_(users, users)] |= demand[users, None] + demand[users] > available.max(initial=0)
+        since = np.full((size, size), -np.inf, np.float32)  # [j, i]: the least time from i's start to j's
+        np.fill_diagonal(since, 0)
+        for after in self.problem.network.order.tolist():
+            for before, gap in self.problem.network.predecessors[after]:
+                np.maximum(since[after], since[before] + gap, out=since[after])
+        ordered = (since >= duration) | np.eye(size, dtype=bool)
+        one, other = np.nonzero(clash & ~ordered & ~ordered.T)
+        return one, other
+
+    def value(self, node: int, first: int, last: int) -> Floats:
+        """What a node adds to the NPV at each time from ``first`` to ``last``."""
+        values = self.problem.values
+        if node >= self.activities:
+            return values.event_value[node - self.activities, first : last + 1]
+        return values.of_activity(node, np.arange(first, last + 1), self.problem.network.duration[node])
+
+    def times(self, starts: Ints) -> Ints:
+        """The time of every node under a schedule."""
+        return np.append(starts, self.problem.values.members.largest(starts + self.problem.network.duration))
+
+    def open_windows(self) -> Windows:
+        """The windows that the project states, before the links narrow them."""
+        network, horizon = self.problem.network, self.problem.horizon
+        latest = np.minimum(network.latest_finish, horizon) - network.duration
+        return Windows(self.times(network.earliest_start), self.times(latest))
+
+
+def build_graph(problem: Problem) -> Graph:
+    network = problem.network
+    available, demand = network.scarce(problem.horizon)
+    in_order = np.argsort(np.argsort(network.order)[network.links.after], kind="stable")
+    columns = zip(network.links, _event_links(problem), strict=True)
+    links = Links(*(np.append(column[in_order], to_events) for column, to_events in columns))
+    return Graph(problem, links, demand, available)
+
+
+def _event_links(problem: Problem) -> Links:
+    """Link to each event the members that no other member is sure to outlast."""
+    network, members = problem.network, problem.values.members
+    (before, after, gap), duration = network.links, network.duration
+    outlasted = gap + duration[after] >= duration[before]
+    before, after = before[outlasted], after[outlasted]
+    last_members = []
+    for event in range(len(members.first) - 1):
+        is_member = np.zeros(network.size, bool)
+        is_member[members.group(event)] = True
+        is_member[before[is_member[after]]] = False
+        last_members.append(np.flatnonzero(is_member))
+    before = np.concatenate(last_members)
+    after = network.size + np.repeat(np.arange(len(last_members)), [len(group) for group in last_members])
+    return Links(before, after, duration[before])
+
+
+@kernel
+def follow_links(links: Links, windows: Windows) -> bool:
+    """Narrow the windows to what the links allow, and say whether each still holds a time."""
+    first, last = windows
+    for link in range(len(links.gap)):
+        first[links.after[link]] = max(first[links.after[link]], first[links.before[link]] + links.gap[link])
+    for link in range(len(links.gap) - 1, -1, -1):
+        last[links.before[link]] = min(last[links.before[link]], last[links.after[link]] - links.gap[link])
+    empty = False
+    for node in range(len(first)):
+        empty |= first[node] > last[node]
+    return not empty

@@ -1,0 +1,120 @@
+"""Whether the hard limits allow any schedule, and if not, which of them conflict."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from milepay.instances.errors import listing
+from milepay.instances.network import FOREVER
+from milepay.instances.problem import Problem
+from milepay.instances.run import Run
+from milepay.models.cpsat import Offers, Timing, new_solver, run_solver
+
+SHARE_PER_TRY = 0.1  # of the budget that is left, to find out whether a limit is part of the conflict
+
+
+class Limit(NamedTuple):
+    kind: Literal["horizon", "earliest start", "latest finish", "resource"]
+    number: int = 0
+
+
+def decide(run: Run, allowed: float) -> None:
+    """Offer the run any schedule, or certify that there is none, within ``allowed`` on its clock."""
+    timing = _timing(run.problem, _limits(run.problem))
+    if timing is not None:
+        solver = new_solver(run.seed, run.workers)
+        if run_solver(solver, timing.model, run.budget, allowed, Offers(run, timing)) != cp_model.INFEASIBLE:
+            return
+    run.certify(-np.inf)
+
+
+def conflict(run: Run) -> list[str]:
+    """Name limits that cannot all hold; as few as the budget allows. The run must be infeasible."""
+    if chain := _chain_too_long(run.problem):
+        return [chain]
+    limits = _limits(run.problem)
+    size = len(limits)
+    while size > 1:
+        size, at = (size + 1) // 2, 0
+        while at < len(limits) and not run.budget.spent:
+            if _cannot_hold(run, rest := limits[:at] + limits[at + size :]):
+                limits = rest
+            else:
+                at += size
+    return [
+        f"These cannot all hold: {listing((_name(run.problem, limit) for limit in limits), 12)}. Relax one of them."
+    ]
+
+
+def _limits(problem: Problem) -> list[Limit]:
+    network = problem.network
+    return [
+        Limit("horizon"),
+        *(Limit("earliest start", i) for i in np.flatnonzero(network.earliest_start).tolist()),
+        *(Limit("latest finish", i) for i in np.flatnonzero(network.latest_finish < FOREVER).tolist()),
+        *(Limit("resource", r) for r in range(len(network.capacity))),
+    ]
+
+
+def _timing(problem: Problem, limits: Sequence[Limit]) -> Timing | None:
+    """The model of the links and ``limits``, or None if some activity has no room at all."""
+    network = problem.network
+    first, end = np.zeros(network.size, np.int64), np.full(network.size, problem.horizon)
+    if Limit("horizon") not in limits:
+        changes = [
+            time for outage in network.outages for time in (outage.start, outage.finish) if time < FOREVER
+        ]
+        end[:] = (
+            max([network.earliest_start.max(), *changes])
+            + network.duration.sum()
+            + network.links.gap.clip(0).sum()
+        )
+    for kind, i in limits:
+        if kind == "earliest start":
+            first[i] = network.earliest_start[i]
+        elif kind == "latest finish":
+            end[i] = min(end[i], network.latest_finish[i])
+    if (first + network.duration > end).any():
+        return None
+    return Timing(network, first, end - network.duration, (r for kind, r in limits if kind == "resource"))
+
+
+def _cannot_hold(run: Run, limits: Sequence[Limit]) -> bool:
+    timing, allowed = _timing(run.problem, limits), SHARE_PER_TRY * run.budget.left
+    return (
+        timing is None
+        or run_solver(new_solver(run.seed, 1), timing.model, run.budget, allowed) == cp_model.INFEASIBLE
+    )
+
+
+def _chain_too_long(problem: Problem) -> str | None:
+    """Describe a chain of links that outlasts a latest finish or the horizon, whatever the resources."""
+    network = problem.network
+    starts, held_by = network.earliest_start.tolist(), {}
+    for i in network.order.tolist():
+        for before, gap in network.predecessors[i]:
+            if starts[before] + gap > starts[i]:
+                starts[i], held_by[i] = starts[before] + gap, before
+        if (finish := starts[i] + network.duration[i]) > min(network.latest_finish[i], problem.horizon):
+            chain = [i]
+            while chain[0] in held_by:
+                chain.insert(0, held_by[chain[0]])
+            limit = Limit("latest finish", i) if finish > network.latest_finish[i] else Limit("horizon")
+            return (
+                f"{' -> '.join(repr(problem.ids[k]) for k in chain)}, from period {starts[chain[0]]}, cannot "
+                f"finish before period {finish}. That is past {_name(problem, limit)}. Relax it, or shorten the work."
+            )
+    return None
+
+
+def _name(problem: Problem, limit: Limit) -> str:
+    if limit.kind == "horizon":
+        return f"the horizon (period {problem.horizon})"
+    if limit.kind == "resource":
+        return f"the capacity of {problem.project.resources[limit.number].id!r}"
+    times = (
+        problem.network.earliest_start if limit.kind == "earliest start" else problem.network.latest_finish
+    )
+    return f"the {limit.kind} of {problem.ids[limit.number]!r} (period {times[limit.number]})"

@@ -1,0 +1,116 @@
+"""A bound that takes a moment at any size, by treating each event and its work on their own.
+
+Each activity is tied to one event that waits for it. For each time of that event, its activities
+start as well as their links to it allow, and no better than the scarcest resource can pack them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from milepay.instances.arrays import Floats, Ints
+from milepay.instances.jit import kernel
+from milepay.instances.network import FOREVER
+from milepay.instances.values import Values
+from milepay.models.graph import Graph, Windows, follow_links
+
+MOST_TRACED = 2_000_000  # events × nodes, beyond which only an event's own members are tied to it
+MOST_SAMPLES = 64  # times of an event at which its work is packed
+
+
+class Stage(NamedTuple):
+    """The activities tied to an event, and how long before it each must start."""
+
+    activities: Ints
+    lead: Ints
+
+
+class StageBound:
+    def __init__(self, graph: Graph, windows: Windows) -> None:
+        """Also move each event's first time to where the resources can have done its work."""
+        self.graph = graph
+        size = graph.activities
+        self._energy = graph.demand * graph.problem.network.duration[:, None]
+        self._supplied = np.cumsum(np.pad(graph.available, ((0, 0), (1, 0))), axis=1)
+        owner, lead, latest = np.full(size, -1), np.zeros(size, np.int64), np.full(size, FOREVER)
+        for event in graph.events:
+            waited_for, leads = self._waits_for(event)
+            within = waited_for[leads >= graph.problem.network.duration[waited_for]]
+            for supplied, energy in zip(self._supplied, self._energy[within].sum(axis=0), strict=True):
+                windows.first[event] = max(windows.first[event], np.searchsorted(supplied, energy))
+            sooner = windows.first[event] - leads < latest[waited_for]
+            tied = waited_for[sooner]
+            owner[tied], lead[tied], latest[tied] = event, leads[sooner], windows.first[event] - leads[sooner]
+        self._stages = {e: Stage(tied := np.flatnonzero(owner == e), lead[tied]) for e in graph.events}
+
+    def nodes_by_stage(self, times: Ints) -> list[Ints]:
+        """Each event with its activities, in the order of the events' ``times``."""
+        return [
+            np.append(self._stages[e].activities, e) for e in sorted(self._stages, key=lambda e: times[e])
+        ]
+
+    def narrow(self, windows: Windows, cutoff: float) -> float:
+        """Drop the times of events that cannot beat ``cutoff``. Return a bound for the windows."""
+        if not follow_links(self.graph.links, windows):
+            return -np.inf
+        worth = {event: self._worth(event, windows) for event in self.graph.events}
+        bound = self.graph.problem.values.constant + sum(values.max() for values in worth.values())
+        if bound <= cutoff:
+            return bound
+        for event, values in worth.items():
+            kept = windows.first[event] + np.flatnonzero(values.max() - values <= bound - cutoff)
+            windows.first[event], windows.last[event] = kept[0], kept[-1]
+        return bound if follow_links(self.graph.links, windows) else -np.inf
+
+    def _waits_for(self, event: int) -> tuple[Ints, Ints]:
+        graph = self.graph
+        if len(graph.events) * graph.events.stop > MOST_TRACED:
+            members = graph.problem.values.members.group(event - graph.activities)
+            return members, graph.problem.network.duration[members]
+        relative = Windows(np.zeros(graph.events.stop, np.int64), np.full(graph.events.stop, 100 * FOREVER))
+        relative.last[event] = 0
+        follow_links(graph.links, relative)
+        waited_for = np.flatnonzero(relative.last[: graph.activities] < FOREVER)
+        return waited_for, -relative.last[waited_for]
+
+    def _worth(self, event: int, windows: Windows) -> Floats:
+        """The most that an event and its stage can be worth, for each time in its window."""
+        problem, stage = self.graph.problem, self._stages[event]
+        first, last = int(windows.first[event]), int(windows.last[event])
+        work = np.zeros(last - first + 1)
+        _add_best_starts(problem.values, problem.network.duration, stage, windows, first, work)
+        if len(self._supplied) and not problem.values.earned.any():
+            work = np.minimum(work, -self._packed_cost(stage, first, last))
+        return self.graph.value(event, first, last) + work
+
+    def _packed_cost(self, stage: Stage, first: int, last: int) -> Floats:
+        """The least cost of a stage if its work could be poured, dearest last, into one resource."""
+        values, duration = self.graph.problem.values, self.graph.problem.network.duration
+        poured = stage.activities[stage.lead >= duration[stage.activities]]
+        resource = (self._energy[poured].sum(axis=0) / np.maximum(self._supplied[:, -1], 1)).argmax()
+        energy, cost = self._energy[poured, resource], values.cost[poured]
+        dearest_first = np.argsort(energy / np.maximum(cost, 1e-300 * np.maximum(energy, 1)))
+        energy, cost = energy[dearest_first], cost[dearest_first]
+        after_it = np.cumsum(energy) - energy
+        # The cost falls as the event moves later, so a later sample stands for the times before it.
+        samples = np.unique(np.linspace(first, last, MOST_SAMPLES).round().astype(np.int64))
+        supplied, costs = self._supplied[resource], []
+        for time in samples:
+            latest = np.searchsorted(supplied, supplied[time] - after_it, side="right") - 1
+            costs.append(cost @ values.discount[np.clip(latest, 0, time)])
+        return np.array(costs)[np.searchsorted(samples, np.arange(first, last + 1))]
+
+
+@kernel
+def _add_best_starts(
+    values: Values, duration: Ints, stage: Stage, windows: Windows, first: int, work: Floats
+) -> None:
+    """Add to ``work[k]`` each activity's best value, given that its event is at ``first + k``."""
+    for number, i in enumerate(stage.activities):
+        best, start = -np.inf, windows.first[i]
+        for k in range(len(work)):
+            while start <= min(windows.last[i], first + k - stage.lead[number]):
+                earned = values.earned[i] * values.receipt[start + duration[i]]
+                best = max(best, earned - values.cost[i] * values.discount[start])
+                start += 1
+            work[k] += best
