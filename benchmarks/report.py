@@ -1,6 +1,6 @@
 """How large a project's report is, and how long it takes to write and to open in headless Chromium.
 
-python benchmarks/report.py PROJECT... [--contract cost-plus] [--time-limit S] [--out FOLDER]
+python benchmarks/report.py PROJECT... [--contract cost-plus] [--add flows stress] [--out FOLDER]
 """
 
 import argparse
@@ -48,6 +48,7 @@ def main() -> None:
     parser.add_argument("projects", nargs="+", type=Path)
     parser.add_argument("--contract")
     parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--add", nargs="*", default=[], choices=["flows", "stress"])
     parser.add_argument("--out", type=Path, help="keep the pages in this folder")
     arguments = parser.parse_args()
 
@@ -58,8 +59,9 @@ def main() -> None:
         for source in arguments.projects:
             project = milepay.read(source, contract=arguments.contract)
             result = milepay.solve(project, time_limit=arguments.time_limit)
+            analyses = {name: getattr(milepay, name)(project, result) for name in arguments.add}
             path, began = (arguments.out or Path(scratch)) / f"{source.stem}.html", time.process_time()
-            write(path, project, result)
+            write(path, project, result, **analyses)
             writing, megabytes = time.process_time() - began, path.stat().st_size / 1e6
             opening = statistics.median(seconds_to_open(browser, path) for _ in range(OPENINGS))
             print(

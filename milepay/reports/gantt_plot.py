@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib import dates
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch, Patch
+from matplotlib.patches import FancyArrowPatch, Patch, PathPatch
+from matplotlib.path import Path
 from rich.cells import cell_len
 
 from milepay.instances.arrays import Floats
@@ -28,7 +28,7 @@ LONGEST_NAME = 36
 ROW_INCHES = 0.19
 MARKS: dict[str, dict[str, Any]] = {
     "Reached": {"marker": "D", "color": GOOD, "markersize": 6},
-    "Reached late": {"marker": "X", "color": BAD, "markersize": 8},
+    "Reached late": {"marker": "D", "color": BAD, "markerfacecolor": "white", "markeredgewidth": 2},
     "Deadline": {"marker": "|", "color": INK, "markersize": 12, "markeredgewidth": 1.8},
 }
 ARROW: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 8, "shrinkA": 0, "shrinkB": 0, "zorder": 3}
@@ -103,10 +103,10 @@ def _bars(
     left, right = (_numbers(times)[shown] for times in bars)
     top, bottom = y + edges[0], y + edges[1]
     corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)]).transpose(2, 0, 1)
-    # The outline keeps a bar visible when it is thinner than a dot, or has no duration.
-    ax.add_collection(
-        PolyCollection(list(corners), facecolors=colour, edgecolors=edge or colour, linewidths=0.6)
-    )
+    # One path opens far faster than thousands. Its outline keeps a bar with no duration visible.
+    if len(corners):
+        path = Path.make_compound_path_from_polys(corners)
+        ax.add_artist(PathPatch(path, facecolor=colour, edgecolor=edge or colour, linewidth=0.6))
 
 
 def _milestones(ax: Axes, report: Report, rows: Sequence[Row]) -> list[Line2D]:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 Draw = Callable[[Axes], None]
 
 DESKTOP_INCHES, PHONE_INCHES = 10.0, 3.6
+NEEDLESS_DIGITS = re.compile(r"(\.\d\d)\d+")
 
 
 class Easel:
@@ -41,5 +42,6 @@ class Easel:
         figure.savefig(file, format="svg", transparent=True)
         drawing = file.getvalue().partition("</defs>")[2]  # before this come only metadata and a global style
         drawing = re.sub(r">\s+<", "><", re.sub(r'<g id="[^"]*"', "<g", drawing))
+        drawing = re.sub('<path d="[^"]*"', lambda path: NEEDLESS_DIGITS.sub(r"\1", path[0]), drawing)
         width, height = 72 * figure.get_size_inches()
         return Markup(f'<svg class="{kind}" viewBox="0 0 {width:g} {height:g}" aria-hidden="true">{drawing}')

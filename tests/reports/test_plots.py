@@ -34,7 +34,7 @@ def test_the_gantt_chart_has_a_bar_for_each_activity_over_its_baseline():
         "end",
         "Put up fence",
     ]
-    behind, bars = ([tuple(p.get_extents().intervalx) for p in c.get_paths()] for c in ax.collections)
+    behind, bars = ([(box[0, 0], box[1, 0]) for box in p.get_path().to_polygons()] for p in ax.patches)
     assert (bars, behind) == ([(0, 1), (1, 2), (2, 3)], [(1, 2), (2, 3), (0, 1)])
     assert lines(ax)["Reached late"] == [[3, 3]]
 
@@ -64,7 +64,7 @@ def test_the_distribution_is_in_shares_of_the_scenarios():
 
 
 def test_unavoidable_hand_overs_differ_by_more_than_colour():
-    chosen, unavoidable = plots.plot_flows(YARD, yard(), FLOWS).patches
+    _, chosen, unavoidable = plots.plot_flows(YARD, yard(), FLOWS).patches
     assert unavoidable.get_linestyle() == "solid" != chosen.get_linestyle()
 
 

@@ -23,7 +23,7 @@ function zoomTo(wanted, clientX) {
   const anchor = clientX === undefined ? view / 2 : clientX - gantt.getBoundingClientRect().left - names;
   const share = (gantt.scrollLeft + anchor) / (view * zoom);
   zoom = Math.min(Math.max(wanted, 1), most);
-  gantt.style.setProperty("--zoom", zoom);
+  gantt.firstElementChild.style.width = `calc(var(--names) + (100% - var(--names)) * ${zoom})`;
   gantt.scrollLeft = share * view * zoom - anchor;
   byId("zoom-out").disabled = byId("zoom-fit").disabled = zoom === 1;
   byId("zoom-in").disabled = zoom === most;
@@ -55,6 +55,12 @@ byId("find").oninput = ({ target }) => {
   for (const [row, text] of searchable) {
     row.hidden = !words.every((word) => text.includes(word));
     found += !row.hidden;
+  }
+  // Rows come in blocks of a known height, which the browser lays out only when they are in view.
+  for (const block of gantt.querySelectorAll(".rows")) {
+    const left = block.querySelectorAll(".task:not([hidden])").length;
+    block.style.setProperty("--rows", left);
+    block.hidden = left === 0;
   }
   for (const stage of stages) {
     stage.hidden = searching && !stage.querySelector(".task:not([hidden])");
