@@ -1,5 +1,6 @@
 """The Java runtime behind MPXJ, started once per process on first use."""
 
+import sys
 import threading
 from importlib.util import find_spec
 from pathlib import Path
@@ -50,6 +51,16 @@ def _start(jars: list[str]) -> None:
     jpype.config.destroy_jvm = False  # or exit would wait for every thread that has called Java
     try:
         # With interrupt=False, JPype would install signal handlers of its own.
-        jpype.startJVM(*JVM_OPTIONS, classpath=jars, convertStrings=True, interrupt=True)
+        jpype.startJVM(*JVM_OPTIONS, *_heap_limit(), classpath=jars, convertStrings=True, interrupt=True)
     except (jpype.JVMNotFoundException, jpype.JVMNotSupportedException, OSError, RuntimeError):
         raise InputError(INSTALL_JAVA) from None
+
+
+def _heap_limit() -> list[str]:
+    """Under a cap on address space, Java would reserve half of it, and then end the whole process."""
+    if sys.platform == "win32":
+        return []
+    import resource
+
+    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return [] if cap == resource.RLIM_INFINITY else [f"-Xmx{max(32, cap // 8 // 2**20)}m", "-Xss512k"]

@@ -37,7 +37,7 @@ class _File:
         if finish := _moment(self.properties.getMustFinishBy()):
             reading.note(shared.MUST_FINISH, finish.date())
         self.resources: dict[str, dict[str, Any]] = {}
-        self._namesakes = Counter(resource.getName() for resource in file.getResources())
+        self._namesakes = Counter(map(_name, file.getResources()))
         self._calendars: dict[int, WorkCalendar] = {}
         self._hours = java_class("org.mpxj.TimeUnit").HOURS
 
@@ -51,7 +51,7 @@ class _File:
         return not outside
 
     def task(self, row: Any) -> Task:
-        task = Task(self._id(row), row.getName() or "", self._wbs(row))
+        task = Task(self._id(row), _name(row), self._wbs(row))
         if row.getSummary() or (self.from_p6 and row.getActivityType() is None):
             task.kind = "summary"
         elif str(row.getActivityType()) in ("LEVEL_OF_EFFORT", "WBS_SUMMARY"):
@@ -117,9 +117,9 @@ class _File:
         return self._calendars[key]
 
     def _assign(self, task: Task, resource: Any, units: float) -> None:
-        if resource is None or not resource.getName() or not units:
+        if resource is None or not _name(resource) or not units:
             return
-        name = resource.getName()
+        name = _name(resource)
         name = name if self._namesakes[name] == 1 else f"{name} ({resource.getUniqueID()})"
         if str(resource.getType()) in ("MATERIAL", "COST"):
             self.reading.note(shared.MATERIALS, name)
@@ -152,6 +152,10 @@ class _File:
     def _wbs(self, row: Any) -> str:
         code = row.getWBS() or ""
         return code.removeprefix(f"{self.properties.getProjectID()}.") if self.from_p6 else code
+
+
+def _name(entity: Any) -> str:
+    return (entity.getName() or "").strip()
 
 
 def _moment(moment: Any) -> datetime | None:

@@ -19,9 +19,13 @@ from milepay.instances.formats.spelling import SERIAL_DAYS
 from milepay.instances.project import Link, Project
 
 LONGEST_CELL = 32_767
-WIDEST_COLUMN = 90
+NARROWEST_COLUMN, WIDEST_COLUMN = 10, 90
 PLAIN_ID = r"(?i)(?!(?:none|na)$)\w[\w.-]*"
 PLAIN_NAME = r"(?i)(?!(?:none|na)$)\w(?:[\w .-]*[\w.])?"
+HEADER_FONT = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+HEADER_FILL = PatternFill("solid", fgColor="1F4E79")
+TEXT = {"ID", "Name", "WBS", "Predecessors", "Resources", "Resource", "Milestone"}
+TEXT |= {"Term", "Value", "Meaning", "Sheet", "Column", ""}
 MONEY = {"Cost", "Delay cost", "Payment", "Penalty", "Penalty cap", "Bonus", "Bonus cap"}
 
 
@@ -108,12 +112,14 @@ def _terms(project: Project) -> Iterator[Sequence[Any]]:
 
 
 def _fill(sheet: Worksheet, header: list[str], rows: Iterable[Sequence[Any]]) -> None:
-    widths = defaultdict(int, enumerate(map(len, header)))
+    widths = defaultdict(int, {at: max(len(column), NARROWEST_COLUMN) for at, column in enumerate(header)})
+    wrapped, left = Alignment(wrap_text=True, vertical="top"), Alignment(horizontal="left")
+    right = Alignment(horizontal="right", indent=1)
     if header:
         for cell in append_row(sheet, header):
-            cell.font, cell.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F4E79")
+            cell.font, cell.fill = HEADER_FONT, HEADER_FILL
+            cell.alignment = left if cell.value in TEXT else right
         sheet.freeze_panes = "B2"
-    wrapped, left = Alignment(wrap_text=True, vertical="top"), Alignment(horizontal="left")
     for number, row in enumerate(rows, 1 + bool(header)):
         for at, cell in enumerate(append_row(sheet, [None if value == "" else value for value in row])):
             length, column = len(text_of(row[at])), header[at] if header else ""
@@ -127,6 +133,8 @@ def _fill(sheet: Worksheet, header: list[str], rows: Iterable[Sequence[Any]]) ->
                 cell.alignment = left
             elif length > WIDEST_COLUMN:
                 cell.alignment = wrapped
+            elif column not in TEXT:
+                cell.alignment = right
             elif column in ("ID", "WBS", "Predecessors"):
                 cell.number_format = "@"  # or a spreadsheet turns 1.10 into 1.1 when someone edits it
             if isinstance(row[at], float):
