@@ -34,13 +34,22 @@ def launch(driver: Playwright) -> Browser:
     return driver.chromium.launch(executable_path=CHROMIUM, args=QUIET_BROWSER)
 
 
-def seconds_to_open(browser: Browser, path: Path) -> float:
-    """From the request until the page has loaded, run its script and painted its Gantt chart."""
-    page = browser.new_page(viewport={"width": 1280, "height": 900})
+def seconds_to_open(browser: Browser, path: Path) -> tuple[float, float]:
+    """Until the page has loaded and painted its Gantt chart: by the clock, and in the browser's CPU time."""
+    page, session = (
+        browser.new_page(viewport={"width": 1280, "height": 900}),
+        browser.new_browser_cdp_session(),
+    )
+
+    def cpu_seconds() -> dict[int, float]:
+        return {p["id"]: p["cpuTime"] for p in session.send("SystemInfo.getProcessInfo")["processInfo"]}
+
+    before = cpu_seconds()
     page.goto(f"{path.resolve().as_uri()}#schedule")
     seconds: float = page.evaluate(PAINTED)
+    cpu = sum(used - before.get(process, 0) for process, used in cpu_seconds().items())
     page.close()
-    return seconds
+    return seconds, cpu
 
 
 def main() -> None:
@@ -55,7 +64,9 @@ def main() -> None:
     missed = False
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as driver:
         browser = launch(driver)
-        print(f"{'project':32}{'activities':>11}{'MB':>7}{'write, CPU s':>14}{'open, s':>9}")
+        print(
+            f"{'project':32}{'activities':>11}{'MB':>7}{'write, CPU s':>14}{'open, s':>9}{'open, CPU s':>13}"
+        )
         for source in arguments.projects:
             project = milepay.read(source, contract=arguments.contract)
             result = milepay.solve(project, time_limit=arguments.time_limit)
@@ -63,10 +74,10 @@ def main() -> None:
             path, began = (arguments.out or Path(scratch)) / f"{source.stem}.html", time.process_time()
             write(path, project, result, **analyses)
             writing, megabytes = time.process_time() - began, path.stat().st_size / 1e6
-            opening = statistics.median(seconds_to_open(browser, path) for _ in range(OPENINGS))
-            print(
-                f"{source.stem:32}{len(project.activities):11,}{megabytes:7.2f}{writing:14.1f}{opening:9.2f}"
-            )
+            openings = [seconds_to_open(browser, path) for _ in range(OPENINGS)]
+            opening, cpu = map(statistics.median, zip(*openings, strict=True))
+            size = f"{len(project.activities):11,}{megabytes:7.2f}"
+            print(f"{source.stem:32}{size}{writing:14.1f}{opening:9.2f}{cpu:13.2f}")
             missed |= megabytes >= MOST_MEGABYTES or opening >= MOST_SECONDS
     if missed:
         raise SystemExit(f"A page is not under {MOST_MEGABYTES} MB and {MOST_SECONDS} s.")

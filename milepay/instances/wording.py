@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, Self
@@ -53,6 +54,11 @@ class Money:
         """An amount that must not pass for nothing when it is merely small."""
         return self(amount) if self.shows(amount) or not amount else f"under {self(10.0**-self.decimals)}"
 
+    def at_most(self, amount: float) -> str:
+        """A gap, rounded up so that it claims no more than is known."""
+        scale = 10**self.decimals
+        return self(math.ceil(round(amount * scale, 6)) / scale)
+
     def shows(self, amount: float) -> bool:
         return round(amount, self.decimals) != 0
 
@@ -86,12 +92,13 @@ def verdict(result: Result) -> str:
         return f"This schedule breaks {count(len(result.faults), 'constraint')}."
     if result.npv is None:
         return "No schedule was found, and none was ruled out."
-    if result.status == "optimal":
-        return "No schedule within the horizon is worth more: this is proven."
     if result.bound is None:
         return "It meets every constraint. How far it is from the best is not known."
-    margin = Money.of(result).margin(result.bound - result.npv)
-    return f"The best schedule within the horizon is worth at most {margin.removeprefix('under ')} more."
+    gap = Money.of(result).at_most(result.bound - result.npv)
+    if result.status == "optimal":
+        tolerance = f", to within {gap}" if gap.strip("0.") else ""
+        return f"It is proven to be the best schedule inside the horizon{tolerance}."
+    return f"The best schedule within the horizon is worth at most {gap} more."
 
 
 def facts(result: Result, baseline: Result | None = None) -> list[Fact]:
@@ -150,4 +157,4 @@ def _gap(result: Result, money: Money) -> str:
     if result.bound is None or result.npv is None:
         return ""
     share = "" if result.gap is None else f" ({percent(result.gap)})"
-    return f"gap {money.margin(result.bound - result.npv)}{share}"
+    return f"gap {money.at_most(result.bound - result.npv)}{share}"

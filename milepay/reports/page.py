@@ -13,7 +13,7 @@ from markupsafe import Markup
 from milepay import __version__
 from milepay.instances import wording
 from milepay.instances.evaluation import balances
-from milepay.instances.wording import Table
+from milepay.instances.wording import Fact, Table
 from milepay.reports import charts, page_gantt, page_risk, style
 from milepay.reports.content import Load, Report
 from milepay.reports.page_charts import Easel
@@ -56,7 +56,7 @@ def _asset(name: str) -> Markup:
 def _schedule(report: Report, easel: Easel) -> dict[str, Any]:
     result = report.result
     return {
-        "facts": report.facts,
+        "facts": _facts(report),
         "ladder": _ladder(report),
         "gantt": page_gantt.gantt(report, easel),
         "milestones": wording.milestone_table(result.milestones, report.money),
@@ -76,6 +76,15 @@ def _schedule(report: Report, easel: Easel) -> dict[str, Any]:
     }
 
 
+def _facts(report: Report) -> list[Fact]:
+    """The headline figures, with the baseline's funding need beside this schedule's."""
+    facts = {fact.label: fact for fact in report.facts}
+    if report.baseline and (peak := report.baseline.peak_funding):
+        note = f"{report.baseline_name} needs {report.money(peak)}"
+        facts["Peak funding"] = facts["Peak funding"]._replace(note=note)
+    return list(facts.values())
+
+
 def _ladder(report: Report) -> list[tuple[str, float, float]]:
     """The baseline, this schedule and the bound, each with its place from 0 (lowest) to 1 (highest)."""
     named = {
@@ -90,15 +99,11 @@ def _ladder(report: Report) -> list[tuple[str, float, float]]:
 
 
 def _cash_note(report: Report) -> str:
-    money, peak, baseline = report.money, report.result.peak_funding, report.baseline
-    if not peak:
+    if not (peak := report.result.peak_funding):
         return "The cash in hand never falls below zero."
     when = min(balances(report.result.cash_flows), key=lambda balance: balance[1])[0]
-    at = f"at period {when:,}" if isinstance(when, int) else f"on {wording.day(when)}"
-    note = f"The project needs at most {money(peak)} of funding, {at}."
-    if baseline and baseline.peak_funding is not None and money.shows(baseline.peak_funding - peak):
-        note += f" Under {report.baseline_name} it needs {money(baseline.peak_funding)}."
-    return note
+    at = f"in period {when:,}" if isinstance(when, int) else f"on {wording.day(when)}"
+    return f"Receipts less outlays, not discounted. The funding need peaks at {report.money(peak)} {at}."
 
 
 def _cash_table(report: Report) -> Table:

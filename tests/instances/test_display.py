@@ -25,10 +25,12 @@ def test_the_summary_gives_the_figures_worked_out_on_paper():
     ]
 
 
-def test_a_gap_too_small_to_print_is_not_called_zero():
+def test_a_gap_is_rounded_up_and_a_proof_states_its_tolerance():
     summary = yard().replace(bound=890.001, gap=0.001 / 890).summary()
-    assert "gap under 0.01 (under 0.01%)" in summary
+    assert "gap 0.01 (under 0.01%)" in summary
     assert "at most 0.01 more" in summary
+    assert "horizon, to within 0.01." in yard().replace(status="optimal", bound=890.001).summary()
+    assert "inside the horizon.\n" in yard().replace(status="optimal", bound=yard().npv).summary()
 
 
 def test_faults_are_listed_by_name_and_a_baseline_with_faults_says_so():
