@@ -35,21 +35,17 @@ def launch(driver: Playwright) -> Browser:
 
 
 def seconds_to_open(browser: Browser, path: Path) -> tuple[float, float]:
-    """Until the page has loaded and painted its Gantt chart: by the clock, and in the browser's CPU time."""
-    page, session = (
-        browser.new_page(viewport={"width": 1280, "height": 900}),
-        browser.new_browser_cdp_session(),
-    )
-
-    def cpu_seconds() -> dict[int, float]:
-        return {p["id"]: p["cpuTime"] for p in session.send("SystemInfo.getProcessInfo")["processInfo"]}
-
-    before = cpu_seconds()
+    """Until the page has loaded and painted its Gantt chart: by the clock, and in its main thread's CPU."""
+    page = browser.new_page(viewport={"width": 1280, "height": 900})
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
     page.goto(f"{path.resolve().as_uri()}#schedule")
     seconds: float = page.evaluate(PAINTED)
-    cpu = sum(used - before.get(process, 0) for process, used in cpu_seconds().items())
+    metrics = {
+        metric["name"]: metric["value"] for metric in session.send("Performance.getMetrics")["metrics"]
+    }
     page.close()
-    return seconds, cpu
+    return seconds, metrics["TaskDuration"]
 
 
 def main() -> None:
