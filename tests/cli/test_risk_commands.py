@@ -34,7 +34,7 @@ def test_flows_gives_id_pairs_and_graphml():
     found = answer("flows paper.json h2.json -o flows.graphml")
     assert found["unavoidable"] == [["1", "2"], ["1", "4"], ["3", "7"]]
     assert len(found["additional"]) == 4
-    assert nx.read_graphml("flows.graphml").edges["3", "7"]["units:crew"] == 3
+    assert nx.read_graphml("flows.graphml").edges["3", "7"]["unavoidable"]
 
 
 def test_stress_gives_the_value_and_the_starts_of_a_rule():

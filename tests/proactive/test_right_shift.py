@@ -121,7 +121,7 @@ def test_the_best_timing_delays_a_payment_that_no_one_shift_can():
     }
     assert results["rs1"].starts == results["rs2"].starts == {"a": 0, "b": 0}
     assert results["best"].starts == {"a": 3, "b": 3}
-    assert results["best"].status == "feasible"
+    assert any("No other timing" in notice for notice in results["best"].notices)
 
 
 @pytest.mark.parametrize("allocation", NAMES)
