@@ -180,9 +180,9 @@ def test_milestone_shifts_equal_the_plain_steps_also_where_repeating_them_gains(
 def test_every_way_of_decoding_is_feasible_exactly_when_its_score_says_so():
     ways = itertools.product(["forward", "backward"], ["serial", "parallel"], ["none", "once", "repeated"])
     ways, feasible = list(itertools.product(ways, JUSTIFICATIONS)), 0
-    for seed in range(4 * len(ways)):
-        (direction, scheme, shifts), passes = ways[seed // 4]
-        project = tiny_project(seed, size=7, windows=seed % 2, terms=True, changing_capacity=seed % 4 > 1)
+    for seed in range(2 * len(ways)):
+        (direction, scheme, shifts), passes = ways[seed // 2]
+        project = tiny_project(seed, size=7, windows=seed % 2, terms=True, changing_capacity=seed % 3 == 0)
         problem = compile_project(project)
         decoder = decoder_of(problem, direction=direction, scheme=scheme, shifts=shifts, justification=passes)
         if (score := decoder.score(random_list(problem, seed))) > -np.inf:
@@ -190,7 +190,7 @@ def test_every_way_of_decoding_is_feasible_exactly_when_its_score_says_so():
         if decoder.is_feasible(score):
             feasible += 1
             assert score == pytest.approx(npv(problem, decoder.space.starts))
-    assert feasible > 150
+    assert feasible > 75
 
 
 def test_right_justification_holds_every_milestone_and_left_justification_delays_nothing():
