@@ -50,9 +50,7 @@ class Proof:
             except Unsuited:
                 self._fallback = CpSat(frontier)
                 return not self._number
-        self._steps += 1
-        guided = [True, False, self._steps % 2, self._steps // 8 % 2][P["g"]] if not self._number else False
-        advance(frontier, self._prover, frontier.windows, frontier.guide if guided else None, SLICE_SECONDS)
+        advance(frontier, self._prover, frontier.windows, frontier.guide if self._number else None, SLICE_SECONDS)
         frontier.certify(self._prover.bound, self._prover.windows)
         return True
 
@@ -89,6 +87,8 @@ class CpSat:
         )
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             frontier.certify(valuation.npv(solver.best_objective_bound))
+        elif run.budget.spent and not run.proven:
+            run.notices.append("CP-SAT ran out of time with nothing to add. The schedule is from the search.")
         self._allowed *= 3
         return status != cp_model.OPTIMAL
 

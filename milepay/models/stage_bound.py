@@ -96,7 +96,7 @@ class StageBound:
         samples = np.unique(np.linspace(first, last, MOST_SAMPLES).round().astype(np.int64))
         supplied, costs = self._supplied[resource], []
         for time in samples:
-            latest = np.searchsorted(supplied, supplied[time] - after_it, side="right") - 1
+            latest = np.where(energy, np.searchsorted(supplied, supplied[time] - after_it) - 1, time)
             costs.append(cost @ values.discount[np.clip(latest, 0, time)])
         return np.array(costs)[np.searchsorted(samples, np.arange(first, last + 1))]
 

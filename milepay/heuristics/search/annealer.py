@@ -12,11 +12,12 @@ from milepay.instances.problem import Problem
 from milepay.instances.run import Run
 
 SLICE_SECONDS = 0.004
-SECONDS_PER_PLACEMENT = 5e-8
-HOTTEST = 0.3  # of what it costs to put the mean milestone off by the mean duration
-COOLING, QUENCH, QUENCH_SHARE = 30, 300, 0.08  # fall by the first factor, then quickly by the second
+SECONDS_PER_PLACEMENT = 6e-8
+HOTTEST = 0.25  # of what it costs to put the mean milestone off by the median duration
+COOLING, QUENCH, QUENCH_SHARE = 50, 100, 0.08  # fall by the first factor, then quickly by the second
 MOVES_TO_RECOVER = 200  # per activity; with fewer, a cycle starts cooler
 CYCLE_GROWTH = 4
+PICKS_BY_MONEY = 2  # for each pick that is uniform
 
 
 class Annealer:
@@ -84,13 +85,9 @@ class Annealer:
         return math.ceil(SLICE_SECONDS / self._move_seconds)
 
     def _temperature(self, progress: float, moves: float) -> float:
-        hottest = (
-            self._hottest
-            * min(1, moves / MOVES_TO_RECOVER / self.run.problem.network.size) ** P["e"]
-            * P["h"]
-        )
+        hottest = self._hottest * min(1, moves / MOVES_TO_RECOVER / self.run.problem.network.size)
         quenched = max(0.0, (progress - 1) / QUENCH_SHARE + 1)
-        return hottest / P["c"] ** progress / QUENCH**quenched
+        return hottest / COOLING**progress / QUENCH**quenched
 
     def _anneal(self, moves: int, temperature: float) -> None:
         run, chain = self.run, self.chain
@@ -101,13 +98,12 @@ class Annealer:
             run.offer(chain.schedules[BEST])
 
 
-P = dict(e=1, h=1, c=30)
 
 
 def _cost_of_delay(problem: Problem) -> float:
-    """What the mean event loses in the mean duration, around its time in the early-start schedule."""
+    """What the mean event loses in the median duration, around its time in the early-start schedule."""
     values, duration, horizon = problem.values, problem.network.duration, problem.horizon
-    tables, span = values.event_value, max(1, round(duration.mean()))
+    tables, span = values.event_value, int(np.median(duration[duration > 0])) if duration.any() else 1
     reached = values.members.largest(problem.early_starts + duration)
     before, after = (
         tables[np.arange(len(tables)), np.clip(reached + by, 0, horizon)] for by in (-span, span)
@@ -119,10 +115,12 @@ def _cost_of_delay(problem: Problem) -> float:
 def _landscape(problem: Problem) -> Landscape:
     values = problem.values
     last_of_its_value = np.flatnonzero(np.diff(values.receipt, append=math.inf))
+    money = values.cost + values.earned
     at_stake = np.ptp(values.event_value, axis=1).sum() + values.cost.sum() + values.earned.sum()
     return Landscape(
         paid_until=last_of_its_value[np.searchsorted(last_of_its_value, np.arange(problem.horizon + 1))],
         overrun_price=float(at_stake) + 1,
         slides=not problem.network.outages,
         longest_step=max(2, problem.horizon // 25),
+        picks=np.repeat(np.arange(len(money)), 1 + np.rint(PICKS_BY_MONEY * money / (money.mean() or 1)).astype(np.int64)),
     )

@@ -35,7 +35,7 @@ class Chain(NamedTuple):
     releases: Ints
     decoded: Ints
     states: Ints
-    backward_order: Ints  # any that the links allow
+    backward_order: Ints  # that of the last move, which breaks the ties when sorting
     targets: Ints
     scratch: Ints
     counts: Ints
@@ -50,6 +50,7 @@ class Landscape(NamedTuple):
     overrun_price: float
     slides: bool  # whether capacity is constant, so that a schedule can slide as a whole
     longest_step: int  # of a target
+    picks: Ints  # the activities to move, the dear ones several times
 
 
 @called
@@ -130,7 +131,7 @@ def _propose(layout: Layout, values: Values, land: Landscape, chain: Chain, affo
     if chain.states[side] == STALE:
         _refresh(layout, values, land, chain, side)
     copy(chain.orders[side], order)
-    span = reinsert(layout[side], layout[1 - side], order, chain.scratch, chain.random)
+    span = reinsert(layout[side], layout[1 - side], order, chain.scratch, land.picks, chain.random)
     if chain.states[side] == DOES_NOT_FIT or uniform(chain.random) < RARELY:
         span = everything
     if side == FORWARD:
@@ -139,14 +140,14 @@ def _propose(layout: Layout, values: Values, land: Landscape, chain: Chain, affo
         ):
             return False
         loss = _aim(forward, values, current, chain.targets) - _aim(forward, values, candidate, chain.targets)
-        if kind < FORWARD_MOVES * RARELY:
-            return True  # hard windows and pay per activity can favour the early schedule itself
         if (1 - OFFSET_BY_COSTS) * loss > affordable and uniform(chain.random) > RARELY:
             return False
         for at, activity in enumerate(order):
             release[-1 - at] = activity
         mirror(forward, candidate, decoded)
         sort_by_start(backward, decoded, release, order, chain.scratch, chain.counts)
+        if kind < FORWARD_MOVES * RARELY:
+            return True  # hard windows and pay per activity can favour the early schedule itself
         _release(backward, values, land, candidate, chain.targets, release)
         span = everything
     elif kind > 1 - TARGET_MOVES:
@@ -183,6 +184,7 @@ def anneal(
             current[i] = candidate[i]
         chain.scores[CURRENT] = score
         if moved:
+            copy(chain.orders[TRIAL], chain.backward_order)
             chain.states[FORWARD] = chain.states[BACKWARD] = STALE
         if score > chain.scores[BEST]:
             chain.scores[BEST] = score

@@ -1,12 +1,14 @@
 """Activity lists: sorting one from a schedule, changing it, and decoding only what changed."""
 
-from milepay.heuristics.chance import Stream, below
+from milepay.heuristics.chance import Stream, below, uniform
 from milepay.heuristics.generation import clear, first_fit, occupy, ready_time
 from milepay.heuristics.layout import FIRST_LINK, OTHER, Direction, Words
 from milepay.instances.arrays import Ints
 from milepay.instances.jit import called, inlined
 
-TRIES = 8  # to find an activity that its links leave free to move
+FAR_MOVES = 0.4
+FURTHEST = 0.35  # of the order's length
+
 
 
 @called
@@ -32,31 +34,48 @@ def sort_by_start(way: Direction, starts: Ints, source: Ints, order: Ints, keys:
 
 @inlined
 def reinsert(
-    way: Direction, opposite: Direction, order: Ints, place: Ints, random: Stream
+    way: Direction, opposite: Direction, order: Ints, place: Ints, picks: Ints, random: Stream
 ) -> tuple[int, int]:
-    """Move an activity to another place that its links allow. Return the first and last place changed."""
+    """Move one of ``picks`` within the order, and return the first and the last place changed.
+
+    Mostly it stays between its links. Otherwise it goes further, and takes along what is linked to it.
+    """
     size = len(order)
     for at in range(size):
         place[order[at]] = at
-    for _ in range(TRIES):
-        old = below(random, size)
-        activity, low, high = order[old], 0, size - 1
+    activity = picks[below(random, len(picks))]
+    old, low, high = place[activity], 0, size - 1
+    for link in range(way.activities[activity, FIRST_LINK], way.activities[activity + 1, FIRST_LINK]):
+        low = max(low, place[way.links[link, OTHER]] + 1)
+    for link in range(opposite.activities[activity, FIRST_LINK], opposite.activities[activity + 1, FIRST_LINK]):
+        high = min(high, place[opposite.links[link, OTHER]] - 1)
+    if low == high or uniform(random) < FAR_MOVES:
+        further = 1 + int(uniform(random) ** 2 * size * FURTHEST)
+        low, high = max(0, low - further), min(size - 1, high + further)
+    if low == high:
+        return 0, size
+    new = low + below(random, high - low)
+    new += new >= old
+    _carry(way if new > old else opposite, order, place, old, new)
+    return min(old, new), max(old, new)
+
+
+@inlined
+def _carry(way: Direction, order: Ints, place: Ints, old: int, new: int) -> None:
+    """Move an activity past all others up to ``new``, but for those that wait for it along ``way``."""
+    step, free, first = 1 if new > old else -1, old, order[old]
+    # The carried ones form a linked list in ``place``, marked by being negative.
+    last, place[first] = first, -1
+    for at in range(old + step, new + step, step):
+        activity, waits = order[at], False
         for link in range(way.activities[activity, FIRST_LINK], way.activities[activity + 1, FIRST_LINK]):
-            low = max(low, place[way.links[link, OTHER]] + 1)
-        for link in range(
-            opposite.activities[activity, FIRST_LINK], opposite.activities[activity + 1, FIRST_LINK]
-        ):
-            high = min(high, place[opposite.links[link, OTHER]] - 1)
-        if low < high:
-            new = low + below(random, high - low)
-            new += new >= old
-            at, step = old, 1 if new > old else -1
-            while at != new:
-                order[at] = order[at + step]
-                at += step
-            order[new] = activity
-            return min(old, new), max(old, new)
-    return 0, size
+            waits |= place[way.links[link, OTHER]] < 0
+        if waits:
+            place[last], place[activity], last = ~activity, -1, activity
+        else:
+            order[free], free = activity, free + step
+    for at in range(free, new + step, step):
+        order[at], first = first, ~place[first]
 
 
 @called

@@ -9,7 +9,7 @@ from milepay.instances.jit import inlined
 from milepay.models.learning.nogoods import Nogoods, bucket_of
 from milepay.models.learning.store import Store
 
-GROWTH = 1.05  # each conflict counts for this much more than the one before
+GROWTH = 1.07  # each conflict counts for this much more than the one before
 TOO_HOT = 1e100
 
 

@@ -33,6 +33,7 @@ class Losses(NamedTuple):
     sums: Records
     terms: Records
     table: Ints
+    shares: Ints
 
 
 def new_losses(
@@ -59,7 +60,7 @@ def new_losses(
         sums["end"][number] = len(terms)
     sums["limit"][-1] = limit
     layout = records(0, "side", "origin", "total", "sum").dtype
-    return Losses(sums, np.array(terms, layout), np.concatenate(tables).astype(np.int64))
+    return Losses(sums, np.array(terms, layout), np.concatenate(tables).astype(np.int64), np.zeros(len(terms), np.int64))
 
 
 @inlined
@@ -91,25 +92,26 @@ def keep_sum(store: Store, losses: Losses, number: int) -> bool:
 @inlined
 def explain_sum(store: Store, losses: Losses, position: int, bound: int, reason: Ints) -> int:
     """The other terms left too little. What they exceed that by pays for dropping or easing some."""
-    capped = store.trail[position].cause
+    capped, shares = store.trail[position].cause, losses.shares
     row = losses.sums[losses.terms[capped].sum]
     spare, size = _loss(losses, losses.terms[capped], 1 - bound) - row.limit - 1, 0
     for at in range(row.start, row.end):
+        term = losses.terms[at]
         if at != capped:
-            least = bound_before(store, losses.terms[at].side, position)
-            spare += _loss(losses, losses.terms[at], least)
+            least = bound_before(store, term.side, position)
+            spare += _loss(losses, term, least)
+            shares[size] = _loss(losses, term, least) - _loss(losses, term, store.sides[term.side].root)
             reason[size] = literal(at, least)  # for now, of a term and not of a side
-            size += least > store.sides[losses.terms[at].side].root
-    kept = 0
-    for k in range(size):
-        term = losses.terms[side_of(reason[k])]
-        share = _loss(losses, term, bound_of(reason[k])) - _loss(losses, term, store.sides[term.side].root)
-        if share <= spare:
-            spare -= share
-        else:
-            reason[kept] = reason[k]
-            kept += 1
-    for k in range(kept):
+            size += shares[size] > 0
+    while size:
+        smallest = 0
+        for k in range(1, size):
+            smallest = k if shares[k] < shares[smallest] else smallest
+        if shares[smallest] > spare:
+            break
+        size, spare = size - 1, spare - shares[smallest]
+        shares[smallest], reason[smallest] = shares[size], reason[size]
+    for k in range(size - 1, -1, -1):  # the totals come last, and can use all that is spare
         term, least = losses.terms[side_of(reason[k])], bound_of(reason[k])
         enough = _loss(losses, term, least) - spare
         if term.total:
@@ -118,4 +120,4 @@ def explain_sum(store: Store, losses: Losses, position: int, bound: int, reason:
             least -= 1
         spare = _loss(losses, term, least) - enough
         reason[k] = literal(term.side, least)
-    return kept
+    return size

@@ -82,7 +82,7 @@ class Prover:
         self._analysis = Analysis(*np.zeros((2, len(store.sides) + 4), np.int64))
         self._nogoods_kept = FIRST_NOGOODS
         table = self._rules.timetable
-        self.pass_seconds = 2e-6 + 2e-8 * (1 + len(table.words.guards)) * (nodes + len(table.free) / 8)
+        self.pass_seconds = 2e-6 + 3.5e-8 * (1 + len(table.words.guards)) * (nodes + len(table.free) / 8)
 
     def search(self, windows: Windows, cutoff: float, guide: Ints | None, passes: int) -> Ints | None:
         """Search a little further, near the times ``guide`` if given. Return a schedule if one is found.

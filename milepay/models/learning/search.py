@@ -8,8 +8,9 @@ from milepay.models.learning.rules import Rules, propagate
 from milepay.models.learning.store import DECISION, Store, backtrack, commit, tighten
 
 UNDECIDED, FOUND, EXHAUSTED = range(3)
-RESTART_CONFLICTS = 64
-MOST_CONFLICTS = 512  # in one call
+RESTART_CONFLICTS = 128
+MOST_CONFLICTS = 768  # in one call
+PATIENCE = 3  # a call ends at the first restart after its work, or else after this many times as much
 
 
 @inlined
@@ -30,26 +31,25 @@ def search(store: Store, rules: Rules, heat: Heat, analysis: Analysis, bounds: I
     backtrack(store, 0)
     if not _restrict(store, bounds):
         return EXHAUSTED
-    conflicts, since_restart, work = 0, 0, counters.work + work
+    began, restart_at = counters.work, counters.conflicts + RESTART_CONFLICTS
+    last_conflict = counters.conflicts + MOST_CONFLICTS - 2 * RESTART_CONFLICTS
     while True:
         if not propagate(store, rules):
-            counters.conflicts, conflicts, since_restart = (
-                counters.conflicts + 1,
-                conflicts + 1,
-                since_restart + 1,
-            )
+            counters.conflicts += 1
             heat.increment[0] *= GROWTH
             if not counters.level or not learn(store, rules, heat, analysis):
                 return EXHAUSTED
-            if since_restart >= RESTART_CONFLICTS:
+            if counters.work > began + PATIENCE * work:
+                restart_at = 0
+            if counters.conflicts >= restart_at:
                 backtrack(store, 0)
             continue
         if not counters.level:
             commit(store)
-            if since_restart >= RESTART_CONFLICTS:
-                since_restart = 0
-                if counters.work >= work or conflicts > MOST_CONFLICTS - 2 * RESTART_CONFLICTS:
+            if counters.conflicts >= restart_at:
+                if counters.work >= began + work or counters.conflicts >= last_conflict:
                     return UNDECIDED
+                restart_at = counters.conflicts + RESTART_CONFLICTS
         side, bound = choose(store, heat, len(bounds) // 2)
         if side < 0:
             return FOUND

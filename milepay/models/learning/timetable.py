@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.instances.arrays import Ints
+from milepay.instances.arrays import Groups, Ints
 from milepay.instances.jit import inlined
 from milepay.instances.packing import Packing, pack
 from milepay.models.graph import Graph, Windows
-from milepay.models.learning.store import RESOURCE, Store, bound_before, literal, tighten
+from milepay.models.learning.store import RESOURCE, Store, literal, position_of, tighten
 
 WORD_BITS = 63
 
@@ -19,10 +19,12 @@ WORD_BITS = 63
 class Timetable(NamedTuple):
     duration: Ints
     demand: Ints  # resource × activity
-    users: Ints  # resource × rank: the activities by falling demand
+    users: Groups  # of each resource
     available: Ints  # resource × period
     words: Packing
     free: Ints
+    covering: Ints
+    known_at: Ints
 
 
 def new_timetable(graph: Graph, windows: Windows) -> Timetable:
@@ -31,8 +33,9 @@ def new_timetable(graph: Graph, windows: Windows) -> Timetable:
     available = np.pad(graph.available, ((0, 0), (0, 1)))[:, :periods].copy()
     # Fields are wide enough for every demand at once, so that an overload borrows from no neighbour.
     words = pack(available, graph.demand, demand.sum(axis=1), WORD_BITS)
-    users = np.argsort(-demand, axis=1, kind="stable")
-    return Timetable(duration, demand, users, available, words, np.zeros(periods, np.int64))
+    users = Groups.by_key(*np.nonzero(demand), len(demand))
+    scratch = (np.zeros(size, np.int64) for size in (periods, graph.activities, graph.activities))
+    return Timetable(duration, demand, users, available, words, *scratch)
 
 
 @inlined
@@ -89,28 +92,46 @@ def keep_capacity(store: Store, table: Timetable, word: int) -> bool:
 
 
 @inlined
+def _gather(store: Store, table: Timetable, position: int, resource: int) -> tuple[int, int]:
+    """List the others that were sure to use a resource in the period of a trail entry.
+
+    Returns their count, and by how much they and the moved activity exceed the capacity.
+    """
+    moved, period = store.trail[position].side >> 1, store.trail[position].cause
+    count, excess = 0, table.demand[resource, moved] - table.available[resource, period]
+    for i in table.users.items[table.users.first[resource] : table.users.first[resource + 1]]:
+        since = period + 1 - table.duration[i]
+        if store.sides[2 * i].bound >= since and store.sides[2 * i + 1].bound >= -period and i != moved:
+            known_at = max(position_of(store, 2 * i, since), position_of(store, 2 * i + 1, -period))
+            if known_at < position:
+                table.covering[count], table.known_at[count] = i, known_at
+                count, excess = count + 1, excess + table.demand[resource, i]
+    return count, excess
+
+
+@inlined
 def explain_capacity(store: Store, table: Timetable, position: int, reason: Ints) -> int:
     """The moved activity would have covered a period that some others were sure to fill."""
-    entry, size = store.trail[position], 1
-    moved, period = entry.side >> 1, entry.cause
-    reason[0] = literal(entry.side, -period if entry.side & 1 else period + 1 - table.duration[moved])
-    for resource in range(len(table.demand)):
-        demand, size = table.demand[resource], 1
-        room = table.available[resource, period] - demand[moved]
-        if not demand[moved]:
-            continue
-        for i in table.users[resource]:
-            if room < 0 or not demand[i]:
-                break
-            since = period + 1 - table.duration[i]
-            if store.sides[2 * i].bound < since or store.sides[2 * i + 1].bound < -period or i == moved:
-                continue
-            if (
-                bound_before(store, 2 * i, position) >= since
-                and bound_before(store, 2 * i + 1, position) >= -period
-            ):
-                reason[size], reason[size + 1] = literal(2 * i, since), literal(2 * i + 1, -period)
-                size, room = size + 2, room - demand[i]
-        if room < 0:
+    side, period = store.trail[position].side, store.trail[position].cause
+    resource, count, excess = -1, 0, 0
+    while excess <= 0:
+        resource += 1
+        if table.demand[resource, side >> 1]:
+            count, excess = _gather(store, table, position, resource)
+    while True:
+        # Leave out those that it can do without, the most recent first.
+        spared = -1
+        for k in range(count):
+            is_later = spared < 0 or table.known_at[k] > table.known_at[spared]
+            if is_later and table.demand[resource, table.covering[k]] < excess:
+                spared = k
+        if spared < 0:
             break
-    return size
+        count, excess = count - 1, excess - table.demand[resource, table.covering[spared]]
+        table.covering[spared], table.known_at[spared] = table.covering[count], table.known_at[count]
+    reason[0] = literal(side, -period if side & 1 else period + 1 - table.duration[side >> 1])
+    for k in range(count):
+        i = table.covering[k]
+        reason[2 * k + 1] = literal(2 * i, period + 1 - table.duration[i])
+        reason[2 * k + 2] = literal(2 * i + 1, -period)
+    return 2 * count + 1

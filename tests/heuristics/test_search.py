@@ -1,0 +1,27 @@
+import pytest
+
+import milepay
+from tests.tiny import optimum, tiny_project
+
+
+@pytest.mark.parametrize("terms", [False, True])
+def test_search_alone_finds_nearly_every_tiny_optimum(terms):
+    found = solvable = 0
+    for seed in range(50):
+        project = tiny_project(seed, terms=terms, changing_capacity=terms)
+        result = milepay.solve(project, method="search", work_limit=0.005, workers=1)
+        if (best := optimum(project)) is None:
+            assert result.status in ("infeasible", "unknown")
+        else:
+            solvable += 1
+            found += result.npv is not None and result.npv >= best - 1e-6 * project.price
+    assert found >= 0.9 * solvable
+
+
+def test_search_puts_costs_off_without_delaying_the_payment():
+    project = milepay.Project(
+        discount={"rate": 0.01},
+        activities=[{"id": "long", "duration": 10}, {"id": "buy", "duration": 1, "cost": 50}],
+        milestones=[{"id": "end", "activities": ["long", "buy"], "payment": 100}],
+    )
+    assert milepay.solve(project, method="search", work_limit=0.01).starts == {"long": 0, "buy": 9}

@@ -1,0 +1,49 @@
+"""The learning search on projects that are too large to enumerate, against CP-SAT."""
+
+import pytest
+
+import milepay
+from milepay.hybrid.proving import Proof
+from milepay.instances.budget import Budget
+from milepay.instances.problem import compile_project
+from milepay.instances.run import Run
+from milepay.models.frontier import Frontier
+from milepay.models.learning import prover
+from tests.tiny import tiny_project
+
+
+def proven_from_file_order(project):
+    run = Run(compile_project(project), Budget(60, counts_work=True))
+    if not run.offer(run.problem.early_starts):
+        return None
+    proof = Proof(Frontier(run))
+    while not run.budget.spent and proof.step():
+        pass
+    assert run.proven
+    return run.npv
+
+
+def assert_agrees_with_cp_sat(project):
+    if (found := proven_from_file_order(project)) is not None:
+        exact = milepay.solve(project, method="exact", time_limit=60, workers=1)
+        assert exact.status == "optimal"
+        assert found == pytest.approx(exact.npv, abs=1e-6 * project.price)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_it_agrees_with_cp_sat_on_scarce_resources_while_it_forgets_nogoods(seed, monkeypatch):
+    monkeypatch.setattr(prover, "FIRST_NOGOODS", 4)
+    monkeypatch.setattr(prover, "MORE_NOGOODS", 1)
+    assert_agrees_with_cp_sat(milepay.generate(14, tightness=0.7, milestones=1 + seed, margin=1, seed=seed))
+
+
+def test_it_agrees_with_cp_sat_on_all_link_types_and_changing_capacity():
+    for seed in range(30):
+        assert_agrees_with_cp_sat(tiny_project(seed, size=9, windows=False, changing_capacity=seed % 2))
+
+
+def test_it_agrees_with_cp_sat_when_windows_are_wider_than_its_buckets_and_resources_fill_several_words():
+    project = milepay.generate(7, resources=14, margin=1, rate=0.001, seed=3)
+    longer = [a.replace(duration=13 * a.duration + i) for i, a in enumerate(project.activities)]
+    free = [m.replace(deadline=None) for m in project.milestones]
+    assert_agrees_with_cp_sat(project.replace(activities=longer, milestones=free, horizon=900))
