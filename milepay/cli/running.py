@@ -17,11 +17,24 @@ if TYPE_CHECKING:
 
 
 def key_values(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
-    """The callback of a repeatable KEY=VALUE flag."""
     for pair in pairs:
         if "=" not in pair:
             raise click.BadParameter(f"{pair!r} should be written KEY=VALUE.")
     return {key.strip(): value.strip() for key, _, value in (pair.partition("=") for pair in pairs)}
+
+
+method_options = click.option(
+    "--option",
+    "options",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=key_values,
+    help="An option of the method, as `milepay methods` lists them. May be repeated.",
+)
+seed_flag = click.option("--seed", default=0, metavar="N", help="The seed of all random choices.")
+work_limit_flag = click.option(
+    "--work-limit", type=float, metavar="W", help="Limit work, not time, so that one worker repeats exactly."
+)
 
 
 @contextmanager

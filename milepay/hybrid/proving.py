@@ -2,42 +2,43 @@
 
 import math
 
-import numpy as np
-
 from milepay.instances.arrays import Ints
 from milepay.models.frontier import Frontier
-from milepay.models.graph import Windows, follow_links, hull
+from milepay.models.graph import Windows, hull
 from milepay.models.learning.prover import Prover, Unsuited
 
 SLICE_SECONDS = 0.015
+SET_UP_SECONDS_PER_NODE = 5e-5
 FIRST_CP_SAT_SECONDS = 1.0
-SECONDS_PER_BOOLEAN = 1e-4  # to build and load CP-SAT's model
-BUILDING_SHARE = 0.3  # of the budget that is left; a model that takes longer to build is skipped
-P = dict(g=0)
+# Building and loading CP-SAT's model takes about 0.1 ms and 5 kB for each Boolean.
+ALWAYS_BOOLEANS, BOOLEANS_PER_SECOND, MOST_BOOLEANS = 500, 3_000, 120_000
 
 
 def new_prover(frontier: Frontier, windows: Windows) -> Prover:
     assert frontier.stage_bound
+    frontier.run.budget.charge(SET_UP_SECONDS_PER_NODE * len(windows.first))
     stages = frontier.stage_bound.nodes_by_stage(frontier.guide)
     return Prover(frontier.graph, windows, stages, frontier.run.cutoff)
 
 
-def advance(frontier: Frontier, prover: Prover, windows: Windows, guide: Ints | None, seconds: float) -> bool:
-    """Let a prover search for about ``seconds``, and say whether it found a better schedule."""
+def advance(frontier: Frontier, prover: Prover, windows: Windows, guide: Ints | None) -> bool:
+    """Let a prover search for a moment, and say whether it found a better schedule."""
     run, passes = frontier.run, prover.passes
-    found = prover.search(windows, run.cutoff, guide, math.ceil(seconds / prover.pass_seconds))
+    found = prover.search(windows, run.cutoff, guide, math.ceil(SLICE_SECONDS / prover.pass_seconds))
     run.budget.charge((prover.passes - passes) * prover.pass_seconds)
     return found is not None and run.offer(found)
 
 
 class Proof:
-    """The learning search on the whole frontier; CP-SAT where that search does not suit."""
+    """The learning search on the whole frontier; CP-SAT where that search does not suit.
 
-    def __init__(self, frontier: Frontier, number: int = 0) -> None:
-        self.frontier, self._number = frontier, number
+    It tries each node's favourite time first, or if it ``follows_best`` that of the best schedule.
+    """
+
+    def __init__(self, frontier: Frontier, *, follows_best: bool = False) -> None:
+        self.frontier, self._follows_best = frontier, follows_best
         self._prover: Prover | None = None
         self._fallback: CpSat | None = None
-        self._steps = 0
 
     def step(self) -> bool:
         frontier = self.frontier
@@ -49,8 +50,8 @@ class Proof:
                 self._prover = new_prover(frontier, frontier.windows)
             except Unsuited:
                 self._fallback = CpSat(frontier)
-                return not self._number
-        advance(frontier, self._prover, frontier.windows, frontier.guide if self._number else None, SLICE_SECONDS)
+                return not self._follows_best
+        advance(frontier, self._prover, frontier.windows, frontier.guide if self._follows_best else None)
         frontier.certify(self._prover.bound, self._prover.windows)
         return True
 
@@ -63,10 +64,10 @@ class CpSat:
 
     @property
     def can_help(self) -> bool:
-        windows = self.frontier.windows
-        return SECONDS_PER_BOOLEAN * (windows.size + len(windows.first)) <= max(
-            0.05, BUILDING_SHARE * min(self.frontier.run.budget.left, 60)
-        )
+        """Whether the model can be built in a small part of the time that is left."""
+        windows, left = self.frontier.windows, self.frontier.run.budget.left
+        booleans = windows.size + len(windows.first)
+        return booleans <= min(max(ALWAYS_BOOLEANS, BOOLEANS_PER_SECOND * left), MOST_BOOLEANS)
 
     def step(self) -> bool:
         frontier, run = self.frontier, self.frontier.run
@@ -91,35 +92,3 @@ class CpSat:
             run.notices.append("CP-SAT ran out of time with nothing to add. The schedule is from the search.")
         self._allowed *= 3
         return status != cp_model.OPTIMAL
-
-
-class Neighbourhoods:
-    """Large-neighbourhood search: the learning search on narrow windows around the best schedule."""
-
-    def __init__(self, frontier: Frontier, number: int = 0) -> None:
-        self.frontier = frontier
-        self._random = np.random.default_rng([frontier.run.seed, number])
-        self._freed = {0: 15.0, 1: 10.0}
-
-    def step(self) -> bool:
-        frontier, random = self.frontier, self._random
-        times, duration = frontier.guide, frontier.run.problem.network.duration
-        play = int(random.integers(2))
-        nearest = np.argsort(np.abs(times - random.choice(times)) + random.random(len(times)))[
-            : int(self._freed[play])
-        ]
-        reach = np.full(len(times), play)
-        reach[frontier.graph.activities :] = 1
-        reach[nearest] = np.ptp(times[nearest]) + duration.mean()
-        windows = Windows(times - reach, times + reach).within(frontier.windows)
-        exhausted = True
-        if follow_links(frontier.graph.links, windows):
-            try:
-                prover = new_prover(frontier, windows)
-            except Unsuited:
-                return False
-            while advance(frontier, prover, windows, frontier.guide, P.get("ls", 2) * SLICE_SECONDS):
-                P["hits"] = P.get("hits", 0) + 1
-            exhausted = prover.exhausted
-        self._freed[play] = np.clip(self._freed[play] * (1.1 if exhausted else 0.9), 3, len(times))
-        return True

@@ -12,12 +12,15 @@ LEAST_STEP = 1e-4  # so that a step that charges nothing still gives way to the 
 
 @dataclass
 class Part:
-    """``step`` works for a moment and says whether it has more to do."""
+    """``step`` works for a moment and says whether it has more to do.
+
+    ``share`` is asked after each step. A part with no share runs only on a worker that would be idle.
+    """
 
     name: str
     step: Callable[[], bool]
-    share: float
-    used: float = 0.0
+    share: Callable[[], float] = lambda: 1.0
+    turn: float = 0.0  # the time that it has had, each step divided by its share at the time
 
 
 def share_workers(run: Run, parts: Sequence[Part], until: Callable[[], bool] = lambda: False) -> None:
@@ -29,13 +32,13 @@ def share_workers(run: Run, parts: Sequence[Part], until: Callable[[], bool] = l
             with lock:
                 if not waiting:
                     return
-                waiting.sort(key=lambda part: part.used / part.share)
+                waiting.sort(key=lambda part: (not part.share(), part.turn))
                 part = waiting.pop(0)
             began, has_more = run.budget.used, False
             with surviving(run, part.name):
                 has_more = part.step()
             run.budget.charge(LEAST_STEP)
-            part.used += max(run.budget.used - began, LEAST_STEP)
+            part.turn += max(run.budget.used - began, LEAST_STEP) / (part.share() or 1)
             if has_more:
                 with lock:
                     waiting.append(part)

@@ -15,10 +15,10 @@ from pydantic import Field
 from milepay import __version__
 from milepay.hybrid.methods import Method, choose
 from milepay.hybrid.sharing import surviving
-from milepay.instances.options import Options
 from milepay.instances.budget import Budget
 from milepay.instances.errors import InputError
 from milepay.instances.feasibility import faults
+from milepay.instances.options import Options
 from milepay.instances.problem import compile_project
 from milepay.instances.project import Project
 from milepay.instances.record import Record
@@ -27,7 +27,8 @@ from milepay.instances.run import Run
 
 DEFAULT_TIME_LIMIT = 10.0
 POLL_SECONDS = 0.02
-GRACE_SECONDS = 0.7  # for a method to wind up after its budget ends
+GRACE_SECONDS = 0.5  # for a method to wind up once it is told to stop
+SECONDS_TO_DESCRIBE = 5e-5  # per activity, to turn the best schedule into a result
 
 Positive = Annotated[float, Field(gt=0)]
 
@@ -110,11 +111,12 @@ def solve_within(
     """``solve`` on a budget that may already be running, as when it also paid for reading a file."""
     method, options = choose(settings.method, settings.options)
     problem = compile_project(project)
+    budget.reserve(SECONDS_TO_DESCRIBE * problem.network.size)
     run = Run(
         problem,
         budget,
         seed=settings.seed,
-        workers=settings.workers or _cores(),
+        workers=settings.workers or cores(),
         start=None if start is None else starts_of(problem, start),
         on_progress=on_progress,
     )
@@ -171,6 +173,9 @@ def _supervise(run: Run, work: Callable[[], None], stop: threading.Event) -> Non
     if outcome.done():
         outcome.result()
     if stop.is_set() and not run.proven:
+        if run.best is None:
+            run.offer(run.problem.early_starts)
+        run.certify(run.problem.values.ceiling())
         run.notices.append("Stopped early. This is the best that was found by then.")
 
 
@@ -201,7 +206,7 @@ def _outcome(run: Run) -> Result:
     )
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -1,7 +1,10 @@
 """How long a computation may still run."""
 
 import logging
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 log = logging.getLogger("milepay")
 
@@ -10,20 +13,31 @@ class CompilationClock:
     """Adds up the time spent compiling kernels, which no time limit counts."""
 
     def __init__(self) -> None:
-        self._depth = 0  # numba holds a lock while it compiles, so calls nest but never race
-        self._state: tuple[float, float | None] = (0.0, None)
+        self._lock = threading.Lock()
+        self._depth = 0
+        self._state: tuple[float, float | None] = (0.0, None)  # the total so far, and since when it runs
 
     def begin(self) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            if not self._state[0]:
-                log.info("Compiling for this machine. This happens once, and is not part of the time limit.")
-            self._state = (self._state[0], time.perf_counter())
+        with self._lock:
+            self._depth += 1
+            if self._depth == 1:
+                if not self._state[0]:
+                    log.info("Compiling for this machine. This happens once, outside the time limit.")
+                self._state = (self._state[0], time.perf_counter())
 
     def end(self) -> None:
-        self._depth -= 1
-        if not self._depth:
-            self._state = (time.perf_counter() - self.time_outside(), None)
+        with self._lock:
+            self._depth -= 1
+            if not self._depth:
+                self._state = (time.perf_counter() - self.time_outside(), None)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        self.begin()
+        try:
+            yield
+        finally:
+            self.end()
 
     def time_outside(self) -> float:
         """The reading of a clock that stands still during compilation."""
@@ -47,6 +61,7 @@ class Budget:
         self._began = COMPILATION.time_outside()
         self._work = 0.0
         self._stopped = False
+        self._reserved = 0.0
 
     @property
     def seconds(self) -> float:
@@ -57,12 +72,20 @@ class Budget:
         return self._work if self.counts_work else self.seconds
 
     @property
+    def end(self) -> float:
+        """When solving must end, for the result to be ready by the limit."""
+        return self.limit - self._reserved
+
+    @property
     def left(self) -> float:
-        return 0.0 if self._stopped else max(0.0, self.limit - self.used)
+        return 0.0 if self._stopped else max(0.0, self.end - self.used)
 
     @property
     def spent(self) -> bool:
         return self.left <= 0
+
+    def reserve(self, seconds: float) -> None:
+        self._reserved = 0.0 if self.counts_work else min(seconds, self.limit / 2)
 
     def charge(self, nominal_seconds: float) -> None:
         self._work += nominal_seconds

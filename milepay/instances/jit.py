@@ -1,50 +1,73 @@
-"""How kernels are compiled, and where the compiled copies are kept.
+"""How kernels are compiled."""
 
-numba's own cache goes stale when a called kernel in another file changes, and fails where no
-folder is writable. Ours is keyed on the text of a kernel's module and of all that it imports,
-and is left out when there is nowhere to keep it.
-"""
-
-import hashlib
-import os
-import re
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable
+from copy import copy
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event
+from numba.core import codegen, compiler, event
 
+from milepay.instances import kernel_cache
 from milepay.instances.budget import COMPILATION
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-PACKAGE = Path(__file__).parents[1]
-IMPORT = re.compile(r"^from (milepay[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-
-_PLAIN = {"error_model": "numpy", "_nrt": False}
-_HELPER = _PLAIN | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_PLAIN = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_HELPER = _PLAIN | {"no_cpython_wrapper": True}
 
 
 def kernel(function: F) -> F:
     """Compile a function to run without the GIL. It cannot allocate: its caller owns all arrays."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_PLAIN)(function)
-    if _cache_root() is not None and not numba.config.DISABLE_JIT:
-        compiled._cache = _Cache(function)
+    compiled = numba.njit(nogil=True, **_PLAIN)(function)
+    if kernel_cache.root() is not None and not numba.config.DISABLE_JIT:
+        compiled._cache = kernel_cache.KernelCache(function)
     return cast(F, compiled)
 
 
 def inlined(function: F) -> F:
     """Compile a helper that only kernels call, into each of its callers."""
-    return cast(F, numba.njit(forceinline=True, **_HELPER)(function))
+    return cast(F, numba.njit(forceinline=True, pipeline_class=_HelperCompiler, **_HELPER)(function))
 
 
 def called(function: F) -> F:
     """Compile a helper that is too long to copy into each of several callers."""
-    return cast(F, numba.njit(**_HELPER)(function))
+    return cast(F, numba.njit(pipeline_class=_HelperCompiler, **_HELPER)(function))
+
+
+def optimise_helpers_only_in_kernels() -> None:
+    """Keep numba from also turning each helper into machine code of its own, which nothing calls.
+
+    That is a fifth of the time. It reaches into numba, so use it only in a process that may crash.
+    """
+    _HelperCompiler.library_type = _HelperLibrary
+
+
+class _HelperLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        generator = copy(self._codegen)
+        generator.set_env = lambda *_: None
+        return generator
+
+
+class _HelperCompiler(compiler.Compiler):  # type: ignore[misc]
+    library_type: type | None = None
+
+    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
+        library = self.library_type(target.codegen(), "helper") if self.library_type else library
+        super().__init__(typing, target, library, *rest)
 
 
 class _CompilationListener(event.Listener):  # type: ignore[misc]
@@ -64,75 +87,3 @@ class _CompilationListener(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _CompilationListener())
-
-
-def _candidate_roots() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen) / "milepay"
-    yield PACKAGE / "__pycache__"
-    for variable, below in (("XDG_CACHE_HOME", ""), ("LOCALAPPDATA", ""), ("HOME", ".cache")):
-        if home := os.environ.get(variable):
-            yield Path(home) / below / "milepay"
-
-
-@cache
-def _cache_root() -> Path | None:
-    for root in _candidate_roots():
-        try:
-            root.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root).close()
-        except OSError:
-            continue
-        return root
-    return None
-
-
-@cache
-def _fingerprint(module: Path) -> str:
-    """A hash of a module and of all the package's modules that it imports, directly or not."""
-    return hashlib.sha256(b"".join(_source(path) for path in sorted(_imported(module, set())))).hexdigest()
-
-
-@cache
-def _source(module: Path) -> bytes:
-    return module.read_bytes()
-
-
-def _imported(module: Path, seen: set[Path]) -> set[Path]:
-    if module not in seen and module.is_file():
-        seen.add(module)
-        for package, names in IMPORT.findall(_source(module).decode()):
-            stem = PACKAGE.joinpath(*package.split(".")[1:])
-            for path in (stem, *(stem / name for name in re.findall(r"\w+", names))):
-                _imported(path.with_suffix(".py"), seen)
-    return seen
-
-
-class _Locator(caching.InTreeCacheLocator):  # type: ignore[misc]
-    def get_cache_path(self) -> str:
-        return str(cast(Path, _cache_root()) / "kernels" / Path(self._py_file).parent.name)
-
-    def get_source_stamp(self) -> str:
-        return _fingerprint(Path(self._py_file))
-
-
-class _CacheImpl(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_Locator,)
-
-
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """A cache that can only speed things up: a damaged copy or a full disk means compiling again."""
-
-    _impl_class = _CacheImpl
-
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            return super().load_overload(*arguments)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(*arguments)

@@ -91,4 +91,4 @@ def compile_project(project: Project) -> Problem:
 def _is_period(start: object) -> bool:
     if isinstance(start, bool) or not isinstance(start, int | float | np.integer):
         return False
-    return -limits.PERIODS <= start <= limits.PERIODS and float(start).is_integer()
+    return bool(-limits.PERIODS <= start <= limits.PERIODS) and float(start).is_integer()

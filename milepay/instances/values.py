@@ -32,6 +32,11 @@ class Values(NamedTuple):
         income: Floats = self.earned[activity] * self.receipt[starts + duration]
         return income - self.cost[activity] * self.discount[starts]
 
+    def ceiling(self) -> float:
+        """The crudest bound: every amount at its best time, whatever the constraints."""
+        of_activities = self.earned.sum() * self.receipt.max() - self.cost.sum() * self.discount.min()
+        return float(self.constant + of_activities + self.event_value.max(axis=1).sum())
+
 
 def tabulate(contract: Contract, horizon: int) -> Values:
     """Tabulate the contract for all times from 0 to ``horizon``."""

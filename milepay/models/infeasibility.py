@@ -43,9 +43,8 @@ def conflict(run: Run) -> list[str]:
                 limits = rest
             else:
                 at += size
-    return [
-        f"These cannot all hold: {listing((_name(run.problem, limit) for limit in limits), 12)}. Relax one of them."
-    ]
+    names = listing((_name(run.problem, limit) for limit in limits), 12)
+    return [f"These cannot all hold: {names}. Relax one of them."]
 
 
 def _limits(problem: Problem) -> list[Limit]:
@@ -104,7 +103,8 @@ def _chain_too_long(problem: Problem) -> str | None:
             limit = Limit("latest finish", i) if finish > network.latest_finish[i] else Limit("horizon")
             return (
                 f"{' -> '.join(repr(problem.ids[k]) for k in chain)}, from period {starts[chain[0]]}, cannot "
-                f"finish before period {finish}. That is past {_name(problem, limit)}. Relax it, or shorten the work."
+                f"finish before period {finish}. That is past {_name(problem, limit)}. "
+                "Relax it, or shorten the work."
             )
     return None
 

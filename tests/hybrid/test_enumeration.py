@@ -37,7 +37,9 @@ def test_the_tiny_projects_cover_every_feature():
     assert any(link.lag < 0 for link in links)
     assert any(activity.duration == 0 for activity in activities)
     assert any(a.earliest_start for a in activities) and any(a.latest_finish for a in activities)
-    assert any(set(p.milestones[0].activities) & set(m.activities) for p in projects for m in p.milestones[1:])
+    assert any(
+        set(p.milestones[0].activities) & set(m.activities) for p in projects for m in p.milestones[1:]
+    )
     assert {project.discount.rate for project in projects} >= {0, 0.2}
     assert min(p.price for p in projects) < 0.1 and max(p.price for p in projects) > 1e9
     assert sum(best is None for best in optima) >= 10
@@ -69,7 +71,9 @@ def test_each_part_alone_keeps_every_better_schedule_in_its_windows_and_under_it
         if best is None:
             continue
         problem = compile_project(project)
-        schedules = np.array([[s[name] for name in problem.ids] for s in all_schedules(project, problem.horizon)])
+        schedules = np.array(
+            [[s[name] for name in problem.ids] for s in all_schedules(project, problem.horizon)]
+        )
         values = table_values(problem, schedules)
         run = Run(problem, Budget(60, counts_work=True))
         run.offer(schedules[np.argsort(values)[len(values) // 2]])

@@ -47,7 +47,11 @@ def test_a_stopped_run_returns_its_best_and_claims_no_proof(method):
 
 @pytest.mark.parametrize(
     ("method", "owner", "name"),
-    [("exact", cpsat, "run_solver"), ("auto", branching.Relaxation, "improve"), ("auto", prover.Prover, "search")],
+    [
+        ("exact", cpsat, "run_solver"),
+        ("auto", branching.Relaxation, "improve"),
+        ("auto", prover.Prover, "search"),
+    ],
 )
 def test_a_part_that_fails_costs_a_notice_and_not_the_schedule(method, owner, name, monkeypatch):
     def fail(*_):
@@ -61,7 +65,9 @@ def test_a_part_that_fails_costs_a_notice_and_not_the_schedule(method, owner, na
 
 
 def test_cp_sat_timing_out_with_nothing_keeps_the_warm_start(monkeypatch):
-    monkeypatch.setattr(cpsat, "run_solver", lambda _, __, budget, *___: budget.stop() or cpsat.cp_model.UNKNOWN)
+    monkeypatch.setattr(
+        cpsat, "run_solver", lambda _, __, budget, *___: budget.stop() or cpsat.cp_model.UNKNOWN
+    )
     result = milepay.solve(milepay.generate(30, tightness=0.8, margin=1, seed=2), method="exact")
     assert result.status == "feasible" and result.npv > result.early_start_npv
     assert any("CP-SAT" in notice for notice in result.notices)
@@ -70,7 +76,12 @@ def test_cp_sat_timing_out_with_nothing_keeps_the_warm_start(monkeypatch):
 def test_the_library_is_silent_and_leaves_global_state_alone(capfd):
     def state():
         numpy_state = np.random.get_state()[1].tolist()  # noqa: NPY002
-        return signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGTERM), random.getstate(), numpy_state
+        return (
+            signal.getsignal(signal.SIGINT),
+            signal.getsignal(signal.SIGTERM),
+            random.getstate(),
+            numpy_state,
+        )
 
     before, threads = state(), set(threading.enumerate())
     for method in ("auto", "exact"):
@@ -117,7 +128,9 @@ def test_the_optimum_scales_with_the_money(seed, factor):
     project = tiny_project(seed, size=6)
     scaled = project.replace(
         activities=[a.replace(cost=factor * a.cost) for a in project.activities],
-        milestones=[m.replace(payment=factor * m.payment, penalty=factor * m.penalty) for m in project.milestones],
+        milestones=[
+            m.replace(payment=factor * m.payment, penalty=factor * m.penalty) for m in project.milestones
+        ],
     )
     assert best(scaled) == pytest.approx(factor * best(project), abs=2e-6 * scaled.price)
 

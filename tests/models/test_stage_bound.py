@@ -12,7 +12,9 @@ def test_one_machine_delays_the_milestone_and_pushes_cheap_work_early():
     project = Project(
         discount=Discount(rate=0.1),
         resources=[Resource(id="machine", capacity=1)],
-        activities=[Activity(id=str(cost), duration=1, cost=cost, demand={"machine": 1}) for cost in (4, 1, 2)],
+        activities=[
+            Activity(id=str(cost), duration=1, cost=cost, demand={"machine": 1}) for cost in (4, 1, 2)
+        ],
         milestones=[Milestone(id="done", activities=["1", "2", "4"], payment=100)],
     )
     run = Run(compile_project(project), Budget(1))

@@ -11,17 +11,18 @@ from milepay.instances.arrays import Ints
 from milepay.instances.problem import Problem
 from milepay.instances.run import Run
 
-SLICE_SECONDS = 0.004
-SECONDS_PER_PLACEMENT = 6e-8
+SHORTEST_SLICE, LONGEST_SLICE, SLICES = 0.002, 0.025, 40  # seconds, and how many a cycle wants
+SECONDS_PER_PLACEMENT = 3e-8
 HOTTEST = 0.25  # of what it costs to put the mean milestone off by the median duration
 COOLING, QUENCH, QUENCH_SHARE = 50, 100, 0.08  # fall by the first factor, then quickly by the second
 MOVES_TO_RECOVER = 200  # per activity; with fewer, a cycle starts cooler
 CYCLE_GROWTH = 4
+LAST_CYCLE = 0.95  # of the budget; the rest lets the other parts polish its result
 PICKS_BY_MONEY = 2  # for each pick that is uniform
 
 
 class Annealer:
-    """Each cycle of cooling is four times as long as the last, and the last ends with the budget.
+    """Each cycle of cooling is four times as long as the last, and the last ends just before the budget.
 
     The short ones give the other parts of a solve a good schedule early.
     """
@@ -32,10 +33,8 @@ class Annealer:
         size, forward = problem.network.size, layout.forward
         self._hottest = HOTTEST * _cost_of_delay(problem)
         self._landscape = _landscape(problem)
-        placements = (
-            size + float((problem.network.duration[:, None] > [0, 64]).sum()) * len(forward.needs) / size
-        )
-        self._move_seconds = 1e-6 + SECONDS_PER_PLACEMENT * placements / 2
+        placements = size + len(forward.needs) * (1 + float(problem.network.duration.mean()) / 64)
+        self._move_seconds = 1e-6 + SECONDS_PER_PLACEMENT * placements
         self._cycle = (0.0, 0.0)
         self.chain = Chain(
             schedules=np.zeros((3, size), np.int64),
@@ -60,7 +59,7 @@ class Annealer:
 
     def burst(self, moves: int) -> None:
         """Cool once, within a number of moves."""
-        slices = max(8, moves // self._slice)
+        slices = max(10, int(moves * self._move_seconds / LONGEST_SLICE))
         for done in range(slices):
             if not self.run.budget.spent:
                 self._anneal(moves // slices + 1, self._temperature(done / (slices - 1), moves))
@@ -69,20 +68,17 @@ class Annealer:
         budget = self.run.budget
         now, (began, ends) = budget.used, self._cycle
         if now >= ends:
-            began, ends = now, budget.limit
-            while ends / CYCLE_GROWTH > 2 * now + SLICE_SECONDS:
+            began, ends = now, budget.end * (LAST_CYCLE if now < LAST_CYCLE * budget.end else 1)
+            while ends / CYCLE_GROWTH > 2 * now + SHORTEST_SLICE:
                 ends /= CYCLE_GROWTH
             self._cycle = (began, ends)
             with self.run.lock:
                 if self.run.best is not None:
                     self.resume(self.run.best, self.run.npv)
-        length = max(ends - began, SLICE_SECONDS)
-        self._anneal(self._slice, self._temperature((now - began) / length, length / self._move_seconds))
+        length = max(ends - began, SHORTEST_SLICE)
+        moves = math.ceil(min(max(length / SLICES, SHORTEST_SLICE), LONGEST_SLICE) / self._move_seconds)
+        self._anneal(moves, self._temperature((now - began) / length, length / self._move_seconds))
         return True
-
-    @property
-    def _slice(self) -> int:
-        return math.ceil(SLICE_SECONDS / self._move_seconds)
 
     def _temperature(self, progress: float, moves: float) -> float:
         hottest = self._hottest * min(1, moves / MOVES_TO_RECOVER / self.run.problem.network.size)
@@ -96,8 +92,6 @@ class Annealer:
         run.budget.charge(moves * self._move_seconds)
         if chain.scores[BEST] > max(best, run.npv):
             run.offer(chain.schedules[BEST])
-
-
 
 
 def _cost_of_delay(problem: Problem) -> float:
@@ -122,5 +116,7 @@ def _landscape(problem: Problem) -> Landscape:
         overrun_price=float(at_stake) + 1,
         slides=not problem.network.outages,
         longest_step=max(2, problem.horizon // 25),
-        picks=np.repeat(np.arange(len(money)), 1 + np.rint(PICKS_BY_MONEY * money / (money.mean() or 1)).astype(np.int64)),
+        picks=np.repeat(
+            np.arange(len(money)), 1 + np.rint(PICKS_BY_MONEY * money / (money.mean() or 1)).astype(np.int64)
+        ),
     )

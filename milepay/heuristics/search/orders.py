@@ -10,7 +10,6 @@ FAR_MOVES = 0.4
 FURTHEST = 0.35  # of the order's length
 
 
-
 @called
 def sort_by_start(way: Direction, starts: Ints, source: Ints, order: Ints, keys: Ints, counts: Ints) -> None:
     """Counting-sort the topological ``source`` into ``order``, which stays topological."""
@@ -47,7 +46,9 @@ def reinsert(
     old, low, high = place[activity], 0, size - 1
     for link in range(way.activities[activity, FIRST_LINK], way.activities[activity + 1, FIRST_LINK]):
         low = max(low, place[way.links[link, OTHER]] + 1)
-    for link in range(opposite.activities[activity, FIRST_LINK], opposite.activities[activity + 1, FIRST_LINK]):
+    for link in range(
+        opposite.activities[activity, FIRST_LINK], opposite.activities[activity + 1, FIRST_LINK]
+    ):
         high = min(high, place[opposite.links[link, OTHER]] - 1)
     if low == high or uniform(random) < FAR_MOVES:
         further = 1 + int(uniform(random) ** 2 * size * FURTHEST)

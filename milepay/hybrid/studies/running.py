@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from milepay.hybrid.solving import Settings, _cores
+from milepay.hybrid.solving import Settings, cores
 from milepay.hybrid.studies.cluster import ClusterPool
 from milepay.hybrid.studies.entrants import Choice, entrants
 from milepay.hybrid.studies.instances import Source, find_instances, read_instances
@@ -130,7 +130,7 @@ def bench(
 
 def _pool(processes: int | None, threads: int, scheduler: str | None) -> OpenPool:
     if scheduler is None:
-        return partial(LocalPool, processes=processes or max(1, _cores() // threads), threads=threads)
+        return partial(LocalPool, processes=processes or max(1, cores() // threads), threads=threads)
     if processes or threads > 1:
         raise InputError(
             "on a cluster, each run takes one thread of a worker. Leave out processes and workers."

@@ -60,7 +60,9 @@ def new_losses(
         sums["end"][number] = len(terms)
     sums["limit"][-1] = limit
     layout = records(0, "side", "origin", "total", "sum").dtype
-    return Losses(sums, np.array(terms, layout), np.concatenate(tables).astype(np.int64), np.zeros(len(terms), np.int64))
+    return Losses(
+        sums, np.array(terms, layout), np.concatenate(tables).astype(np.int64), np.zeros(len(terms), np.int64)
+    )
 
 
 @inlined

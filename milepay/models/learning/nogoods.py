@@ -21,7 +21,6 @@ from milepay.models.learning.store import (
     tighten,
 )
 
-
 MOST_BUCKET_BITS = 8
 
 

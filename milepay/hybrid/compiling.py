@@ -1,0 +1,81 @@
+"""The first compilation of the hybrid's kernels, spread over several processes.
+
+numba compiles on one core. Here each group of kernels gets a process, which leaves its code in the
+cache. This only saves time: whatever a process fails to leave is compiled later, where it is used.
+"""
+
+import gc
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from milepay.heuristics.layout import lay_out
+from milepay.heuristics.search.annealer import Annealer
+from milepay.hybrid.proving import Proof
+from milepay.instances import jit, kernel_cache
+from milepay.instances.budget import COMPILATION, Budget
+from milepay.instances.generator import generate
+from milepay.instances.problem import compile_project
+from milepay.instances.run import Run
+from milepay.models.branching import Tree
+from milepay.models.frontier import Frontier
+from milepay.models.learning import prover
+
+GROUPS = ("search", "proof", "relaxation")
+POLL_SECONDS = 0.05
+
+_one_at_a_time = threading.Lock()
+
+
+def compile_once(budget: Budget) -> None:
+    """Fill the cache, unless that was done before or there is no cache. A spent budget ends it."""
+    with _one_at_a_time:
+        marker = kernel_cache.marker(Path(__file__))
+        if marker is None or marker.exists() or getattr(sys, "frozen", False):
+            return
+        with COMPILATION.running(), suppress(OSError):
+            if _run_processes(budget):
+                marker.touch()
+
+
+def _run_processes(budget: Budget) -> bool:
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    processes: list[subprocess.Popen[bytes]] = []
+    try:
+        for group in GROUPS:
+            command = [sys.executable, "-P", "-m", __name__, group]
+            silent = subprocess.DEVNULL
+            processes.append(
+                subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent, env=environment)
+            )
+        while not budget.spent and any(process.poll() is None for process in processes):
+            time.sleep(POLL_SECONDS)
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    return not budget.spent
+
+
+def _compile(group: str) -> None:
+    """Take one step of a part on a small project, which calls its kernels with their real types."""
+    gc.disable()
+    prover.FIRST_NOGOODS = -1  # so that it also forgets
+    jit.optimise_helpers_only_in_kernels()
+    run = Run(compile_project(generate(12, tightness=1)), Budget(1, counts_work=True))
+    run.offer(run.problem.early_starts)
+    if group == "search":
+        Annealer(run, lay_out(run.problem)).step()
+    elif group == "proof":
+        Proof(Frontier(run)).step()
+    else:
+        Tree(Frontier(run)).step()
+
+
+if __name__ == "__main__":
+    _compile(sys.argv[1])
+    os._exit(0)  # tearing the compiler down would take another second
