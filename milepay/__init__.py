@@ -1,7 +1,8 @@
 """Schedule a project for money.
 
-The names in ``__all__`` are the whole public interface. Each loads on first use, so that
-importing milepay, or asking the command for help, does not wait for numba and OR-Tools.
+The names in ``__all__`` are the public interface, with the plots of ``milepay.reports.plots`` and
+``milepay.reports.gaps``. Each loads on first use, so that importing milepay, or asking the command
+for help, does not wait for numba and OR-Tools.
 """
 
 from importlib import import_module
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from milepay.hybrid.solving import solve
+    from milepay.hybrid.studies import Study, bench
     from milepay.instances.errors import InputError
     from milepay.instances.examples import example
     from milepay.instances.formats import read
@@ -25,6 +27,11 @@ if TYPE_CHECKING:
         Terms,
     )
     from milepay.instances.result import Result, check
+    from milepay.proactive.flows import flows
+    from milepay.proactive.protect import protect
+    from milepay.proactive.results import Flows, Protection, Stress
+    from milepay.proactive.stress import stress
+    from milepay.reports.outputs import write
 
 __version__ = "0.1.0"
 
@@ -33,18 +40,27 @@ __all__ = [
     "Calendar",
     "CapacityChange",
     "Discount",
+    "Flows",
     "InputError",
     "Link",
     "Milestone",
     "Project",
+    "Protection",
     "Resource",
     "Result",
+    "Stress",
+    "Study",
     "Terms",
+    "bench",
     "check",
     "example",
+    "flows",
     "generate",
+    "protect",
     "read",
     "solve",
+    "stress",
+    "write",
 ]
 
 _HOMES = {
@@ -65,7 +81,8 @@ _HOMES = {
         "Terms",
     ],
     "instances.result": ["Result", "check"],
-    "hybrid.studies": ["bench"],
+    "hybrid.studies": ["Study", "bench"],
+    "proactive.results": ["Flows", "Protection", "Stress"],
     "proactive.flows": ["flows"],
     "proactive.stress": ["stress"],
     "proactive.protect": ["protect"],

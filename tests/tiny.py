@@ -1,11 +1,11 @@
 """Seeded tiny projects with every feature, and their optimum by plain enumeration."""
 
 import random
+from functools import cache
 
 import numpy as np
 
 from milepay import Project
-from milepay.instances.arrays import ints
 from milepay.instances.evaluation import npv
 from milepay.instances.problem import compile_project
 
@@ -137,16 +137,21 @@ def all_schedules(project, horizon):
     return extend({})
 
 
+@cache
+def enumerated(project):
+    """The compiled project, and every feasible schedule as a row of starts."""
+    problem = compile_project(project)
+    schedules = all_schedules(project, problem.horizon)
+    return problem, np.array([[starts[name] for name in problem.ids] for starts in schedules], np.int64)
+
+
 def optimum(project):
     """The best NPV of all schedules, or None if there are none.
 
     The value tables rank the schedules, and the evaluator values the winner.
     """
-    problem = compile_project(project)
-    schedules = [[starts[name] for name in problem.ids] for starts in all_schedules(project, problem.horizon)]
-    if not schedules:
-        return None
-    return npv(problem, ints(schedules[table_values(problem, schedules).argmax()]))
+    problem, schedules = enumerated(project)
+    return npv(problem, schedules[table_values(problem, schedules).argmax()]) if len(schedules) else None
 
 
 def table_values(problem, schedules):

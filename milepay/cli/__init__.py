@@ -1,6 +1,8 @@
 """The ``milepay`` command. Each subcommand is a thin module that loads the library when it runs."""
 
+import gc
 import io
+import signal
 import sys
 from importlib import import_module
 from typing import Any
@@ -50,5 +52,12 @@ def milepay() -> None:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # not every console can show every name
-    milepay(prog_name="milepay")
+            # Not every console can show every name, and JSON in a file or a pipe is UTF-8 everywhere.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no half-written draft stays behind
+    # Looking for cycles among all that the libraries load would add half a second to a short command.
+    gc.set_threshold(100_000)
+    try:
+        milepay(prog_name="milepay")
+    finally:
+        gc.freeze()

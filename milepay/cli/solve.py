@@ -1,5 +1,6 @@
 """``milepay solve``."""
 
+import time
 from pathlib import Path
 from typing import Any
 
@@ -39,18 +40,19 @@ def solve(
     **chosen: Any,
 ) -> None:
     """Find the most valuable schedule, and how far from the best it can be."""
-    with stop_on_signals() as stop:
-        from milepay.hybrid.methods import choose
-        from milepay.hybrid.solving import Settings, solve_within
+    began = time.perf_counter()
+    from milepay.hybrid.methods import choose
+    from milepay.hybrid.solving import Settings, solve_within
 
-        settings = Settings(**chosen)
-        budget = settings.budget()
-        choose(settings.method, settings.options)  # a misspelt method is no fault of the project's file
-        check_outputs(outputs, [*source.files, *filter(None, [start, baseline])])
-        project = source.read()
-        schedule, compared = (checked_schedule(project, path) if path else None for path in (start, baseline))
-        if schedule and schedule.faults:
-            raise InputError(f"{start}: is not feasible. Mend it, or leave out --start.", *schedule.faults)
+    settings = Settings(**chosen)
+    budget = settings.budget(head_start=time.perf_counter() - began)
+    choose(settings.method, settings.options)  # a misspelt method is no fault of the project's file
+    check_outputs(outputs, [*source.files, *filter(None, [start, baseline])])
+    project = source.read()
+    schedule, compared = (checked_schedule(project, path) if path else None for path in (start, baseline))
+    if schedule and schedule.faults:
+        raise InputError(f"{start}: is not feasible. Mend it, or leave out --start.", *schedule.faults)
+    with stop_on_signals() as stop:
         with live_progress(budget) as show, located(source.path):
             result = solve_within(budget, project, settings, schedule, show, stop)
         give_result(project, result, outputs, as_json, baseline=compared)

@@ -7,8 +7,8 @@ from milepay.heuristics.layout import lay_out
 from milepay.heuristics.search.annealer import Annealer
 from milepay.hybrid.compiling import compile_once
 from milepay.hybrid.neighbourhoods import Neighbourhoods
-from milepay.hybrid.proving import CpSat, Proof
-from milepay.hybrid.sharing import Part, share_workers, surviving
+from milepay.hybrid.proving import CpSat, Feasibility, Proof
+from milepay.hybrid.sharing import Part, share_workers
 from milepay.instances.run import Run
 from milepay.models.branching import Tree
 from milepay.models.frontier import Frontier
@@ -22,7 +22,7 @@ PROOF_IN_REACH = 3_000  # open choices in the frontier's windows
 def auto(run: Run) -> None:
     """Search, bounds and proof side by side, each using what the others find."""
     frontier, annealers = _warm_start(run)
-    if _has_schedule(run):
+    if _has_schedule(run, annealers[0]):
         share_workers(run, list(_parts(frontier, annealers)))
         frontier.refresh()
 
@@ -47,8 +47,8 @@ def _parts(frontier: Frontier, annealers: list[Annealer]) -> Iterator[Part]:
 
 def exact(run: Run) -> None:
     """CP-SAT on all workers, from a short search."""
-    frontier, _ = _warm_start(run)
-    if _has_schedule(run):
+    frontier, annealers = _warm_start(run)
+    if _has_schedule(run, annealers[0]):
         frontier.refresh()
         solver = CpSat(frontier, run.workers, math.inf)
         if not (run.budget.spent or solver.can_help):
@@ -81,11 +81,9 @@ def _warm_start(run: Run) -> tuple[Frontier, list[Annealer]]:
     return frontier, annealers
 
 
-def _has_schedule(run: Run) -> bool:
-    """Where hard windows defeated the short search, CP-SAT decides."""
-    if run.best is None and not run.infeasible:
-        with surviving(run, "CP-SAT"):
-            from milepay.models.infeasibility import decide
-
-            decide(run, math.inf)
+def _has_schedule(run: Run, annealer: Annealer) -> bool:
+    """Where hard windows defeated the short search, it goes on while CP-SAT decides."""
+    if run.best is None:
+        parts = [Part("CP-SAT", Feasibility(run).step), Part("The search", annealer.step)]
+        share_workers(run, parts, until=lambda: run.best is not None or run.infeasible)
     return run.best is not None

@@ -29,7 +29,7 @@ class Method:
 
 
 METHODS = {
-    "auto": Method("Search, bounds and CP-SAT together.", "milepay.hybrid.auto", "auto"),
+    "auto": Method("Search, bounds and proof side by side. The default.", "milepay.hybrid.auto", "auto"),
     "exact": Method("CP-SAT, from a short search.", "milepay.hybrid.auto", "exact"),
     "search": Method("Our annealing alone, on all cores.", "milepay.hybrid.auto", "search"),
     "priority": Method(

@@ -3,6 +3,7 @@
 import math
 
 from milepay.instances.arrays import Ints
+from milepay.instances.run import Run
 from milepay.models.frontier import Frontier
 from milepay.models.graph import Windows, hull
 from milepay.models.learning.prover import Prover, Unsuited
@@ -92,3 +93,17 @@ class CpSat:
             run.notices.append("CP-SAT ran out of time with nothing to add. The schedule is from the search.")
         self._allowed *= 3
         return status != cp_model.OPTIMAL
+
+
+class Feasibility:
+    """CP-SAT on the hard limits alone. Each step starts afresh, with three times as long."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._allowed = run, FIRST_CP_SAT_SECONDS
+
+    def step(self) -> bool:
+        from milepay.models.infeasibility import decide
+
+        decide(self._run, self._allowed)
+        self._allowed *= 3
+        return True

@@ -28,7 +28,8 @@ from milepay.instances.run import Run
 DEFAULT_TIME_LIMIT = 10.0
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.5  # for a method to wind up once it is told to stop
-SECONDS_TO_DESCRIBE = 5e-5  # per activity, to turn the best schedule into a result
+SECONDS_TO_DESCRIBE = 8e-5  # per activity, to turn the best schedule into a result
+LEAST_SECONDS = 0.7  # for the method, even where loading libraries used up a short limit
 
 Positive = Annotated[float, Field(gt=0)]
 
@@ -43,10 +44,10 @@ class Settings(Record):
     workers: Annotated[int, Field(ge=1, le=1024)] | None = None
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
 
-    def budget(self) -> Budget:
-        """A budget that starts to run now."""
+    def budget(self, head_start: float = 0.0) -> Budget:
+        """A budget that started to run ``head_start`` seconds ago."""
         if self.work_limit is None:
-            return Budget(self.time_limit or DEFAULT_TIME_LIMIT)
+            return Budget(self.time_limit or DEFAULT_TIME_LIMIT, head_start=head_start)
         if self.time_limit is not None:
             raise InputError("a work limit takes the place of the time limit. Give only one of the two.")
         return Budget(self.work_limit, counts_work=True)
@@ -111,7 +112,6 @@ def solve_within(
     """``solve`` on a budget that may already be running, as when it also paid for reading a file."""
     method, options = choose(settings.method, settings.options)
     problem = compile_project(project)
-    budget.reserve(SECONDS_TO_DESCRIBE * problem.network.size)
     run = Run(
         problem,
         budget,
@@ -139,7 +139,9 @@ def solve_within(
 
 def _work(run: Run, method: Method, options: Options) -> None:
     """Run the method, and then supply what it left open: a bound, or the cause of infeasibility."""
-    method.bind(options)(run)
+    function = method.bind(options)
+    run.budget.plan(to_finish=SECONDS_TO_DESCRIBE * run.problem.network.size, at_least=LEAST_SECONDS)
+    function(run)
     if run.bound == math.inf:
         from milepay.models.frontier import Frontier
 

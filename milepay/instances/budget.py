@@ -55,13 +55,12 @@ class Budget:
     limit on work those charges are the clock, so that a run on one thread repeats exactly.
     """
 
-    def __init__(self, limit: float, *, counts_work: bool = False) -> None:
-        self.limit = limit
+    def __init__(self, limit: float, *, counts_work: bool = False, head_start: float = 0.0) -> None:
+        self.limit = self.end = limit
         self.counts_work = counts_work
-        self._began = COMPILATION.time_outside()
+        self._began = COMPILATION.time_outside() - head_start
         self._work = 0.0
         self._stopped = False
-        self._reserved = 0.0
 
     @property
     def seconds(self) -> float:
@@ -72,11 +71,6 @@ class Budget:
         return self._work if self.counts_work else self.seconds
 
     @property
-    def end(self) -> float:
-        """When solving must end, for the result to be ready by the limit."""
-        return self.limit - self._reserved
-
-    @property
     def left(self) -> float:
         return 0.0 if self._stopped else max(0.0, self.end - self.used)
 
@@ -84,8 +78,10 @@ class Budget:
     def spent(self) -> bool:
         return self.left <= 0
 
-    def reserve(self, seconds: float) -> None:
-        self._reserved = 0.0 if self.counts_work else min(seconds, self.limit / 2)
+    def plan(self, *, to_finish: float, at_least: float) -> None:
+        """End in time ``to_finish`` by the limit, but leave ``at_least`` some seconds from now."""
+        if not self.counts_work:
+            self.end = max(self.limit - to_finish, self.used + min(at_least, self.limit))
 
     def charge(self, nominal_seconds: float) -> None:
         self._work += nominal_seconds

@@ -94,7 +94,7 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
     def load_overload(self, *arguments: Any) -> Any:
         try:
             # numba's own method first imports all that it can compile, SciPy too: a second for nothing.
-            return getattr(self, "_load_overload", super().load_overload)(*arguments)
+            return self._load_overload(*arguments)
         except Exception:
             with suppress(OSError):
                 self.flush()

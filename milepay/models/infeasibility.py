@@ -24,7 +24,7 @@ def decide(run: Run, allowed: float) -> None:
     """Offer the run any schedule, or certify that there is none, within ``allowed`` on its clock."""
     timing = _timing(run.problem, _limits(run.problem))
     if timing is not None:
-        solver = new_solver(run.seed, run.workers)
+        solver = new_solver(run.seed, max(1, run.workers - 1))
         if run_solver(solver, timing.model, run.budget, allowed, Offers(run, timing)) != cp_model.INFEASIBLE:
             return
     run.certify(-np.inf)

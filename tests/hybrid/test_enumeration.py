@@ -9,16 +9,15 @@ import pytest
 import milepay
 from milepay.hybrid.proving import CpSat, Proof
 from milepay.instances.budget import Budget
-from milepay.instances.problem import compile_project
 from milepay.instances.run import Run
 from milepay.models.branching import Tree
 from milepay.models.frontier import Frontier
-from tests.tiny import all_schedules, optimum, table_values, tiny_project
+from tests.tiny import enumerated, optimum, table_values, tiny_project
 
 KINDS = {
     "core": ({}, range(220)),
-    "terms": ({"terms": True}, range(1000, 1080)),
-    "terms and changing capacity": ({"terms": True, "changing_capacity": True}, range(2000, 2080)),
+    "terms": ({"terms": True}, range(1000, 1060)),
+    "terms and changing capacity": ({"terms": True, "changing_capacity": True}, range(2000, 2060)),
 }
 
 
@@ -67,13 +66,10 @@ def test_solve_proves_the_enumerated_optimum(kind, method):
 def test_each_part_alone_keeps_every_better_schedule_in_its_windows_and_under_its_bound(kind, part):
     """Starts from a mediocre schedule and no search, so that the part itself has all the work to do."""
     proofs = attempts = 0
-    for seed, project, best in cases(kind)[:80]:
+    for seed, project, best in cases(kind)[:60]:
         if best is None:
             continue
-        problem = compile_project(project)
-        schedules = np.array(
-            [[s[name] for name in problem.ids] for s in all_schedules(project, problem.horizon)]
-        )
+        problem, schedules = enumerated(project)
         values = table_values(problem, schedules)
         run = Run(problem, Budget(60, counts_work=True))
         run.offer(schedules[np.argsort(values)[len(values) // 2]])

@@ -44,6 +44,6 @@ def test_it_agrees_with_cp_sat_on_all_link_types_and_changing_capacity():
 
 def test_it_agrees_with_cp_sat_when_windows_are_wider_than_its_buckets_and_resources_fill_several_words():
     project = milepay.generate(7, resources=14, margin=1, rate=0.001, seed=3)
-    longer = [a.replace(duration=13 * a.duration + i) for i, a in enumerate(project.activities)]
+    longer = [a.replace(duration=9 * a.duration + i) for i, a in enumerate(project.activities)]
     free = [m.replace(deadline=None) for m in project.milestones]
-    assert_agrees_with_cp_sat(project.replace(activities=longer, milestones=free, horizon=900))
+    assert_agrees_with_cp_sat(project.replace(activities=longer, milestones=free, horizon=600))

@@ -36,14 +36,13 @@ class Losses(NamedTuple):
     shares: Ints
 
 
-def new_losses(
-    losses: Sequence[Ints | Floats], windows: Windows, stages: Sequence[Ints], limit: int
-) -> Losses:
+def new_losses(losses: Sequence[Floats], windows: Windows, stages: Sequence[Ints], limit: int) -> Losses:
     """``losses`` gives each node's loss over its window, which must only rise or only fall.
 
     The running totals are the variables that follow the nodes, one fewer than the stages.
     """
-    sums, terms, tables, length = records(len(stages), "start", "end", "limit"), [], [np.zeros(1)], 1
+    sums, tables, length = records(len(stages), "start", "end", "limit"), [np.zeros(1)], 1
+    terms: list[tuple[int, int, bool, int]] = []
     for number, nodes in enumerate(stages):
         sums["start"][number], total = len(terms), len(losses) + number
         for node in nodes.tolist():

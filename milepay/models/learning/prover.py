@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from milepay.instances.arrays import Ints
+from milepay.instances.arrays import Floats, Ints
 from milepay.models.graph import Graph, Windows
 from milepay.models.learning.choice import new_heat, rescale
 from milepay.models.learning.conflicts import Analysis
@@ -47,17 +47,12 @@ class Prover:
         self._scale = nodes / (ROUNDING * graph.problem.tolerance)
         limit = self._limit(cutoff)
         losses = [np.minimum((table.max() - table) * self._scale, limit + 1) // 1 for table in values]
-        for node, loss in enumerate(losses):
-            steps = np.diff(loss)
-            if (steps < 0).any() and (node in graph.events or (steps > 0).any()):
-                raise Unsuited
+        if not all(_is_one_sided(graph, windows, node, loss) for node, loss in enumerate(losses)):
+            raise Unsuited
         self._favourite = np.where([loss[0] < loss[-1] for loss in losses], *windows)
 
-        stages = [
-            np.concatenate([stages[k] for k in part])
-            for part in np.array_split(range(len(stages)), MOST_STAGES)
-            if len(part)
-        ]
+        parts = np.array_split(range(len(stages)), min(len(stages), MOST_STAGES))
+        stages = [np.concatenate(stages[part[0] : part[-1] + 1]) for part in parts]
         totals = len(stages) - 1
         first, last = (
             np.append(windows.first, [0] * totals),
@@ -147,3 +142,12 @@ class Prover:
             )
             retain(self._store, nogoods, np.sort(np.argsort(-rank, kind="stable")[: len(rank) // 2]))
             self._nogoods_kept = min(self._nogoods_kept + MORE_NOGOODS, MOST_NOGOODS)
+
+
+def _is_one_sided(graph: Graph, windows: Windows, node: int, loss: Floats) -> bool:
+    steps = np.diff(loss)
+    if node not in graph.events:
+        return bool((steps >= 0).all() or (steps <= 0).all())
+    # An event is only held to come after its members, so coming sooner must never be worse.
+    sooner = graph.value(node, 0, windows.first[node])
+    return bool((steps >= 0).all() and sooner.min() >= sooner[-1])

@@ -5,7 +5,7 @@ every statement reads "this side is at least that much", and each rule is writte
 A literal is such a statement packed into one integer.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -16,7 +16,7 @@ Records = Any  # arrays with named fields
 
 SIDE_BITS = 16
 # Why a bound moved. Literal integers would make numba compile ``tighten`` once for each.
-DECISION, LINK, RIVAL, RESOURCE, SUM, NOGOOD = np.arange(6)
+DECISION, LINK, RIVAL, RESOURCE, SUM, NOGOOD = cast(list[int], np.arange(6))
 
 
 def records(count: int, *fields: str) -> Records:

@@ -33,7 +33,8 @@ def new_timetable(graph: Graph, windows: Windows) -> Timetable:
     available = np.pad(graph.available, ((0, 0), (0, 1)))[:, :periods].copy()
     # Fields are wide enough for every demand at once, so that an overload borrows from no neighbour.
     words = pack(available, graph.demand, demand.sum(axis=1), WORD_BITS)
-    users = Groups.by_key(*np.nonzero(demand), len(demand))
+    resource, activity = np.nonzero(demand)
+    users = Groups.by_key(resource, activity, len(demand))
     scratch = (np.zeros(size, np.int64) for size in (periods, graph.activities, graph.activities))
     return Timetable(duration, demand, users, available, words, *scratch)
 

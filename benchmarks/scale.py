@@ -1,0 +1,105 @@
+"""The sections of speed.py that measure kernels, large projects and start-up. They need Linux."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import fmean, median
+from typing import NamedTuple
+
+import numpy as np
+from quality import CONTRACT, Bench
+
+import milepay
+from milepay.heuristics.generation import serial
+from milepay.heuristics.layout import lay_out
+from milepay.heuristics.search.annealer import Annealer
+from milepay.instances.budget import Budget
+from milepay.instances.problem import compile_project
+from milepay.instances.run import Run
+
+MOVES = 20_000
+
+
+class Measured(NamedTuple):
+    output: str
+    seconds: float
+    megabytes: float
+
+
+def _command(*arguments: object, **environment: str) -> Measured:
+    began = time.perf_counter()
+    command = [sys.executable, "-m", "milepay", *map(str, arguments)]
+    process = subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, env=os.environ | environment
+    )
+    with process:
+        assert process.stdout
+        output, peak = "", 0
+        os.set_blocking(process.stdout.fileno(), False)
+        while process.poll() is None:
+            # The child's own high-water mark: rusage would count this process's memory at the fork.
+            status = Path(f"/proc/{process.pid}/status").read_text().partition("VmHWM:")[2].split()
+            peak = int(status[0]) if status else peak
+            output += (process.stdout.buffer.read() or b"").decode()
+            time.sleep(0.01)
+        output += (process.stdout.buffer.read() or b"").decode()
+    assert process.returncode == 0, command
+    return Measured(output, time.perf_counter() - began, peak / 1024)
+
+
+def moves(bench: Bench) -> Iterator[str]:
+    for name in ("j30", "j120"):
+        times = []
+        for path in bench.psplib(name, every=6):
+            run = Run(compile_project(milepay.read(path, contract=CONTRACT)), Budget(1e9))
+            annealer, began = Annealer(run, lay_out(run.problem)), time.perf_counter()
+            annealer.burst(MOVES)
+            times.append((time.perf_counter() - began) / MOVES)
+        yield f"{name}: {1e6 * fmean(times):.1f} µs a move"
+
+
+def _decode_seconds(project: milepay.Project) -> float:
+    problem = compile_project(project)
+    way, network, starts = lay_out(problem).forward, problem.network, np.zeros(problem.network.size, np.int64)
+
+    def decode() -> None:
+        serial(way, way.unused.copy(), network.order, network.earliest_start, starts)
+
+    return min(timeit.repeat(decode, number=20, repeat=6)) / 20
+
+
+def large_projects(bench: Bench) -> Iterator[str]:
+    sources: dict[str, list[object]] = {
+        "hotel.xer": [bench.data / "planner-files/hotel.xer", "--contract", "cost-plus"]
+    }
+    sizes = (1_000, 10_000) if bench.quick else (1_000, 3_000, 10_000)
+    for size in sizes:
+        _command("generate", "--activities", size, "-o", path := bench.out / f"generated-{size}.json")
+        sources[f"{size:,} activities"] = [path]
+    for name, source in sources.items():
+        measured = _command("solve", *source, "--json")
+        result = json.loads(measured.output)
+        outside = measured.seconds - result["seconds"]
+        first = next(step["seconds"] for step in result["history"] if step["npv"] is not None)
+        yield (
+            f"{name}: first schedule within {first + outside:.1f} s, result at {result['seconds']:.1f} s, "
+            f"command {measured.seconds:.1f} s, {measured.megabytes:.0f} MB, NPV {result['npv']:,.0f} "
+            f"(early start {result['early_start_npv'] or float('nan'):,.0f}), bound {result['bound']:,.0f}"
+        )
+    small, large = (_decode_seconds(milepay.generate(size)) for size in (1_000, 10_000))
+    yield f"one decode: {1e6 * small:.0f} µs and {1e6 * large:.0f} µs, {large / small:.1f} times"
+
+
+def start_up(bench: Bench) -> Iterator[str]:
+    _command("example", "-o", demo := bench.out / "building.json")
+    yield f"--help: {median(_command('--help').seconds for _ in range(5)):.2f} s"
+    yield f"the demo, compiled: {median(_command('solve', demo).seconds for _ in range(5)):.2f} s"
+    with tempfile.TemporaryDirectory() as empty:
+        first = _command("solve", demo, NUMBA_CACHE_DIR=empty)
+    yield f"the demo, with the first compilation: {first.seconds:.1f} s"
