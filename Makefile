@@ -1,5 +1,8 @@
 PYTHON ?= python3
 
+# Without cached bytecode, each start of the command would parse its libraries anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test
 
 demo: .venv/installed
@@ -14,9 +17,9 @@ test: .venv-test/installed
 	.venv-test/bin/mypy
 	.venv-test/bin/pytest -n 2 --dist loadfile
 
-.venv/installed: PACKAGE = .
-.venv-test/installed: PACKAGE = .[test]
+.venv/installed: INSTALL = --editable .
+.venv-test/installed: INSTALL = --no-compile --editable ".[test]"
 .venv/installed .venv-test/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet --no-compile --editable "$(PACKAGE)"
+	$(@D)/bin/python -m pip install --quiet $(INSTALL)
 	touch $@

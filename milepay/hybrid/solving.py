@@ -28,7 +28,7 @@ from milepay.instances.run import Run
 DEFAULT_TIME_LIMIT = 10.0
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.5  # for a method to wind up once it is told to stop
-SECONDS_TO_DESCRIBE = 8e-5  # per activity, to turn the best schedule into a result
+SECONDS_PER_ACTIVITY, SECONDS_PER_MILESTONE = 8e-5, 5e-4  # to turn the best schedule into a result
 LEAST_SECONDS = 0.7  # for the method, even where loading libraries used up a short limit
 
 Positive = Annotated[float, Field(gt=0)]
@@ -140,7 +140,11 @@ def solve_within(
 def _work(run: Run, method: Method, options: Options) -> None:
     """Run the method, and then supply what it left open: a bound, or the cause of infeasibility."""
     function = method.bind(options)
-    run.budget.plan(to_finish=SECONDS_TO_DESCRIBE * run.problem.network.size, at_least=LEAST_SECONDS)
+    project = run.problem.project
+    to_finish = SECONDS_PER_ACTIVITY * len(project.activities) + SECONDS_PER_MILESTONE * len(
+        project.milestones
+    )
+    run.budget.plan(to_finish=to_finish, at_least=LEAST_SECONDS)
     function(run)
     if run.bound == math.inf:
         from milepay.models.frontier import Frontier

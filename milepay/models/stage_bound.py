@@ -15,7 +15,7 @@ from milepay.instances.values import Values
 from milepay.models.graph import Graph, Windows, follow_links
 
 MOST_TRACED = 2_000_000  # events × nodes, beyond which only an event's own members are tied to it
-MOST_SAMPLES = 64  # times of an event at which its work is packed
+MOST_PACKED, MOST_SAMPLES = 32, 64  # events whose work is packed, and the times of each at which it is
 
 
 class Stage(NamedTuple):
@@ -79,7 +79,7 @@ class StageBound:
         first, last = int(windows.first[event]), int(windows.last[event])
         work = np.zeros(last - first + 1)
         _add_best_starts(problem.values, problem.network.duration, stage, windows, first, work)
-        if len(self._supplied) and not problem.values.earned.any():
+        if len(self._supplied) and len(self._stages) <= MOST_PACKED and not problem.values.earned.any():
             work = np.minimum(work, -self._packed_cost(stage, first, last))
         return self.graph.value(event, first, last) + work
 

@@ -25,3 +25,11 @@ def test_search_puts_costs_off_without_delaying_the_payment():
         milestones=[{"id": "end", "activities": ["long", "buy"], "payment": 100}],
     )
     assert milepay.solve(project, method="search", work_limit=0.01).starts == {"long": 0, "buy": 9}
+
+
+def test_search_gets_inside_a_horizon_that_file_order_overruns():
+    project = milepay.generate(60, tightness=0.7, seed=4)
+    shortest = milepay.solve(project, method="search", work_limit=0.2, workers=1)
+    tight = project.replace(horizon=max(activity.finish for activity in shortest.activities) + 1)
+    result = milepay.solve(tight, method="search", work_limit=0.2, workers=1, seed=1)
+    assert (result.early_start_npv, result.status) == (None, "feasible")

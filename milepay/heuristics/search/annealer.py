@@ -13,10 +13,12 @@ from milepay.instances.run import Run
 
 SHORTEST_SLICE, LONGEST_SLICE, SLICES = 0.002, 0.025, 40  # seconds, and how many a cycle wants
 SECONDS_PER_PLACEMENT = 3e-8
+SECONDS_PER_EVENT = 2e-4  # that a slice grows by, since offering its result takes longer too
 HOTTEST = 0.25  # of what it costs to put the mean milestone off by the median duration
 COOLING, QUENCH, QUENCH_SHARE = 50, 100, 0.08  # fall by the first factor, then quickly by the second
 MOVES_TO_RECOVER = 200  # per activity; with fewer, a cycle starts cooler
 CYCLE_GROWTH = 4
+OVERRUN_GROWTH = 300  # of its price, over a cycle and again over the quench
 LAST_CYCLE = 0.95  # of the budget; the rest lets the other parts polish its result
 PICKS_BY_MONEY = 2  # for each pick that is uniform
 
@@ -35,10 +37,12 @@ class Annealer:
         self._landscape = _landscape(problem)
         placements = size + len(forward.needs) * (1 + float(problem.network.duration.mean()) / 64)
         self._move_seconds = 1e-6 + SECONDS_PER_PLACEMENT * placements
+        self._longest_slice = LONGEST_SLICE + SECONDS_PER_EVENT * len(problem.values.event_value)
         self._cycle = (0.0, 0.0)
         self.chain = Chain(
             schedules=np.zeros((3, size), np.int64),
-            scores=np.full(3, -math.inf),
+            npvs=np.full(3, -math.inf),
+            overrun=np.zeros(1, np.int64),
             orders=np.zeros((3, size), np.int64),
             releases=np.tile(problem.network.earliest_start, (3, 1)),
             decoded=np.zeros((3, size), np.int64),
@@ -54,15 +58,15 @@ class Annealer:
 
     def resume(self, starts: Ints, npv: float = -math.inf) -> None:
         """Go on from a schedule. Without its ``npv`` it need not be feasible: it only gives an order."""
-        self.chain.schedules[CURRENT], self.chain.scores[CURRENT] = starts, npv
-        self.chain.states[:] = STALE
+        self.chain.schedules[CURRENT], self.chain.npvs[CURRENT] = starts, npv
+        self.chain.states[:], self.chain.overrun[0] = STALE, 0
 
     def burst(self, moves: int) -> None:
         """Cool once, within a number of moves."""
-        slices = max(10, int(moves * self._move_seconds / LONGEST_SLICE))
+        slices = int(max(moves * self._move_seconds / self._longest_slice, 10))
         for done in range(slices):
             if not self.run.budget.spent:
-                self._anneal(moves // slices + 1, self._temperature(done / (slices - 1), moves))
+                self._anneal(moves // slices + 1, done / (slices - 1), moves)
 
     def step(self) -> bool:
         budget = self.run.budget
@@ -76,21 +80,20 @@ class Annealer:
                 if self.run.best is not None:
                     self.resume(self.run.best, self.run.npv)
         length = max(ends - began, SHORTEST_SLICE)
-        moves = math.ceil(min(max(length / SLICES, SHORTEST_SLICE), LONGEST_SLICE) / self._move_seconds)
-        self._anneal(moves, self._temperature((now - began) / length, length / self._move_seconds))
+        moves = math.ceil(min(max(length / SLICES, SHORTEST_SLICE), self._longest_slice) / self._move_seconds)
+        self._anneal(moves, (now - began) / length, length / self._move_seconds)
         return True
 
-    def _temperature(self, progress: float, moves: float) -> float:
-        hottest = self._hottest * min(1, moves / MOVES_TO_RECOVER / self.run.problem.network.size)
-        quenched = max(0.0, (progress - 1) / QUENCH_SHARE + 1)
-        return hottest / COOLING**progress / QUENCH**quenched
-
-    def _anneal(self, moves: int, temperature: float) -> None:
+    def _anneal(self, moves: int, progress: float, cycle_moves: float) -> None:
         run, chain = self.run, self.chain
-        best = chain.scores[BEST]
-        anneal(self.layout, run.problem.values, self._landscape, chain, moves, temperature)
+        best, quenched = chain.npvs[BEST], max(0.0, (progress - 1) / QUENCH_SHARE + 1)
+        hottest = self._hottest * min(1, cycle_moves / MOVES_TO_RECOVER / run.problem.network.size)
+        temperature = hottest / COOLING**progress / QUENCH**quenched
+        # Early in a cycle the chain may pass through schedules that break a time window.
+        price = (hottest + run.problem.tolerance) * OVERRUN_GROWTH ** (progress**2 + quenched)
+        anneal(self.layout, run.problem.values, self._landscape, chain, moves, temperature, price)
         run.budget.charge(moves * self._move_seconds)
-        if chain.scores[BEST] > max(best, run.npv):
+        if chain.npvs[BEST] > max(best, run.npv):
             run.offer(chain.schedules[BEST])
 
 
@@ -110,10 +113,8 @@ def _landscape(problem: Problem) -> Landscape:
     values = problem.values
     last_of_its_value = np.flatnonzero(np.diff(values.receipt, append=math.inf))
     money = values.cost + values.earned
-    at_stake = np.ptp(values.event_value, axis=1).sum() + values.cost.sum() + values.earned.sum()
     return Landscape(
         paid_until=last_of_its_value[np.searchsorted(last_of_its_value, np.arange(problem.horizon + 1))],
-        overrun_price=float(at_stake) + 1,
         slides=not problem.network.outages,
         longest_step=max(2, problem.horizon // 25),
         picks=np.repeat(

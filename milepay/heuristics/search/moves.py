@@ -25,12 +25,13 @@ OFFSET_BY_COSTS = 0.5  # later costs are taken to win back at most this share of
 class Chain(NamedTuple):
     """One annealing chain.
 
-    ``schedules`` and ``scores`` have the rows CURRENT, BEST and CANDIDATE. ``orders``, ``releases``
+    ``schedules`` and ``npvs`` have the rows CURRENT, BEST and CANDIDATE. ``orders``, ``releases``
     and ``decoded`` have a row for decoding the current schedule each way, and one for the TRIAL.
     """
 
     schedules: Ints
-    scores: Floats
+    npvs: Floats
+    overrun: Ints  # of the current schedule, past time windows and the horizon
     orders: Ints
     releases: Ints
     decoded: Ints
@@ -47,7 +48,6 @@ class Landscape(NamedTuple):
     """What the moves need to know beyond the layout and the values."""
 
     paid_until: Ints  # for each finish, the last one that is paid at the same time
-    overrun_price: float
     slides: bool  # whether capacity is constant, so that a schedule can slide as a whole
     longest_step: int  # of a target
     picks: Ints  # the activities to move, the dear ones several times
@@ -92,15 +92,14 @@ def _shift_targets(land: Landscape, chain: Chain) -> None:
 
 
 @inlined
-def _score(forward: Direction, values: Values, land: Landscape, starts: Ints, may_wait: bool) -> float:
-    """Slide a schedule to its first possible period, unless it ``may_wait``, and value it."""
+def _slide(forward: Direction, starts: Ints, may_wait: bool) -> None:
+    """Move a whole schedule to its first possible period; if it ``may_wait``, then only later."""
     slack = forward.periods
     for i in range(len(starts)):
         slack = min(slack, starts[i] - forward.activities[i, RELEASE])
-    if land.slides and (slack < 0 or (slack > 0 and not may_wait)):
+    if slack < 0 or (slack > 0 and not may_wait):
         for i in range(len(starts)):
             starts[i] -= slack
-    return worth(forward, values, starts) - land.overrun_price * overrun(forward, starts)
 
 
 @inlined
@@ -165,27 +164,38 @@ def _propose(layout: Layout, values: Values, land: Landscape, chain: Chain, affo
 
 @kernel
 def anneal(
-    layout: Layout, values: Values, land: Landscape, chain: Chain, moves: int, temperature: float
+    layout: Layout,
+    values: Values,
+    land: Landscape,
+    chain: Chain,
+    moves: int,
+    temperature: float,
+    price: float,
 ) -> None:
-    """Make some moves at one temperature."""
+    """Make some moves at one temperature, and at one ``price`` for each period of overrun."""
     current, best, candidate = chain.schedules[CURRENT], chain.schedules[BEST], chain.schedules[CANDIDATE]
     for _ in range(moves):
         affordable = -temperature * math.log(1 - uniform(chain.random))
-        if not _propose(layout, values, land, chain, affordable):
+        if not _propose(layout, values, land, chain, affordable + price * chain.overrun[0]):
             continue
-        # Only a contract that loses money gains by waiting.
-        may_wait = uniform(chain.random) < (0.5 if chain.scores[CURRENT] < 0 else RARELY)
-        score = _score(layout.forward, values, land, candidate, may_wait)
-        if score < chain.scores[CURRENT] - affordable:
+        if land.slides:
+            # Waiting mostly pays only on a contract that loses money.
+            _slide(
+                layout.forward,
+                candidate,
+                uniform(chain.random) < (0.5 if chain.npvs[CURRENT] < 0 else RARELY),
+            )
+        npv, outside = worth(layout.forward, values, candidate), overrun(layout.forward, candidate)
+        if npv > chain.npvs[BEST] and not outside:
+            chain.npvs[BEST] = npv
+            copy(candidate, best)
+        if chain.npvs[CURRENT] - npv + price * (outside - chain.overrun[0]) > affordable:
             continue
         moved = 0
         for i in range(len(current)):
             moved |= current[i] ^ candidate[i]
             current[i] = candidate[i]
-        chain.scores[CURRENT] = score
+        chain.npvs[CURRENT], chain.overrun[0] = npv, outside
         if moved:
             copy(chain.orders[TRIAL], chain.backward_order)
             chain.states[FORWARD] = chain.states[BACKWARD] = STALE
-        if score > chain.scores[BEST]:
-            chain.scores[BEST] = score
-            copy(candidate, best)
