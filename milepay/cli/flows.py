@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from milepay.cli.reading import FILE, Source, takes_project
-from milepay.cli.risk import ALLOCATIONS, feasible_schedule, give_analysis, seed_flag
+from milepay.cli.risk import ALLOCATIONS, feasible_schedule, give_analysis
+from milepay.cli.running import seed_flag
 from milepay.cli.writing import check_outputs, json_flag
 
 

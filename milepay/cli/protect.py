@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from milepay.cli.reading import FILE, Source, takes_project
-from milepay.cli.risk import ALLOCATIONS, disturbance_flags, feasible_schedule, give_analysis, seed_flag
-from milepay.cli.running import live_progress, stop_on_signals
+from milepay.cli.risk import ALLOCATIONS, disturbance_flags, feasible_schedule, give_analysis
+from milepay.cli.running import live_progress, seed_flag, stop_on_signals
 from milepay.cli.writing import check_outputs, give_result, json_flag, output_files
 
 

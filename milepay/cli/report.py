@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from milepay.cli.reading import FILE, Source, takes_project
+from milepay.cli.running import seed_flag
 from milepay.cli.writing import baseline_file, check_outputs, checked_schedule, give_result, output_files
 
 
@@ -17,7 +18,7 @@ from milepay.cli.writing import baseline_file, check_outputs, checked_schedule, 
 @click.option("--flows", is_flag=True, help="Add the hand-overs of resources to the report.")
 @click.option("--stress", is_flag=True, help="Add what the schedule is worth if work overruns.")
 @click.option("--protect", is_flag=True, help="Add a safer plan, with its buffers and its price.")
-@click.option("--seed", type=int, default=0, metavar="N", help="The seed of these three analyses.")
+@seed_flag
 def report(
     source: Source,
     schedule: Path,

@@ -17,8 +17,6 @@ if TYPE_CHECKING:
 
 ALLOCATIONS = "fewest-arcs, basic, ish, ish2, ish-ua or rals"
 
-seed_flag = click.option("--seed", default=0, metavar="N", help="The seed of all random choices.")
-
 DISTURBANCE_FLAGS = (
     click.option(
         "--overrun",
@@ -72,10 +70,10 @@ def give_analysis(
 ) -> None:
     """Print an analysis and write each output. One that fails does not hold back the others."""
     from milepay.instances.display import printable
-    from milepay.instances.formats.json_files import _line_per_entry
+    from milepay.instances.formats.json_files import line_per_entry
     from milepay.instances.formats.output import write_text
 
-    document = _line_per_entry(analysis.model_dump(mode="json"))
+    document = line_per_entry(analysis.model_dump(mode="json"))
     written: list[str] = []
     mistakes: list[str] = []
     for path in dict.fromkeys(outputs):

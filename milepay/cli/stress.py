@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from milepay.cli.reading import FILE, Source, takes_project
-from milepay.cli.risk import ALLOCATIONS, disturbance_flags, feasible_schedule, give_analysis, seed_flag
+from milepay.cli.risk import ALLOCATIONS, disturbance_flags, feasible_schedule, give_analysis
+from milepay.cli.running import seed_flag
 from milepay.cli.writing import check_outputs, json_flag
 from milepay.instances.errors import located
 

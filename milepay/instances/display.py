@@ -30,11 +30,11 @@ def as_text(result: Result, baseline: Result | None) -> str:
         wording.milestone_table(result.milestones, Money.of(result)),
     )
     blocks = [[_title(result), wording.verdict(result)]]
-    blocks.append(_shortened([f"- {fault}" for fault in result.faults]))
-    blocks.append(_aligned(facts, right={1}))
+    blocks.append(shortened([f"- {fault}" for fault in result.faults]))
+    blocks.append(aligned(facts, right={1}))
     if milestones.rows:
         numbers = range(milestones.words, len(milestones.header))
-        blocks.append(_shortened(_aligned([milestones.header, *milestones.rows], right=set(numbers))))
+        blocks.append(shortened(aligned([milestones.header, *milestones.rows], right=set(numbers))))
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
 
 
@@ -42,7 +42,7 @@ def as_html(result: Result) -> str:
     def items(texts: Iterable[str]) -> str:
         return "".join(f"<li>{escape(text)}</li>" for text in texts)
 
-    remarks = _shortened([*result.faults, *result.notices])
+    remarks = shortened([*result.faults, *result.notices])
     parts = [
         f"<p><strong>{escape(_title(result))}</strong><br>{escape(wording.verdict(result))}</p>",
         _html_table(Table((), wording.facts(result), words=3)),
@@ -58,12 +58,12 @@ def _title(result: Result) -> str:
     return f"{result.project or 'Project'}: {result.status}" + (f" ({note})" if note else "")
 
 
-def _shortened(lines: list[str]) -> list[str]:
+def shortened(lines: list[str]) -> list[str]:
     hidden = len(lines) - MOST_ROWS
     return [*lines[:MOST_ROWS], f"... and {hidden:,} more."] if hidden > 1 else lines
 
 
-def _aligned(rows: Sequence[Sequence[str]], right: set[int]) -> list[str]:
+def aligned(rows: Sequence[Sequence[str]], right: set[int]) -> list[str]:
     rows = [list(map(printable, row)) for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
 

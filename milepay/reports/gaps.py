@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from milepay.hybrid.studies import Study
 from milepay.hybrid.studies.tables import Comparison, SummaryRow
-from milepay.instances.display import _aligned
+from milepay.instances.display import aligned
 from milepay.instances.formats.output import replacing
 from milepay.reports import style
 
@@ -115,7 +115,7 @@ def _table(
     title: str, rows: Sequence[SummaryRow], header: list[str], cells: Callable[[SummaryRow], list[str]]
 ) -> list[str]:
     lines = [["Set", "Method", *header], *([row.set, row.method, *cells(row)] for row in rows)]
-    return [title, *_aligned(lines, right=set(range(2, len(lines[0]))))] if rows else []
+    return [title, *aligned(lines, right=set(range(2, len(lines[0]))))] if rows else []
 
 
 def _overall(row: SummaryRow) -> list[str]:
@@ -149,7 +149,7 @@ def _tests(tests: Sequence[Comparison]) -> list[str]:
             ]
         )
     title = "Paired tests (Wilcoxon's signed ranks, with Holm's correction)"
-    return [title, *_aligned(lines, right=set(range(3, 8)))] if tests else []
+    return [title, *aligned(lines, right=set(range(3, 8)))] if tests else []
 
 
 def _figure(value: float | None, form: str = ",.3f") -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from milepay.instances.display import _aligned, _shortened, printable
+from milepay.instances.display import aligned, printable, shortened
 from milepay.instances.wording import Money, count, moment
 from milepay.proactive.results import Flows, Protection, Stress
 
@@ -33,7 +33,7 @@ def flows_text(flows: Flows) -> str:
     ]
     return _joined(
         [f"{flows.project or 'Project'}: resource flows by {flows.allocation}"],
-        _aligned(facts, right={1}),
+        aligned(facts, right={1}),
         _table(("From", "To", "Units", ""), rows, words=4),
     )
 
@@ -58,7 +58,7 @@ def stress_text(stress: Stress, money: Money) -> str:
     risks = [(risk.name or risk.id, money(risk.at_risk)) for risk in stress.activities]
     return _joined(
         _heading(stress),
-        _aligned(facts, right={1}),
+        aligned(facts, right={1}),
         _milestones(stress),
         _table(("Activity", "Money at risk"), risks),
     )
@@ -71,7 +71,7 @@ def protection_text(protection: Protection, money: Money) -> str:
     if not protection.pays:
         facts = [("NPV on paper", money(protection.npv)), (expected, money(after.npv))]
         verdict = "Protection does not pay: no plan that was found is clearly safer, so this one is kept."
-        return _joined(_heading(after), [verdict], _aligned(facts, right={1}))
+        return _joined(_heading(after), [verdict], aligned(facts, right={1}))
 
     error = "" if protection.standard_error is None else f" ({_error(protection.standard_error, money)})"
     cost = f"gives up {money(protection.price)}" if protection.price > 0 else "gives up nothing"
@@ -132,7 +132,7 @@ def _error(error: float | None, money: Money) -> str:
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]], words: int = 1) -> Lines:
     """The first ``words`` columns hold words, and the others numbers."""
-    return _shortened(_aligned([header, *rows], right=set(range(words, len(header))))) if rows else []
+    return shortened(aligned([header, *rows], right=set(range(words, len(header))))) if rows else []
 
 
 def _joined(*blocks: Lines) -> str:

@@ -38,14 +38,14 @@ def project_json(project: Project) -> str:
     for activity in data["activities"]:
         if "after" in activity:
             activity["after"] = [link if len(link) > 1 else link["id"] for link in activity["after"]]
-    return _line_per_entry(data)
+    return line_per_entry(data)
 
 
 def result_json(result: Result) -> str:
-    return _line_per_entry(result.model_dump(mode="json"))
+    return line_per_entry(result.model_dump(mode="json"))
 
 
-def _line_per_entry(data: dict[str, Any]) -> str:
+def line_per_entry(data: dict[str, Any]) -> str:
     def compact(value: object) -> str:
         return json.dumps(value, ensure_ascii=False)
 
