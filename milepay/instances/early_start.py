@@ -4,6 +4,7 @@ import numpy as np
 
 from milepay.instances import limits
 from milepay.instances.arrays import Ints, ints
+from milepay.instances.errors import InputError
 from milepay.instances.network import FOREVER, Network
 
 
@@ -23,7 +24,7 @@ def early_starts(network: Network) -> Ints:
         need, start = network.demand[i, used, None], starts[i]
         steady_from = max(steady_from, start)
         if (periods := steady_from + 2 * duration) > free.shape[1]:
-            free = np.hstack([free, network.available(2 * periods)[:, free.shape[1] :]])
+            free = _extended(free, network, periods)
         span = duration + 64
         while start <= steady_from:
             blocked = (free[used, start : min(start + span, periods)] < need).any(axis=0).tobytes()
@@ -34,3 +35,15 @@ def early_starts(network: Network) -> Ints:
                 break
             start, span = start + span - duration + 1, 4 * span
     return ints(starts)
+
+
+def _extended(free: Ints, network: Network, periods: int) -> Ints:
+    """The table of free capacity over at least ``periods``, with room to spare where the limit allows."""
+    resources, known = free.shape
+    most = limits.TABLE_CELLS // resources
+    if periods > most:
+        raise InputError(
+            f"{resources:,} resources over {periods:,} periods pass the limit of {limits.TABLE_CELLS:,} "
+            "for resources times periods. Use longer periods or fewer resources."
+        )
+    return np.hstack([free, network.available(min(2 * periods, most))[:, known:]])
