@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from milepay.instances.errors import InputError
     from milepay.instances.examples import example
     from milepay.instances.formats import read
+    from milepay.instances.formats.saving import write_project
     from milepay.instances.generator import generate
     from milepay.instances.project import (
         Activity,
@@ -61,6 +62,7 @@ __all__ = [
     "solve",
     "stress",
     "write",
+    "write_project",
 ]
 
 _HOMES = {
@@ -68,6 +70,7 @@ _HOMES = {
     "instances.errors": ["InputError"],
     "instances.examples": ["example"],
     "instances.formats": ["read"],
+    "instances.formats.saving": ["write_project"],
     "instances.generator": ["generate"],
     "instances.project": [
         "Activity",

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from milepay.cli.reading import FILE, FLAGS
-from milepay.cli.running import key_values, stop_on_signals
-from milepay.cli.writing import json_flag
+from milepay.cli.running import method_options, stop_on_signals, work_limit_flag
+from milepay.cli.writing import give_notices, json_flag
 
 if TYPE_CHECKING:
     from milepay.hybrid.studies import Study
@@ -36,19 +36,10 @@ LINES_IN_A_LOG = 10
     "--out", required=True, type=FILE, metavar="DIR", help="The folder to save in, and resume from."
 )
 @FLAGS["contract"]
-@click.option(
-    "--option",
-    "options",
-    multiple=True,
-    metavar="KEY=VALUE",
-    callback=key_values,
-    help="An option for every method that has it.",
-)
+@method_options
 @click.option("--seeds", type=int, default=1, metavar="N", help="Run with the seeds 0 to N-1; 1 by default.")
 @click.option("--time-limit", type=float, metavar="S", help="Seconds for each run; 10 by default.")
-@click.option(
-    "--work-limit", type=float, metavar="W", help="Limit work, not time, so that runs repeat exactly."
-)
+@work_limit_flag
 @click.option("--workers", type=int, default=1, metavar="N", help="Threads for each run; 1 by default.")
 @click.option(
     "--processes", type=int, metavar="N", help="Runs at once; by default, enough to fill the cores."
@@ -71,7 +62,6 @@ def bench(out: Path, as_json: bool, **chosen: Any) -> None:
     logging.getLogger("distributed.client").addFilter(_has_no_traceback)
     with stop_on_signals() as stop:
         from milepay.hybrid import studies
-        from milepay.instances.display import printable
 
         with _progress_bar() as show:
             study = studies.bench(**chosen, out=out, on_progress=show, stop=stop)
@@ -88,8 +78,7 @@ def bench(out: Path, as_json: bool, **chosen: Any) -> None:
                 (out / PLOT).unlink(missing_ok=True)  # it no longer shows what the tables hold
             if as_json:
                 click.echo(_as_json(study))
-        for notice in study.notices:
-            click.echo(f"Note: {printable(notice)}", err=True)
+        give_notices(study.notices)
     if not study.complete or any(row.status == "failed" for row in study.runs):
         raise SystemExit(1)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from milepay.cli.running import seed_flag
 from milepay.cli.saving import give_project, project_file
 
 
@@ -16,7 +17,7 @@ from milepay.cli.saving import give_project, project_file
 @click.option("--milestones", default=3, help="How many milestones.")
 @click.option("--margin", default=0.3, help="By how much payments exceed costs, as a share of costs.")
 @click.option("--rate", type=float, help="The discount rate per period; by default it suits the length.")
-@click.option("--seed", default=0, help="The seed of all random choices.")
+@seed_flag
 @project_file
 def generate(output: Path | None, **recipe: Any) -> None:
     """Write a seeded random project."""

@@ -7,7 +7,7 @@ import click
 
 from milepay.cli.reading import FILE, Source, takes_project
 from milepay.cli.risk import ALLOCATIONS, disturbance_flags, feasible_schedule, give_analysis
-from milepay.cli.running import live_progress, seed_flag, stop_on_signals
+from milepay.cli.running import live_progress, seed_flag, stop_on_signals, work_limit_flag
 from milepay.cli.writing import check_outputs, give_result, json_flag, output_files
 
 
@@ -33,9 +33,7 @@ from milepay.cli.writing import check_outputs, give_result, json_flag, output_fi
     metavar="S",
     help="Seconds to search, and as many to solve first; 5 by default.",
 )
-@click.option(
-    "--work-limit", type=float, metavar="W", help="Limit work, not time, so that a run repeats exactly."
-)
+@work_limit_flag
 @seed_flag
 @output_files
 @json_flag

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from milepay.instances.errors import InputError, located
+from milepay.cli.writing import give
+from milepay.instances.errors import located
 
 if TYPE_CHECKING:
     from milepay.instances.project import Project
@@ -68,27 +69,16 @@ def give_analysis(
     as_json: bool,
     write_other: Callable[[Path], None],
 ) -> None:
-    """Print an analysis and write each output. One that fails does not hold back the others."""
-    from milepay.instances.display import printable
+    """Print an analysis. It is itself the JSON output, and ``write_other`` writes the rest."""
     from milepay.instances.formats.json_files import line_per_entry
     from milepay.instances.formats.output import write_text
 
     document = line_per_entry(analysis.model_dump(mode="json"))
-    written: list[str] = []
-    mistakes: list[str] = []
-    for path in dict.fromkeys(outputs):
-        try:
-            if path.suffix.lower() == ".json":
-                write_text(path, document)
-            else:
-                write_other(path)
-            written.append(f"Wrote {path}")
-        except InputError as error:
-            mistakes += error.mistakes
-    click.echo(document if as_json else f"{text}\n", nl=False)
-    for notice in analysis.notices:
-        click.echo(f"Note: {printable(notice)}", err=True)
-    if written:
-        click.echo("\n".join(written if as_json else ["", *written]), err=as_json)
-    if mistakes:
-        raise InputError(*mistakes)
+
+    def write(path: Path) -> None:
+        if path.suffix.lower() == ".json":
+            write_text(path, document)
+        else:
+            write_other(path)
+
+    give(document if as_json else f"{text}\n", analysis.notices, outputs, as_json, write)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import logging
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 import click
@@ -53,29 +54,24 @@ def stop_on_signals() -> Iterator[threading.Event]:
 @contextmanager
 def live_progress(budget: Budget) -> Iterator[Callable[[Progress], None]]:
     """Show time, best NPV and bound on a terminal. The library's log lines go to standard error."""
-    from rich.console import Console
-    from rich.live import Live
-
     latest: list[Progress] = []
-    console = Console(stderr=True, markup=False, highlight=False)
 
     def line() -> str:
         figures = {"best NPV": latest[-1].npv, "bound": latest[-1].bound} if latest else {}
         known = (f"{name} {value:,.2f}" for name, value in figures.items() if value is not None)
         return "   ".join([f"{budget.seconds:5.1f} s", *known])
 
-    class Announcer(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            console.print(record.getMessage(), soft_wrap=True)
+    with ExitStack() as stack:
+        if sys.stderr.isatty():
+            from rich.console import Console
+            from rich.live import Live
 
-    log, announcer = logging.getLogger("milepay"), Announcer()
-    log.setLevel(logging.INFO)
-    log.addHandler(announcer)
-    live = Live(console=console, get_renderable=line, transient=True, redirect_stdout=False)
-    try:
-        if console.is_terminal:
-            live.start()
+            console = Console(stderr=True, markup=False, highlight=False)
+            stack.enter_context(
+                Live(console=console, get_renderable=line, transient=True, redirect_stdout=False)
+            )
+        log, announcer = logging.getLogger("milepay"), logging.StreamHandler(sys.stderr)
+        log.setLevel(logging.INFO)
+        log.addHandler(announcer)
+        stack.callback(log.removeHandler, announcer)
         yield latest.append
-    finally:
-        live.stop()
-        log.removeHandler(announcer)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from milepay.cli.reading import FILE
+from milepay.cli.writing import give_notices
 
 if TYPE_CHECKING:
     from milepay.instances.project import Project
@@ -19,14 +20,13 @@ project_file = click.option(
 
 def give_project(project: Project, output: Path | None) -> None:
     """Write a project to a file, or else print it as JSON. Its notices go to standard error."""
-    from milepay.instances.display import printable
     from milepay.instances.formats.json_files import project_json
-    from milepay.instances.formats.saving import save_project
+    from milepay.instances.formats.saving import write_project
 
     if output is None:
         click.echo(project_json(project).encode(), nl=False)  # JSON is UTF-8 on any console
     else:
-        save_project(project, output)
+        write_project(output, project)
         links = sum(len(activity.after) for activity in project.activities)
         cost = sum(activity.cost for activity in project.activities)
         click.echo(
@@ -34,5 +34,4 @@ def give_project(project: Project, output: Path | None) -> None:
             f"{len(project.resources):,}, milestones {len(project.milestones):,}, cost {cost:,.2f}, "
             f"price {project.price:,.2f}"
         )
-    for notice in project.notices:
-        click.echo(f"Note: {printable(notice)}", err=True)
+    give_notices(project.notices)

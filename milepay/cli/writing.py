@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -73,36 +73,50 @@ def give_result(
     baseline: Result | None = None,
     **analyses: Any,
 ) -> None:
-    """Print a result and write it to each output. One that fails does not hold back the others.
-
-    ``analyses`` are the ``flows``, ``stress`` and ``protection`` that ``write`` takes.
-    """
-    from milepay.instances.display import printable
+    """Print a result and write it to each output, with the ``analyses`` that ``write`` takes."""
     from milepay.instances.formats.json_files import result_json
     from milepay.reports.outputs import format_of, write
 
+    skipped = [path for path in outputs if result.starts is None and format_of(path).needs_schedule]
+    give(
+        result_json(result) if as_json else f"{result.summary(baseline=baseline)}\n",
+        [*result.notices, *(f"{path} was not written, as there is no schedule." for path in skipped)],
+        [path for path in outputs if path not in skipped],
+        as_json,
+        lambda path: write(path, project, result, baseline=baseline, **analyses),
+    )
+
+
+def give(
+    text: str, notices: Iterable[str], outputs: Sequence[Path], as_json: bool, write: Callable[[Path], None]
+) -> None:
+    """Print an answer and write each output. One that fails does not hold back the others."""
     mistakes: list[str] = []
 
-    def save(path: Path) -> str | None:
+    def save(path: Path) -> bool:
         try:
-            write(path, project, result, baseline=baseline, **analyses)
+            write(path)
         except InputError as error:
             mistakes.extend(error.mistakes)
-            return None
-        return f"Wrote {path}"
+            return False
+        return True
 
     paths = list(dict.fromkeys(outputs))
-    # The result itself is saved before anything slow, and before a closed pipe can end the command.
+    # The answer itself is saved before anything slow, and before a closed pipe can end the command.
     saved = {path: save(path) for path in paths if path.suffix.lower() == ".json"}
-    click.echo(result_json(result) if as_json else result.summary(baseline=baseline), nl=not as_json)
-    for notice in result.notices:
-        click.echo(f"Note: {printable(notice)}", err=True)
+    click.echo(text, nl=False)
+    give_notices(notices)
     if paths and not as_json:
         click.echo()
     for path in paths:
-        if result.starts is None and format_of(path).needs_schedule:
-            click.echo(f"Note: {path} was not written, as there is no schedule.", err=True)
-        elif line := saved[path] if path in saved else save(path):
-            click.echo(line, err=as_json)
+        if saved[path] if path in saved else save(path):
+            click.echo(f"Wrote {path}", err=as_json)
     if mistakes:
         raise InputError(*mistakes)
+
+
+def give_notices(notices: Iterable[str]) -> None:
+    from milepay.instances.display import printable
+
+    for notice in notices:
+        click.echo(f"Note: {printable(notice)}", err=True)

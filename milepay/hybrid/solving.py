@@ -46,11 +46,7 @@ class Settings(Record):
 
     def budget(self, head_start: float = 0.0) -> Budget:
         """A budget that started to run ``head_start`` seconds ago."""
-        if self.work_limit is None:
-            return Budget(self.time_limit or DEFAULT_TIME_LIMIT, head_start=head_start)
-        if self.time_limit is not None:
-            raise InputError("a work limit takes the place of the time limit. Give only one of the two.")
-        return Budget(self.work_limit, counts_work=True)
+        return Budget.of(self.time_limit, self.work_limit, default=DEFAULT_TIME_LIMIT, head_start=head_start)
 
 
 def solve(

@@ -6,6 +6,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from milepay.instances.errors import InputError
+
 log = logging.getLogger("milepay")
 
 
@@ -61,6 +63,17 @@ class Budget:
         self._began = COMPILATION.time_outside() - head_start
         self._work = 0.0
         self._stopped = False
+
+    @classmethod
+    def of(
+        cls, time_limit: float | None, work_limit: float | None, *, default: float, head_start: float = 0.0
+    ) -> "Budget":
+        """The budget for a user's choice of limit, with ``default`` seconds if there is none."""
+        if work_limit is None:
+            return cls(time_limit or default, head_start=head_start)
+        if time_limit is not None:
+            raise InputError("a work limit takes the place of the time limit. Give only one of the two.")
+        return cls(work_limit, counts_work=True)
 
     @property
     def seconds(self) -> float:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from milepay.instances.arrays import Floats, Ints
 from milepay.instances.budget import Budget
-from milepay.instances.errors import InputError, located
+from milepay.instances.errors import located
 from milepay.instances.evaluation import npv
 from milepay.instances.problem import Problem, compile_project
 from milepay.instances.project import Project
@@ -41,10 +41,7 @@ class ProtectSettings(StressSettings):
 
     def budget(self) -> Budget:
         """A budget that starts to run now."""
-        if self.time_limit and self.work_limit:
-            raise InputError("a work limit takes the place of the time limit. Give only one of the two.")
-        limit = self.work_limit or self.time_limit or DEFAULT_TIME_LIMIT
-        return Budget(limit, counts_work=self.work_limit is not None)
+        return Budget.of(self.time_limit, self.work_limit, default=DEFAULT_TIME_LIMIT)
 
 
 class Plan(NamedTuple):

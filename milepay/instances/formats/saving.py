@@ -1,5 +1,6 @@
 """Saving a project, in the format that its suffix names."""
 
+from os import PathLike
 from pathlib import Path
 
 from milepay.instances.errors import InputError, located
@@ -8,7 +9,9 @@ from milepay.instances.formats.output import replacing, write_text
 from milepay.instances.project import Project
 
 
-def save_project(project: Project, path: Path) -> None:
+def write_project(path: str | PathLike[str], project: Project) -> None:
+    """Save a project, whole or not at all, as ``.json`` or as an ``.xlsx`` workbook that ``read`` takes."""
+    path = Path(path)
     if path.suffix.lower() == ".json":
         write_text(path, project_json(project))
     elif path.suffix.lower() == ".xlsx":

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import milepay
 from milepay.instances.formats.json_files import project_json, read_schedule, result_json
 from milepay.instances.formats.reading import Reading
-from milepay.instances.formats.saving import save_project
+from milepay.instances.formats.saving import write_project
 from milepay.instances.formats.sheets import lists
 from milepay.instances.formats.sheets.grids import workbook_grids
 from milepay.instances.formats.spelling import Spelling
@@ -151,7 +151,7 @@ def test_a_damaged_schedule(tmp_path, damage):
 @pytest.fixture(scope="module")
 def template(tmp_path_factory):
     path = tmp_path_factory.mktemp("template") / "plan.xlsx"
-    save_project(PROJECT, path)
+    write_project(path, PROJECT)
     return path
 
 

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 import milepay
 from milepay.cli import milepay as command
 from milepay.instances.formats.cells import csv_cell
-from milepay.instances.formats.saving import save_project
+from milepay.instances.formats.saving import write_project
 from milepay.instances.formats.schema import SCHEMA_FILE, schema_json
 from tests.instances.formats.samples import SHEET, TERMS, read, saved
 from tests.tiny import tiny_project
@@ -72,18 +72,18 @@ def in_order(project):
 @pytest.mark.parametrize("name", PROJECTS)
 def test_a_project_comes_back_unchanged(tmp_path, name, suffix):
     project, path = PROJECTS[name](), tmp_path / f"plan{suffix}"
-    save_project(project, path)
+    write_project(path, project)
     assert in_order(milepay.read(path)) == in_order(project)
 
 
 def test_an_import_keeps_its_notes_through_a_workbook(tmp_path):
     project = read(tmp_path, "plan.csv", SHEET, terms=saved(tmp_path, "terms.toml", TERMS))
-    save_project(project, tmp_path / "plan.xlsx")
+    write_project(tmp_path / "plan.xlsx", project)
     assert project.notes and milepay.read(tmp_path / "plan.xlsx") == project
 
 
 def test_text_is_never_written_as_a_formula(tmp_path):
-    save_project(awkward(), tmp_path / "plan.xlsx")
+    write_project(tmp_path / "plan.xlsx", awkward())
     cells = [
         cell for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx") for row in sheet for cell in row
     ]
