@@ -17,9 +17,15 @@ test: .venv-test/installed
 	.venv-test/bin/mypy
 	.venv-test/bin/pytest -n 2 --dist loadfile
 
-.venv/installed: INSTALL = --editable .
-.venv-test/installed: INSTALL = --no-compile --editable ".[test]"
-.venv/installed .venv-test/installed: pyproject.toml
-	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet $(INSTALL)
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --editable .
+	touch $@
+
+# uv saves over a minute here. Where it cannot reach a package index, pip takes over.
+.venv-test/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-test
+	.venv-test/bin/python -m pip install --quiet uv
+	.venv-test/bin/uv pip install --quiet --python .venv-test --editable ".[test]" \
+		|| .venv-test/bin/python -m pip install --quiet --editable ".[test]"
 	touch $@
