@@ -46,9 +46,9 @@ def shown_rows(page):
 def test_the_page_gives_the_figures_worked_out_on_paper(browser, pages):
     with opened(browser, pages / "yard.html") as page:
         assert texts(page, "#answer") == [
-            "When work overruns, this protected plan is expected to be worth 30.00 more than the plan before. "
-            "On paper it has a net present value of 890.00, which is 211.00 more than the early-start "
-            "plan. The best schedule within the horizon is worth at most 10.00 more."
+            "When work overruns, this protected plan is expected to be worth 30.00 more than the plan "
+            "before. On paper it has a net present value of 890.00, which is 211.00 more than the "
+            "early-start plan. The best schedule within the horizon is worth at most 10.00 more."
         ]
         assert texts(page, "#figures dd:not(.note)") == ["890.00", "900.00", "+211.00", "110.00", "period 3"]
         assert texts(page, "#gain .meters") == [
