@@ -18,7 +18,7 @@ from milepay.hybrid.sharing import surviving
 from milepay.instances.budget import Budget
 from milepay.instances.errors import InputError
 from milepay.instances.feasibility import faults
-from milepay.instances.options import Options
+from milepay.instances.options import Options, Seconds, Seed
 from milepay.instances.problem import compile_project
 from milepay.instances.project import Project
 from milepay.instances.record import Record
@@ -31,18 +31,16 @@ GRACE_SECONDS = 0.5  # for a method to wind up once it is told to stop
 SECONDS_PER_ACTIVITY, SECONDS_PER_MILESTONE = 8e-5, 5e-4  # to turn the best schedule into a result
 LEAST_SECONDS = 0.7  # for the method, even where loading libraries used up a short limit
 
-Positive = Annotated[float, Field(gt=0)]
-
 
 class Settings(Record):
     """All that is needed to repeat a run."""
 
     method: str = "auto"
     options: dict[str, Any] = Field(default_factory=dict)
-    time_limit: Positive | None = None
-    work_limit: Positive | None = None
+    time_limit: Seconds | None = None
+    work_limit: Seconds | None = None
     workers: Annotated[int, Field(ge=1, le=1024)] | None = None
-    seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
+    seed: Seed = 0
 
     def budget(self, head_start: float = 0.0) -> Budget:
         """A budget that started to run ``head_start`` seconds ago."""

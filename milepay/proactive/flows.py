@@ -1,22 +1,17 @@
 """``flows``: who hands which resources to whom."""
 
 from collections import Counter
-from typing import Annotated
-
-from pydantic import Field
 
 from milepay.instances.budget import Budget
 from milepay.instances.fields import HUNDREDTHS
 from milepay.instances.network import FOREVER
+from milepay.instances.options import Seconds, Seed
 from milepay.instances.problem import compile_project
 from milepay.instances.project import Project
 from milepay.instances.result import Schedule
 from milepay.proactive.allocation import Allocation, AllocationOptions, Criterion, Move, Name, allocate
 from milepay.proactive.claims import Claims, Transfers, feasible_starts
 from milepay.proactive.results import FlowNode, Flows, HandOver
-
-Seed = Annotated[int, Field(ge=0, lt=2**31)]
-Seconds = Annotated[float, Field(gt=0)]
 
 
 class FlowSettings(AllocationOptions):

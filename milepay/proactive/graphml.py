@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Any
 
 import networkx
 
+from milepay.instances.formats.cells import NOT_IN_XML
 from milepay.instances.formats.output import replacing
-
-NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_graphml(path: Path, graph: networkx.DiGraph[str]) -> None:

@@ -12,6 +12,7 @@ from milepay.instances.arrays import Floats, Ints
 from milepay.instances.budget import Budget
 from milepay.instances.errors import located
 from milepay.instances.evaluation import npv
+from milepay.instances.options import Seconds
 from milepay.instances.problem import Problem, compile_project
 from milepay.instances.project import Project
 from milepay.instances.result import Schedule
@@ -19,7 +20,7 @@ from milepay.proactive.allocation import NAMES, Allocation, AllocationOptions, N
 from milepay.proactive.buffering import Buffering, Effort
 from milepay.proactive.claims import Claims, feasible_starts
 from milepay.proactive.disturbance import Distribution
-from milepay.proactive.flows import Seconds, describe_flows
+from milepay.proactive.flows import describe_flows
 from milepay.proactive.results import Buffer, Protection
 from milepay.proactive.simulation import Simulator
 from milepay.proactive.slack import free_slack

@@ -12,6 +12,7 @@ from milepay.instances.budget import Budget
 from milepay.instances.contract import Contract
 from milepay.instances.errors import InputError, listing
 from milepay.instances.evaluation import npv
+from milepay.instances.options import Seed
 from milepay.instances.problem import Problem, compile_project
 from milepay.instances.project import Project
 from milepay.instances.record import Record
@@ -20,7 +21,6 @@ from milepay.instances.timeline import Timeline
 from milepay.proactive.allocation import AllocationOptions, Name, allocate
 from milepay.proactive.claims import Claims, feasible_starts
 from milepay.proactive.disturbance import Distribution, Disturbance, Durations
-from milepay.proactive.flows import Seed
 from milepay.proactive.ordering import Arc
 from milepay.proactive.results import ActivityRisk, Flows, Histogram, MilestoneRisk, Stress
 from milepay.proactive.simulation import Simulator
