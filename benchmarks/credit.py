@@ -16,7 +16,7 @@ from statistics import geometric_mean
 from typing import Any
 
 import milepay
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 
 DECIDED = ("optimal", "infeasible")
 PRINTED_DIGITS = 1e-6  # of the table's values

@@ -12,7 +12,7 @@ from quality import Bench, Row
 
 import milepay
 from milepay.hybrid import auto
-from milepay.models.probing import Probing
+from milepay.models.bounds.probing import Probing
 from milepay.reports.plots import plot_progress
 
 
@@ -33,7 +33,7 @@ def _samples(bench: Bench) -> dict[str, Sample]:
         "j60": Sample(bench.psplib("j60", every=5), 2, main, others),
         "j120": Sample(bench.psplib("j120", every=11), 2, main, others),
         "j30, class 13": Sample(bench.psplib("j30", pattern="j3013_*.sm"), 10, ("second proof",)),
-        "large": Sample(large, 5, ("search", "sweep", "pricing")),
+        "large": Sample(large, 5, ("search", "decomposition", "Lagrangian bound")),
     }
 
 

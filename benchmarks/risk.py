@@ -18,8 +18,7 @@ import click
 
 import milepay
 from milepay.heuristics.published.annealing import anneal
-from milepay.instances.evaluation import npv
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.flows.allocation import allocate
 from milepay.proactive.flows.analysis import flows
 from milepay.proactive.flows.network import FlowNetwork
@@ -72,7 +71,7 @@ def shifts(paths: Sequence[Path]) -> None:
             plans = [shifted(problem, timing, run.best, rule, run.budget) for rule in ("rs1", "rs2")]
             best, proven = best_timing(problem, timing, plans[-1], run.budget)
             assert proven
-            gains = [npv(problem, plan) - run.npv for plan in (*plans, best)]
+            gains = [problem.npv(plan) - run.npv for plan in (*plans, best)]
             figures[label].append([len(arcs), found.network.flex(), *gains, 1000 * seconds])
             proofs += label == "fewest-arcs" and len(arcs) == found.bound
     formats = (".1f", ".3f", ".3f", ".3f", ".3f", ".0f")

@@ -16,10 +16,10 @@ import numpy as np
 from quality import CONTRACT, Bench
 
 import milepay
-from milepay.heuristics.generation import serial
-from milepay.heuristics.layout import lay_out
-from milepay.heuristics.search.annealer import Annealer
-from milepay.instances.problem import compile_project
+from milepay.heuristics.annealing.annealer import Annealer
+from milepay.heuristics.decoding.generation import serial
+from milepay.heuristics.decoding.layout import lay_out
+from milepay.instances.compiled.problem import compile_project
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
 

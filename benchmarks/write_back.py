@@ -14,7 +14,7 @@ from typing import Any
 import milepay
 from milepay.formats.json_files import read_schedule
 from milepay.formats.mpxj.java import java_class
-from milepay.instances.timeline import Timeline
+from milepay.instances.data.timeline import Timeline
 
 
 def opened(path: Path) -> Any:

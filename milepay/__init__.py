@@ -18,9 +18,8 @@ if TYPE_CHECKING:
     from milepay.formats.examples import example
     from milepay.formats.saving import write_project
     from milepay.hybrid.solving import solve
-    from milepay.instances.errors import InputError
-    from milepay.instances.generator import generate
-    from milepay.instances.parts import (
+    from milepay.instances.checking import check
+    from milepay.instances.data.parts import (
         Activity,
         Calendar,
         CapacityChange,
@@ -33,8 +32,10 @@ if TYPE_CHECKING:
         Resource,
         Terms,
     )
-    from milepay.instances.project import Project
-    from milepay.instances.result import Result, check
+    from milepay.instances.data.project import Project
+    from milepay.instances.data.result import Result
+    from milepay.instances.errors import InputError
+    from milepay.instances.generator import generate
     from milepay.proactive.flows.analysis import flows
     from milepay.proactive.flows.results import Flows
     from milepay.proactive.risk.protect import protect
@@ -97,7 +98,7 @@ _HOMES = {
     "formats": ["read"],
     "formats.saving": ["write_project"],
     "instances.generator": ["generate"],
-    "instances.parts": [
+    "instances.data.parts": [
         "Activity",
         "Calendar",
         "CapacityChange",
@@ -110,8 +111,9 @@ _HOMES = {
         "Resource",
         "Terms",
     ],
-    "instances.project": ["Project"],
-    "instances.result": ["Result", "check"],
+    "instances.data.project": ["Project"],
+    "instances.data.result": ["Result"],
+    "instances.checking": ["check"],
     "studies": ["Study", "bench"],
     "proactive.flows.results": ["Flows"],
     "proactive.risk.results": ["Protection", "Stress"],

@@ -6,8 +6,7 @@ from functools import cache
 import numpy as np
 
 from milepay import Project
-from milepay.instances.evaluation import npv
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 
 PAYMENT_MODELS = ["milestones", "lump-sum", "per-activity", "equal-intervals", "progress", "monthly"]
 
@@ -236,7 +235,7 @@ def optimum(project):
     The value tables rank the schedules, and the evaluator values the winner.
     """
     problem, schedules = enumerated(project)
-    return npv(problem, schedules[table_values(problem, schedules).argmax()]) if len(schedules) else None
+    return problem.npv(schedules[table_values(problem, schedules).argmax()]) if len(schedules) else None
 
 
 def table_values(problem, schedules):

@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 
 from milepay import Project
-from milepay.instances.evaluation import cash_flows, npv, peak_funding
-from milepay.instances.pricing import BY_ACTIVITY, earnings
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
+from milepay.instances.data.earnings import BY_ACTIVITY, earnings
+from milepay.instances.money.evaluation import peak_funding
 from tests.tiny import all_schedules, open_links, table_values, tiny_project
 
 
@@ -80,10 +80,10 @@ def optimum_with_modes(project):
         ]
         schedules = np.array(rows, np.int64)
         for starts in schedules[np.argsort(-table_values(problem, schedules))] if rows else ():
-            value = npv(problem, starts)
+            value = problem.npv(starts)
             if best is not None and value <= best:
                 break
-            if limit is None or peak_funding(cash_flows(problem, starts), status) <= limit * (1 + 1e-9):
+            if limit is None or peak_funding(problem.cash_flows(starts), status) <= limit * (1 + 1e-9):
                 best = value
                 break
     return best

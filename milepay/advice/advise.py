@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from milepay.advice.adviser import AdviceSettings, Adviser
 from milepay.advice.params import PARAMS
 from milepay.advice.results import Advice
-from milepay.instances.project import Project
-from milepay.instances.result import Schedule
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import Schedule
 from milepay.proactive.risk.disturbance import Distribution
 from milepay.proactive.risk.recorded import fitted
 

@@ -23,11 +23,11 @@ from milepay.advice.sample import Sample
 from milepay.advice.search import Search
 from milepay.hybrid.solving import Settings, solve_within
 from milepay.instances.arrays import Ints
+from milepay.instances.compiled.horizon import holding
+from milepay.instances.compiled.planned import levelled
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import Result, Schedule
 from milepay.instances.errors import InputError
-from milepay.instances.horizon import holding
-from milepay.instances.planned import levelled
-from milepay.instances.project import Project
-from milepay.instances.result import Result, Schedule
 from milepay.proactive.risk.buffering import Effort
 from milepay.proactive.risk.disturbance import Disturbance
 from milepay.proactive.risk.measurement import StressSettings, StressTest
@@ -100,7 +100,7 @@ class Adviser:
 
     def advise(self) -> Advice:
         problem, baseline = self.problem, self.baseline.starts
-        due = np.maximum(promised_finishes(problem, baseline), self.fallback + problem.network.duration)
+        due = np.maximum(promised_finishes(problem, baseline), problem.network.finish(self.fallback))
         room = Room(problem, baseline, due)
         plan = self._searched(room)
 
@@ -144,7 +144,7 @@ class Adviser:
         """A feasible plan that keeps the baseline's promises, or else the optimum, which does not."""
         problem = holding(self.baseline.problem, self.optimum)
         due = promised_finishes(problem, self.baseline.starts)
-        if (self.optimum + problem.network.duration <= due).all():
+        if (problem.network.finish(self.optimum) <= due).all():
             return self.optimum
         rows = zip(self.baseline.project.activities, due.tolist(), problem.actuals.started, strict=True)
         bound = [a if started else a.model_copy(update={"latest_finish": by}) for a, by, started in rows]

@@ -13,10 +13,11 @@ from milepay.advice.reasons import Reasons
 from milepay.advice.results import Advice, Deadline, Move, Optimum
 from milepay.advice.shortfall import shortfall
 from milepay.instances.arrays import Floats, Ints
+from milepay.instances.checking import describe
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.compiled.total_float import total_float
+from milepay.instances.data.result import Result
 from milepay.instances.phrases import moment
-from milepay.instances.problem import Problem
-from milepay.instances.result import Result, describe
-from milepay.instances.total_float import total_float
 from milepay.proactive.risk.measurement import TUNING as STRESS
 from milepay.proactive.risk.measurement import StressTest, standard_error
 from milepay.proactive.risk.results import Stress

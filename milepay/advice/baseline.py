@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from milepay.instances.arrays import Ints
-from milepay.instances.feasibility import faults
-from milepay.instances.modes import has_modes, in_mode
+from milepay.instances.compiled.feasibility import faults
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.modes import has_modes, in_mode
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import Schedule
 from milepay.instances.phrases import count
-from milepay.instances.problem import Problem
-from milepay.instances.project import Project
-from milepay.instances.result import Schedule
 from milepay.proactive.given import Kind, levelled_baseline
 
 MODES_STAY = (

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from milepay.instances.arrays import Flags, Floats, Groups, Ints
-from milepay.instances.values import DISCOUNT, Values
+from milepay.instances.money.items import DISCOUNT
+from milepay.instances.money.values import Values
 from milepay.proactive.risk.simulation import AFTER, BEFORE, FROM_FINISH, LAG, TO_FINISH, Simulator
 from milepay.runtime.jit import inlined, kernel
 from milepay.runtime.valuing import activity_value

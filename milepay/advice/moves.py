@@ -8,7 +8,7 @@ from milepay.advice.params import PARAMS
 from milepay.advice.room import Room
 from milepay.advice.sample import Sample
 from milepay.instances.arrays import Ints
-from milepay.instances.network import Network
+from milepay.instances.compiled.network import Network
 from milepay.proactive.risk.buffering import Effort
 from milepay.proactive.risk.measurement import standard_error
 

@@ -17,17 +17,16 @@ from milepay.formats.reading import Reading
 from milepay.formats.spelling import Spelling
 from milepay.hybrid.solving import Settings, solve_within
 from milepay.instances import limits
-from milepay.instances.contract import Contract
-from milepay.instances.credit import keeps_limit
+from milepay.instances.checking import check, compile_for, starts_of
+from milepay.instances.compiled.problem import OPTIMALITY_TOLERANCE, Problem, compile_project
+from milepay.instances.data.fields import Many
+from milepay.instances.data.makespan import is_makespan
+from milepay.instances.data.project import Project
+from milepay.instances.data.record import Record
+from milepay.instances.data.result import Result
 from milepay.instances.errors import InputError, located
-from milepay.instances.evaluation import npv
-from milepay.instances.fields import Many
-from milepay.instances.makespan import is_makespan
-from milepay.instances.problem import OPTIMALITY_TOLERANCE, Problem, compile_project
-from milepay.instances.project import Project
-from milepay.instances.record import Record
-from milepay.instances.result import Result, check, compile_for, starts_of
-from milepay.instances.values import tabulate
+from milepay.instances.money.contract import Contract
+from milepay.instances.money.values import tabulate
 
 
 class PriceParams(NamedTuple):
@@ -254,7 +253,7 @@ class _Search:
         def is_enough(units: int) -> bool:
             priced = _repriced(problem, units * self._unit)
             needed = self.target.at(units * self._unit) + priced.tolerance
-            return npv(priced, starts) >= needed and keeps_limit(priced, starts)
+            return priced.npv(starts) >= needed and priced.keeps_limit(starts)
 
         low, high = 0, math.ceil(self.project.price / self._unit)
         most = min(high * 2**PARAMS.most_doublings, limits.MONEY / self._unit)
@@ -268,7 +267,7 @@ class _Search:
 
     def _to_spare(self, result: Result, price: float) -> float:
         problem = _repriced(compile_for(self.project, result), price)
-        return npv(problem, starts_of(problem, result)) - self.target.at(price)
+        return problem.npv(starts_of(problem, result)) - self.target.at(price)
 
 
 def _repriced(problem: Problem, price: float) -> Problem:
@@ -287,7 +286,7 @@ def _least_worth_of_a_unit(problem: Problem, horizon: int) -> float:
     )
     lost = single._replace(
         constant=single.constant - double.constant,
-        terms=single.terms._replace(amount=single.terms.amount - double.terms.amount),
+        items=single.items._replace(amount=single.items.amount - double.items.amount),
         event_value=single.event_value - double.event_value,
     )
     return -lost.ceiling() / project.price

@@ -15,9 +15,9 @@ from milepay.advice.room import Room, promised_finishes
 from milepay.advice.sample import Sample
 from milepay.advice.search import Search
 from milepay.instances.arrays import Ints
-from milepay.instances.findings import open_ends, released, waits
+from milepay.instances.data.findings import open_ends, released, waits
+from milepay.instances.data.project import Project
 from milepay.instances.phrases import moment
-from milepay.instances.project import Project
 from milepay.proactive.given import problem_of
 from milepay.proactive.risk.buffering import Effort
 from milepay.proactive.risk.simulation import Simulator
@@ -96,7 +96,7 @@ class Questioner:
     def _search(self, project: Project) -> Search:
         self.effort.budget.charge(PARAMS.seconds_per_compiled * len(self.plan))
         problem = problem_of(project, self.problem.named(self.plan))
-        due = np.maximum(promised_finishes(problem, self.baseline), self.plan + problem.network.duration)
+        due = np.maximum(promised_finishes(problem, self.baseline), problem.network.finish(self.plan))
         sample = Sample(
             Simulator(problem, self.longest, self.plan),
             self.training,

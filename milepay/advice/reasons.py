@@ -10,12 +10,10 @@ import numpy as np
 
 from milepay.advice.shifted_cash import shifted_cash
 from milepay.instances.arrays import Ints
-from milepay.instances.credit import amount_text, funding, keeps_limit
-from milepay.instances.evaluation import CashFlow
-from milepay.instances.feasibility import timing_faults
-from milepay.instances.phrases import moment, periods
-from milepay.instances.problem import Problem
-from milepay.instances.result import Result
+from milepay.instances.compiled.feasibility import timing_faults
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.result import CashFlow, Result
+from milepay.instances.phrases import amount_text, moment, periods
 
 
 class Reasons:
@@ -49,9 +47,9 @@ class Reasons:
             return ""
         if fault := next(timing_faults(problem, without), None):
             return f"Keeps a constraint. Without this move: {fault}"
-        if keeps_limit(problem, without):
+        if problem.keeps_limit(without):
             return ""
-        peak = amount_text(funding(problem, without).peak)
+        peak = amount_text(problem.funding(without).peak)
         return f"Keeps the funding within the credit limit: without this move it peaks at {peak}."
 
     def _for_later(self, group: list[int]) -> Iterator[str]:

@@ -3,8 +3,8 @@
 import datetime
 from typing import Literal
 
-from milepay.instances.fields import Many
-from milepay.instances.record import Record
+from milepay.instances.data.fields import Many
+from milepay.instances.data.record import Record
 from milepay.proactive.risk.recorded import Overruns
 from milepay.proactive.risk.results import Stress
 

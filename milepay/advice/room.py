@@ -9,10 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from milepay.instances.arrays import Flags, Groups, Ints
-from milepay.instances.feasibility import is_feasible
-from milepay.instances.planned import pushed
-from milepay.instances.problem import Problem
-from milepay.instances.total_float import latest_starts
+from milepay.instances.compiled.feasibility import is_feasible
+from milepay.instances.compiled.problem import Problem
 from milepay.runtime.jit import inlined, kernel
 
 BEFORE, AFTER, GAP = range(3)  # the columns of ``Paper.links``
@@ -38,15 +36,14 @@ class Room:
     def __init__(self, problem: Problem, baseline: Ints, due: Ints) -> None:
         self.problem, self.baseline, self.due = problem, baseline, due
         network = problem.network
-        self.earliest = pushed(network, network.earliest_start)
-        self.latest = latest_starts(network, due)
+        self.earliest = network.earliest_starts(network.earliest_start)
+        self.latest = network.latest_starts(network.start_for(due))
         self._available, self._demand = network.scarce(problem.horizon)
         activity, resource = np.nonzero(self._demand)
         needs = Groups.by_key(
             activity, np.column_stack([resource, self._demand[activity, resource]]), network.size
         )
-        links = np.column_stack(network.links)
-        links = links[np.argsort(np.argsort(network.order)[network.links.after], kind="stable")]
+        links = np.column_stack(network.arcs.select(network.link_order))
         self._paper = Paper(
             baseline.copy(), baseline, self.earliest, network.duration, links, *needs, self._available.copy()
         )
@@ -111,7 +108,7 @@ class Room:
 
 def promised_finishes(problem: Problem, baseline: Ints) -> Ints:
     """The latest finish of each activity that keeps its constraints and what the baseline promises."""
-    contract, finishes = problem.contract, baseline + problem.network.duration
+    contract, finishes = problem.contract, problem.network.finish(baseline)
     times, due, last = np.arange(problem.horizon + 1), problem.network.latest_finish.copy(), finishes.max()
     for number, milestone in enumerate(contract.milestones):
         if milestone.deadline is not None:

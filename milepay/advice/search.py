@@ -15,7 +15,6 @@ from milepay.advice.params import PARAMS
 from milepay.advice.room import Room
 from milepay.advice.sample import Sample
 from milepay.instances.arrays import Ints
-from milepay.instances.credit import keeps_limit
 from milepay.proactive.risk.buffering import Effort
 
 
@@ -187,7 +186,7 @@ class Search:
     def _is_funded(self, plan: Ints) -> bool:
         if self.problem.credit_limit is not None:
             self.effort.budget.charge(PARAMS.seconds_per_funding)
-        return keeps_limit(self.problem, plan)
+        return self.problem.keeps_limit(plan)
 
 
 def _doubling(start: int, end: int) -> Iterator[int]:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from milepay.instances.arrays import Flags, Floats, Ints
-from milepay.instances.cash_table import day_numbers
-from milepay.instances.charges import Charges
-from milepay.instances.problem import Problem
-from milepay.instances.timeline import Moments
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.timeline import Moments
+from milepay.instances.money.cash_table import day_numbers
+from milepay.instances.money.charges import Charges
 
 
 class ShiftedCash(NamedTuple):

@@ -4,7 +4,7 @@ import numpy as np
 
 from milepay.advice.results import Shortfall
 from milepay.instances.arrays import Floats, Ints
-from milepay.instances.values import DISCOUNT
+from milepay.instances.money.items import DISCOUNT
 from milepay.proactive.risk.measurement import StressTest
 from milepay.proactive.risk.results import Stress
 
@@ -21,7 +21,7 @@ def shortfall(test: StressTest, plan: Ints, stress: Stress) -> Shortfall:
         if simulator.delay_cost.any():
             factors = simulator.values.tables[DISCOUNT, starts]
             delay_costs += (simulator.delay_cost * (starts - plan) * factors).sum()
-    finish, on_paper = np.concatenate(finishes), plan + test.problem.network.duration
+    finish, on_paper = np.concatenate(finishes), test.problem.network.finish(plan)
     periods = int(max(finish.max(), on_paper.max(), 0))
     overhead = np.cumsum([0, *-contract.present_values(contract.overhead(periods))])
     causes = {

@@ -84,7 +84,7 @@ def advise(
     """Find a few moves that still pay when the work overruns. Start here."""
     began = time.perf_counter()
     from milepay.advice.adviser import AdviceSettings, Adviser, NoPlan
-    from milepay.instances.result import check
+    from milepay.instances.checking import check
     from milepay.proactive.risk.recorded import fitted
     from milepay.reports.outputs import write
     from milepay.reports.text.advice import advice_text

@@ -18,7 +18,7 @@ def check(source: Source, schedule: Path | None, as_json: bool) -> None:
 
     SCHEDULE is a saved result, or a planner's file. Without it, the project's own planned dates are checked.
     """
-    from milepay.instances.result import check as check_schedule
+    from milepay.instances.checking import check as check_schedule
 
     project, starts = source.read(), given_schedule(source, schedule)
     with located(schedule or source.path):

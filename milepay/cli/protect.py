@@ -52,7 +52,7 @@ def protect(
     """
     with stop_on_signals() as stop:
         from milepay.hybrid.solving import Settings, solve_within
-        from milepay.instances.result import check
+        from milepay.instances.checking import check
         from milepay.proactive.risk.protect import protect_with
         from milepay.proactive.risk.protector import ProtectSettings
         from milepay.proactive.risk.recorded import fitted

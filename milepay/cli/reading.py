@@ -14,7 +14,7 @@ from click.core import ParameterSource
 from milepay.cli.running import key_values
 
 if TYPE_CHECKING:
-    from milepay.instances.project import Project
+    from milepay.instances.data.project import Project
 
 FILE = click.Path(path_type=Path)
 

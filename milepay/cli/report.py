@@ -23,7 +23,7 @@ from milepay.instances.errors import located
 
 if TYPE_CHECKING:
     from milepay.advice.results import Advice
-    from milepay.instances.result import Result
+    from milepay.instances.data.result import Result
 
 
 @click.command()

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from milepay.advice.cases.results import WhatIf
     from milepay.advice.price import Price
     from milepay.advice.results import Advice
-    from milepay.instances.project import Project
-    from milepay.instances.result import Result
+    from milepay.instances.data.project import Project
+    from milepay.instances.data.result import Result
     from milepay.proactive.flows.results import Flows
     from milepay.proactive.risk.results import Protection, Stress
 
@@ -86,7 +86,8 @@ def feasible_schedule(
     source: Source, project: Project, path: Path | None, *, any_funding: bool = False
 ) -> Result:
     """Read and value a schedule, or refuse it with all that it breaks."""
-    from milepay.instances.result import READ_AS_SAVED, Result, check, compile_for, describe
+    from milepay.instances.checking import READ_AS_SAVED, check, compile_for, describe
+    from milepay.instances.data.result import Result
     from milepay.proactive.given import feasible_starts
 
     schedule = given_schedule(source, path)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from milepay.instances.result import Progress
+    from milepay.instances.data.result import Progress
     from milepay.runtime.budget import Budget
 
 

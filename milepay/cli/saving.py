@@ -11,7 +11,7 @@ from milepay.cli.reading import FILE
 from milepay.cli.writing import give_notices
 
 if TYPE_CHECKING:
-    from milepay.instances.project import Project
+    from milepay.instances.data.project import Project
 
 project_file = click.option(
     "-o", "--output", type=FILE, help="The project file to write, .json or .xlsx. Without it, print JSON."

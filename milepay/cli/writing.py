@@ -12,8 +12,8 @@ from milepay.cli.reading import FILE, Source
 from milepay.instances.errors import InputError, located
 
 if TYPE_CHECKING:
-    from milepay.instances.project import Project
-    from milepay.instances.result import Result, Schedule
+    from milepay.instances.data.project import Project
+    from milepay.instances.data.result import Result, Schedule
 
 Writer = Callable[[Path], list[str] | None]  # it may return notes
 
@@ -72,7 +72,8 @@ def check_outputs(
 
 def checked_schedule(source: Source, project: Project, path: Path | None) -> Result:
     """Read a schedule as a result. A saved result keeps its bound while the project is unchanged."""
-    from milepay.instances.result import Result, check, up_to_date
+    from milepay.instances.checking import check, up_to_date
+    from milepay.instances.data.result import Result
 
     schedule = given_schedule(source, path)
     with located(path or source.path):

@@ -21,10 +21,11 @@ from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Choices, LinksBy, OutlineBy, Reading
 from milepay.formats.spelling import Spelling
 from milepay.instances.benchmark_contracts import RULES, with_benchmark_contract
+from milepay.instances.checking import READ_AS_SAVED, check, fingerprint_of
+from milepay.instances.data.makespan import with_makespan_contract
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import Result
 from milepay.instances.errors import InputError, located, suggestion
-from milepay.instances.makespan import with_makespan_contract
-from milepay.instances.project import Project
-from milepay.instances.result import READ_AS_SAVED, Result, check, fingerprint_of
 
 CONTRACTS = ("cost-plus", *RULES, "makespan")
 PROJECT_SUFFIXES = (".json", ".toml")

@@ -5,9 +5,9 @@ import textwrap
 from rich.cells import cell_len, set_cell_size
 
 from milepay.formats.reading import Reading
-from milepay.instances.parts import Activity, Link
+from milepay.instances.data.parts import Activity, Link
+from milepay.instances.data.project import Project
 from milepay.instances.phrases import count, printable
-from milepay.instances.project import Project
 
 FIRST_ROWS = 5
 WIDEST_CELL, WIDEST_LINE = 28, 110

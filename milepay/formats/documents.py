@@ -11,9 +11,9 @@ from milepay.formats.reading import Reading
 from milepay.formats.text import read_text
 from milepay.formats.toml_errors import toml_mistake
 from milepay.instances import limits
+from milepay.instances.data.project import FORMAT
+from milepay.instances.data.validation import refuse_above, refuse_oversize
 from milepay.instances.errors import InputError, listing
-from milepay.instances.project import FORMAT
-from milepay.instances.validation import refuse_above, refuse_oversize
 
 TOO_DEEP = f"is nested deeper than the limit of {limits.NESTING} levels. Check that it is the right file."
 KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+"""

@@ -8,9 +8,9 @@ from milepay.formats.documents import read_document
 from milepay.formats.reading import Reading
 from milepay.formats.spelling import Spelling
 from milepay.formats.typed_fields import typed
+from milepay.instances.data.project import FORMAT, Project
+from milepay.instances.data.result import Result
 from milepay.instances.errors import InputError, located
-from milepay.instances.project import FORMAT, Project
-from milepay.instances.result import Result
 
 
 def read_project(path: Path, reading: Reading) -> Project:

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 from milepay.formats.text import read_text
 from milepay.instances import limits
+from milepay.instances.data.project import Project
+from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError
-from milepay.instances.project import Project
-from milepay.instances.validation import refuse_above
 
 SUFFIXES = (".sm", ".mm", ".rcp")
 

@@ -10,10 +10,10 @@ from pydantic import Field
 
 from milepay.formats.languages.table import Language
 from milepay.formats.languages.vocabulary import Vocabulary
+from milepay.instances.data.project import Project
+from milepay.instances.data.record import Record
 from milepay.instances.errors import MOST_MISTAKES_SHOWN, InputError, listing, suggestion
 from milepay.instances.phrases import MINOR
-from milepay.instances.project import Project
-from milepay.instances.record import Record
 
 R = TypeVar("R", bound=Record)
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from milepay.formats.json_files import project_json
 from milepay.formats.output import replacing, write_text
+from milepay.instances.data.project import Project
 from milepay.instances.errors import InputError, located
-from milepay.instances.project import Project
 
 
 def write_project(path: str | PathLike[str], project: Project) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema
 
 from milepay.formats.output import write_text
-from milepay.instances.project import Project
+from milepay.instances.data.project import Project
 
 SCHEMA_FILE = Path(__file__).parents[1] / "project.schema.json"
 

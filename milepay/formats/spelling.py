@@ -11,8 +11,8 @@ from typing import Any, NoReturn, TypeVar, get_args
 from milepay.formats.languages.calendar_names import Kind, number_of
 from milepay.formats.reading import Reading
 from milepay.formats.spans import Span
+from milepay.instances.data.parts import Weekday
 from milepay.instances.errors import InputError
-from milepay.instances.parts import Weekday
 
 T = TypeVar("T")
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from milepay.formats.spelling import Spelling
+from milepay.instances.data.record import Location, place_of
 from milepay.instances.errors import InputError
-from milepay.instances.record import Location, place_of
 
 ACCRUALS = {"prorated": "spread", "uniform": "spread", "end": "finish"}  # as planning tools call them
 KINDS: dict[Callable[[Spelling, Any], Any], str] = {

@@ -19,10 +19,10 @@ from milepay.formats.primavera.write_back import P6XmlFile, XerFile
 from milepay.formats.reading import MOST_PLACES, Choices, Reading
 from milepay.formats.text import read_bytes, read_text
 from milepay.instances.arrays import Ints
+from milepay.instances.compiled.problem import Problem, compile_project
+from milepay.instances.data.project import Project
 from milepay.instances.errors import InputError, listing, located
 from milepay.instances.outcome import Outcome
-from milepay.instances.problem import Problem, compile_project
-from milepay.instances.project import Project
 
 READERS: dict[str, Callable[[Path, Reading], Plan]] = {".xer": read_xer, ".xml": read_xml, ".mpp": read_mpp}
 OTHER_DURATIONS = "The file keeps its durations, and the schedule has others. Change them by hand: {}."

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from milepay.instances.arrays import Floats, Ints
-from milepay.instances.problem import Problem
-from milepay.instances.values import AT_START, SPREAD, Values
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.money.items import AT_START, SPREAD
+from milepay.instances.money.values import Values
 
 ULPS = 8  # entries of a table that differ by no more units in the last place count as equal
 
@@ -21,21 +22,21 @@ class FreeStarts(NamedTuple):
 def allowed_starts(problem: Problem, starts: Ints) -> FreeStarts:
     """The time windows, narrowed so that work that has started stays, and a deadline that is met stays so."""
     network, contract, started = problem.network, problem.contract, problem.actuals.started
-    finishes, due = starts + network.duration, np.minimum(network.latest_finish, problem.horizon)
+    finishes, due = network.finish(starts), np.minimum(network.latest_finish, problem.horizon)
     for number, milestone in enumerate(contract.milestones):
         members, deadline = contract.members.group(number), contract.deadline(milestone)
         if deadline is not None and finishes[members].max() <= deadline:
             due[members] = np.minimum(due[members], deadline)
     return FreeStarts(
-        np.where(started, starts, network.earliest_start), np.where(started, starts, due - network.duration)
+        np.where(started, starts, network.earliest_start), np.where(started, starts, network.start_for(due))
     )
 
 
-def narrow_to_terms(free: FreeStarts, values: Values, starts: Ints, duration: Ints) -> None:
+def narrow_to_items(free: FreeStarts, values: Values, starts: Ints, duration: Ints) -> None:
     """Keep each amount of an activity within the flat stretch of its table: its month, if paid monthly."""
-    amount, table, reading = values.terms
-    activity, term = np.nonzero(amount * (free.first < free.last)[:, None])
-    row, how, periods = table[activity, term], reading[activity, term], duration[activity]
+    amount, table, reading = values.items
+    activity, item = np.nonzero(amount * (free.first < free.last)[:, None])
+    row, how, periods = table[activity, item], reading[activity, item], duration[activity]
     is_spread = (how == SPREAD) & (periods > 0)
     row = row + ((how == SPREAD) & ~is_spread)
     read_at = starts[activity] + np.where((how == AT_START) | is_spread, 0, periods)

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.heuristics.free_starts import FreeStarts, allowed_starts, narrow_to_events, narrow_to_terms
-from milepay.heuristics.generation import serial
-from milepay.heuristics.layout import Direction, lay_out
+from milepay.heuristics.decoding.generation import serial
+from milepay.heuristics.decoding.layout import Direction, lay_out
+from milepay.heuristics.free_starts import FreeStarts, allowed_starts, narrow_to_events, narrow_to_items
 from milepay.instances.arrays import Flags, Floats, Groups, Ints
-from milepay.instances.problem import Problem
-from milepay.instances.timeline import Moments
-from milepay.instances.values import tabulate
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.timeline import Moments
+from milepay.instances.money.values import tabulate
 from milepay.runtime.run import Run
 
 
@@ -51,7 +51,7 @@ def settled(problem: Problem, starts: Ints, *, keeps_cash: bool = False) -> Ints
     free = allowed_starts(problem, starts)
     tables = [problem.values, *([tabulate(problem.contract, problem.horizon, _by_day)] if keeps_cash else [])]
     for values in tables:
-        narrow_to_terms(free, values, starts, duration)
+        narrow_to_items(free, values, starts, duration)
     for values in tables:
         narrow_to_events(free, values, starts, duration, wanted, may_gain=not keeps_cash)
     if ((free.first == free.last) | (starts == wanted)).all():
@@ -120,13 +120,13 @@ class _Mover:
                 return trial
             so_far = np.pad(overloads.cumsum(axis=1), ((0, 0), (1, 0)))
             activity, resource = np.nonzero(network.demand * jumps[:, None])
-            first, last = trial[activity], (trial + network.duration)[activity]
+            first, last = trial[activity], network.finish(trial)[activity]
             jumps[activity[so_far[resource, last] > so_far[resource, first]]] = False
         return starts
 
     def _within_links(self, starts: Ints, planned: Ints, jumps: Flags) -> Ints:
         """The schedule after the jumps, without those that break a link. These are struck from ``jumps``."""
-        before, after, gap = self.network.links
+        before, after, gap = self.network.arcs
         trial, numbers = np.where(jumps, planned, starts), np.arange(len(gap))
         suspects = numbers[trial[after] < trial[before] + gap].tolist()
         if suspects:

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from milepay.models.branching import Tree
-from milepay.models.frontier import Frontier
-from milepay.models.learning.losses import Unsuited
-from milepay.models.probing import Probing
+from milepay.models.bounds.branching import Tree
+from milepay.models.bounds.probing import Probing
+from milepay.models.domains import Domains
+from milepay.models.lcg.losses import Unsuited
 from milepay.models.redundant import with_redundant
 
 
@@ -24,14 +24,14 @@ PARAMS = BoundingParams()
 class Bounding:
     """The relaxation begins a second time, with redundant resources, once the easy probes are done."""
 
-    def __init__(self, frontier: Frontier, plain_seconds: float = PARAMS.plain_seconds) -> None:
-        self.frontier, self._plain_seconds = frontier, plain_seconds
-        self._probing, self._can_probe = Probing(frontier), bool(frontier.graph.demand.size)
-        self._tree: Tree | None = Tree(frontier)
+    def __init__(self, domains: Domains, plain_seconds: float = PARAMS.plain_seconds) -> None:
+        self.domains, self._plain_seconds = domains, plain_seconds
+        self._probing, self._can_probe = Probing(domains), bool(domains.graph.demand.size)
+        self._tree: Tree | None = Tree(domains)
         self._is_plain, self._tree_seconds = self._can_probe, 0.0
 
     def step(self) -> bool:
-        budget = self.frontier.run.budget
+        budget = self.domains.run.budget
         if self._tree is None:
             return self._probe(PARAMS.patience_alone * budget.limit)
         if self._tree_seconds >= self._plain_seconds:
@@ -39,8 +39,8 @@ class Bounding:
             if self._probe(PARAMS.opening_seconds + PARAMS.patience * self._tree_seconds):
                 return True
             if self._is_plain:
-                resources = with_redundant(self.frontier.graph)
-                self._tree, self._is_plain = Tree(self.frontier, self._probing.too_soon, resources), False
+                resources = with_redundant(self.domains.graph)
+                self._tree, self._is_plain = Tree(self.domains, self._probing.too_soon, resources), False
         began = budget.used
         if not self._tree.step():
             self._tree = None

@@ -13,14 +13,14 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 
+from milepay.heuristics.annealing.funded_annealer import new_annealer
+from milepay.heuristics.decoding.layout import lay_out
 from milepay.heuristics.keeping_float import settled
-from milepay.heuristics.layout import lay_out
-from milepay.heuristics.search.funded_annealer import new_annealer
-from milepay.hybrid.proving import advance, new_prover
+from milepay.hybrid.clause_learning import advance, new_prover
+from milepay.instances.compiled.problem import Problem, compile_project
 from milepay.instances.generator import generate
-from milepay.instances.problem import Problem, compile_project
-from milepay.models.branching import Tree
-from milepay.models.frontier import Frontier
+from milepay.models.bounds.branching import Tree
+from milepay.models.bounds.opening import open_domains
 from milepay.runtime import jit, kernel_cache
 from milepay.runtime.budget import COMPILATION, Budget
 from milepay.runtime.run import Run
@@ -83,14 +83,14 @@ def _compile(group: str, features: list[str]) -> None:
     if group == "search":
         new_annealer(run, lay_out(run.problem)).step()
     elif group == "proof":
-        frontier = Frontier(run)
-        prover = new_prover(frontier)
+        domains = open_domains(run)
+        prover = new_prover(domains)
         prover.nogoods_kept = -1  # so that it also forgets
-        advance(frontier, prover)
+        advance(domains, prover)
     else:
-        undiscounted = compile_project(problem.project.replace(discount={"rate": 0}))
+        undiscounted = compile_project(project.replace(discount={"rate": 0}))
         settled(undiscounted, undiscounted.early_starts)
-        Tree(Frontier(run)).step()  # last, when the proof's process has left the frontier's kernels
+        Tree(open_domains(run)).step()  # last, when the proof's process has left the domains' kernels
 
 
 if __name__ == "__main__":

@@ -8,11 +8,10 @@ from typing import Any
 
 from pydantic import Field, model_serializer
 
+from milepay.hybrid.features import Feature
 from milepay.instances.errors import InputError, listing, located, suggestion
 from milepay.runtime.options import Options
 from milepay.runtime.run import Run
-
-WITH_MODES = "milepay.hybrid.modes.methods"
 
 
 class ProofOptions(Options):
@@ -37,8 +36,8 @@ class Method:
     module: str
     function: str
     options: str | None = None
-    seeks_credit_limit: bool = False  # the others only have their schedules checked against it
-    chooses_modes: bool = False  # by its namesake in ``WITH_MODES``; the others keep each activity's own
+    # Without support, a method keeps the own modes, and only has its schedules checked against a limit.
+    supports: Feature = Feature.NONE
     proves: bool = False  # then it takes the ``ProofOptions``
 
     def options_type(self) -> type[Options]:
@@ -50,17 +49,9 @@ class Method:
         function: Callable[..., None] = getattr(import_module(self.module), self.function)
         return partial(function, options=options) if self.options else function
 
-    def bind_with_modes(self, options: Options) -> Callable[[Run], None]:
-        module = import_module(WITH_MODES)
-        if self.chooses_modes:
-            return getattr(module, self.function)
-        return partial(module.in_own_modes, self.bind(options))
-
 
 def _ours(summary: str, function: str, *, proves: bool = False) -> Method:
-    return Method(
-        summary, "milepay.hybrid.auto", function, seeks_credit_limit=True, chooses_modes=True, proves=proves
-    )
+    return Method(summary, "milepay.hybrid.auto", function, supports=Feature.ALL, proves=proves)
 
 
 METHODS = {

@@ -6,23 +6,24 @@ import platform
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, wait
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from milepay import __version__
-from milepay.hybrid.confirming import confirm, refuse_modes, second_run, verdict
+from milepay.hybrid.confirming import confirm, is_confirmed, second_run
+from milepay.hybrid.features import Feature
 from milepay.hybrid.methods import Method, ProofOptions, choose
-from milepay.hybrid.shortfall import UNSOUGHT_LIMIT, with_least_funding
+from milepay.hybrid.verdict import result_of
+from milepay.instances.checking import compile_for, starts_of
+from milepay.instances.compiled.feasibility import faults
+from milepay.instances.compiled.horizon import is_provisional, widened
+from milepay.instances.data.project import Project
+from milepay.instances.data.record import Record
+from milepay.instances.data.result import Progress, Result, Schedule
 from milepay.instances.errors import InputError
-from milepay.instances.feasibility import faults
-from milepay.instances.horizon import is_provisional, widened
-from milepay.instances.modes import has_modes, needs_choice
-from milepay.instances.project import Project
-from milepay.instances.record import Record
-from milepay.instances.result import Progress, Result, Schedule, compile_for, describe, starts_of
 from milepay.runtime.budget import Budget
 from milepay.runtime.options import Options, Seconds, Seed
 from milepay.runtime.run import Run
@@ -34,6 +35,10 @@ GRACE_SECONDS = 0.5  # for a method to wind up once it is told to stop
 SECONDS_PER_ACTIVITY, SECONDS_PER_MILESTONE = 1e-4, 5e-4  # to turn the best schedule into a result
 SHARE_BEFORE_WIDENING = 0.25  # of the budget, to keep a credit limit within the default horizon
 LEAST_SECONDS = 0.7  # for the method, even where loading libraries used up a short limit
+UNSOUGHT_LIMIT = (
+    "This published method does not plan for a credit limit. Its schedules were checked against the limit, "
+    "and any that pass it were turned down. The method 'auto' searches within the limit."
+)
 
 
 class Settings(Record):
@@ -109,8 +114,7 @@ def solve_within(
 ) -> Result:
     """``solve`` on a budget that may already be running, as when it also paid for reading a file."""
     method, options = choose(settings.method, settings.options)
-    if confirms := isinstance(options, ProofOptions) and options.confirm:
-        refuse_modes(project)
+    confirms = isinstance(options, ProofOptions) and options.confirm
     problem = compile_for(project, start)
     run = Run(
         problem.in_modes({}),
@@ -127,7 +131,7 @@ def solve_within(
     _supervise(run, lambda: _work(run, method, options), stop)
     confirmed = _confirm(run, stop) if confirms else None
     with run.lock:
-        return _outcome(run).replace(
+        return result_of(run).replace(
             confirmed=confirmed,
             seconds=budget.seconds,
             history=run.history,
@@ -142,31 +146,34 @@ def solve_within(
 
 def _work(run: Run, method: Method, options: Options) -> None:
     """Run the method, and then supply what it left open: a bound, or the cause of infeasibility."""
-    project = run.problem.project
-    function = method.bind_with_modes(options) if needs_choice(project) else method.bind(options)
-    to_finish = SECONDS_PER_ACTIVITY * len(project.activities) + SECONDS_PER_MILESTONE * len(
-        project.milestones
+    problem, function = run.problem, method.bind(options)
+    unsupported = Feature.of(problem) & ~method.supports
+    if Feature.MODES in unsupported:
+        from milepay.hybrid.auto import in_own_modes
+
+        function = partial(in_own_modes, function)
+    to_finish = SECONDS_PER_ACTIVITY * problem.network.size + SECONDS_PER_MILESTONE * len(
+        problem.contract.milestones
     )
     run.budget.plan(to_finish=to_finish, at_least=LEAST_SECONDS)
-    if method.seeks_credit_limit and project.horizon is None and widened(run.problem):
+    if Feature.CREDIT_LIMIT in method.supports and not problem.has_stated_horizon and widened(problem):
         run.widen_at = run.budget.used + SHARE_BEFORE_WIDENING * run.budget.left
     while True:
         function(run)
         if run.bound == math.inf:
-            from milepay.models.frontier import Frontier
+            from milepay.models.bounds.opening import open_domains
 
-            Frontier(run)
+            open_domains(run)
         if not (_widen_for_credit(run) if run.is_short_of_credit else run.infeasible and _widen_horizon(run)):
             break
-    if project.terms.credit_limit is not None and not method.seeks_credit_limit:
+    if Feature.CREDIT_LIMIT in unsupported:
         run.notices.append(UNSOUGHT_LIMIT)
     if run.infeasible and run.is_short_of_credit:
-        from milepay.hybrid.funding import find_least_limit
+        from milepay.hybrid.deciding import find_least_limit
 
-        if not has_modes(project):  # its proof would hold for one choice of modes alone
-            find_least_limit(run, with_learning=method.function != "exact")
+        find_least_limit(run, learns_clauses=method.function != "exact")
     elif run.infeasible:
-        horizon = "" if project.horizon is None else ", the horizon"
+        horizon = ", the horizon" if problem.has_stated_horizon else ""
         run.conflict = [f"The time windows{horizon} and the capacities cannot all hold."]
         with surviving(run, "Naming the conflict"):
             from milepay.models.infeasibility import conflict
@@ -178,7 +185,7 @@ def _confirm(run: Run, stop: threading.Event) -> bool:
     second = second_run(run)
     if run.proven and not stop.is_set():
         _supervise(second, lambda: confirm(second), stop)
-    return verdict(run, second)
+    return is_confirmed(run, second)
 
 
 def _widen_horizon(run: Run) -> bool:
@@ -235,41 +242,9 @@ def _supervise(run: Run, work: Callable[[], None], stop: threading.Event) -> Non
     if stop.is_set() and not run.proven:
         for starts in run.problem.warm_starts if run.best is None else ():
             run.offer(starts)
-        if not has_modes(run.problem.project):
+        if not run.problem.has_choice:
             run.certify(run.problem.values.ceiling())
         run.notices.append("Stopped early. This is the best that was found by then.")
-
-
-def _outcome(run: Run) -> Result:
-    problem = run.problem
-    bound = run.bound if math.isfinite(run.bound) else None
-    least_makespan = round(-bound) if run.is_makespan and bound is not None else None
-    if run.best is None:
-        notices = [*problem.project.notices, *run.notices]
-        if not (run.conflict or run.is_short_of_credit):
-            notices.append(
-                "No schedule was found within the time windows and the horizon, and none was ruled out. "
-                "Use the method 'auto', with more time."
-            )
-        result = Result(
-            project=problem.project.name,
-            status="infeasible" if run.conflict else "unknown",
-            bound=bound,
-            makespan_bound=least_makespan,
-            horizon=problem.horizon,
-            faults=run.conflict,
-            notices=notices,
-        )
-        return with_least_funding(result, run) if run.is_short_of_credit else result
-    result = describe(run.best_problem, run.best)
-    return result.replace(
-        status="optimal" if run.proven else result.status,
-        prover=run.bound_by if run.proven else None,
-        bound=bound,
-        gap=None if bound is None or not run.npv else (bound - run.npv) / abs(run.npv),
-        makespan_bound=least_makespan,
-        notices=[*result.notices, *run.notices],
-    )
 
 
 def cores() -> int:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from milepay.instances.early_start import early_starts
+from milepay.instances.compiled.early_start import early_starts
+from milepay.instances.compiled.network import compile_network
+from milepay.instances.data.modes import in_mode
+from milepay.instances.data.parts import Activity, Discount, Milestone
+from milepay.instances.data.project import Project
+from milepay.instances.data.timeline import Timeline
 from milepay.instances.errors import InputError
-from milepay.instances.modes import in_mode
-from milepay.instances.network import compile_network
-from milepay.instances.parts import Activity, Discount, Milestone
-from milepay.instances.project import Project
-from milepay.instances.timeline import Timeline
 
 RATE = 0.01
 TOTAL_COST = 100
@@ -62,7 +62,7 @@ def with_benchmark_contract(project: Project, name: str, due_date: int | None = 
 def stages_by_finish(project: Project, count: int) -> Stages:
     """Cut the early-start schedule in file order into ``count`` equal spans of time."""
     network = compile_network(project, Timeline(project.discount, project.calendar))
-    finishes = (early_starts(network) + network.duration).tolist()
+    finishes = network.finish(early_starts(network)).tolist()
     deadlines = [max(finishes) * stage // count for stage in range(1, count + 1)]
     return Stages([sum(finish > deadline for deadline in deadlines) for finish in finishes], deadlines)
 

@@ -7,10 +7,10 @@ from pydantic import Field
 
 from milepay.instances import limits
 from milepay.instances.benchmark_contracts import staged_milestones, stages_by_finish
-from milepay.instances.fields import Share
-from milepay.instances.parts import Discount
-from milepay.instances.project import Project
-from milepay.instances.record import Record
+from milepay.instances.data.fields import Share
+from milepay.instances.data.parts import Discount
+from milepay.instances.data.project import Project
+from milepay.instances.data.record import Record
 
 LONGEST = 10
 MOST_UNITS = 10

@@ -5,9 +5,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from milepay.instances.arrays import Ints
-from milepay.instances.problem import Problem, compile_project
-from milepay.instances.project import Project
-from milepay.instances.result import ReachedMilestone, Result, starts_of
+from milepay.instances.checking import starts_of
+from milepay.instances.compiled.problem import Problem, compile_project
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import ReachedMilestone, Result
 
 
 class Stage(NamedTuple):
@@ -43,7 +44,7 @@ class Outcome:
 
     @property
     def finish(self) -> int:
-        return int((self.starts + self.problem.network.duration).max())
+        return int(self.problem.network.finish(self.starts).max())
 
     @cached_property
     def stages(self) -> list[Stage]:

@@ -1,6 +1,7 @@
 """Dates, counts and users' text, as every message and report writes them."""
 
 import datetime
+import math
 import re
 from collections.abc import Iterable
 
@@ -47,3 +48,10 @@ def progress_note(status: str, activities: int, done: int, in_progress: int) -> 
         f"{done:,} {'is' if done == 1 else 'are'} done and {in_progress:,} in progress. "
         "The NPV is the cash from then on, discounted to then."
     )
+
+
+def amount_text(amount: float) -> str:
+    """An amount of funding in cents, or to four digits if it is small. It is rounded up, so it suffices."""
+    decimals = max(2, 3 - math.floor(math.log10(amount))) if amount > 0 else 2
+    rounded = math.ceil(amount * 10**decimals * (1 - 1e-13)) / 10**decimals
+    return f"{rounded:,.{decimals}f}".removesuffix("." + "0" * decimals)

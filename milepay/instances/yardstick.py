@@ -1,46 +1,32 @@
 """A schedule beside the planner's plan and the progress so far, and what its reader must be told."""
 
-import datetime
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from milepay.instances.arrays import Flags, Ints
+from milepay.instances.compiled.feasibility import faults
+from milepay.instances.compiled.network import compile_network
+from milepay.instances.compiled.open_links import links_into_started
+from milepay.instances.compiled.planned import levelled
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.fields import HUNDREDTHS
+from milepay.instances.data.result import PlannedPlan
 from milepay.instances.errors import listing
-from milepay.instances.evaluation import npv
-from milepay.instances.feasibility import faults
-from milepay.instances.fields import HUNDREDTHS
-from milepay.instances.network import compile_network, start_gap
 from milepay.instances.phrases import moment, periods, progress_note
-from milepay.instances.planned import levelled
-from milepay.instances.problem import Problem
-from milepay.instances.record import Record
 
 MOST_SUSPECTS = 8  # overloaded resources that are levelled one by one, to find which delays the finish
 MOST_NAMED = 3
 
 
-class PlannedPlan(Record):
-    """The planner's own plan: its value, its finish, and how many constraints it breaks.
-
-    ``moved`` counts the activities that the result's schedule starts at another time.
-    """
-
-    npv: float
-    finish: int
-    finish_date: datetime.date | None = None
-    faults: int = 0
-    moved: int = 0
-
-
 def planned_plan(problem: Problem, schedule: Ints) -> PlannedPlan | None:
     if (starts := problem.planned_starts) is None:
         return None
-    finish = (starts + problem.network.duration).max(keepdims=True)
+    finish = problem.network.finish(starts).max(keepdims=True)
     days = problem.contract.project_finish(finish).days
     return PlannedPlan(
-        npv=npv(problem, starts),
+        npv=problem.npv(starts),
         finish=finish.item(),
         finish_date=None if days is None else days.item(),
         faults=sum(1 for _ in faults(problem, starts)),
@@ -62,7 +48,7 @@ def warnings(problem: Problem, starts: Ints, planned: PlannedPlan | None) -> Ite
             "finish seems to leave more to collect. Use 'equal-intervals' for instalments that are fixed."
         )
     if planned and planned.faults:
-        delay = int((starts + problem.network.duration).max()) - planned.finish
+        delay = int(problem.network.finish(starts).max()) - planned.finish
         if delay > 0 and (short := _limits_behind_delay(problem.own)):
             yield (
                 f"Resource limits put the finish {periods(delay, project.calendar is not None)} later than "
@@ -75,14 +61,14 @@ def _limits_behind_delay(problem: Problem) -> list[str]:
     """The resources that the planner's plan overloads, first the one that alone delays it most."""
     starts, network, now = problem.planned_starts, problem.network, problem.actuals.now
     assert starts is not None
-    end = min(int((starts + network.duration).max()), problem.horizon)
+    end = min(int(network.finish(starts).max()), problem.horizon)
     excess = np.maximum(network.load(starts, end) - network.available(end), 0)
     periods_of_excess = excess.sum(axis=1) / np.maximum(network.capacity, 1)
     suspects = [r for r in np.argsort(-periods_of_excess)[:MOST_SUSPECTS].tolist() if excess[r].any()]
 
     def finish_within(resource: int) -> int:
         alone = replace(network, demand=network.demand * (np.arange(len(network.capacity)) == resource))
-        return int((levelled(alone, starts, starts) + network.duration).max())
+        return int(network.finish(levelled(alone, starts, starts)).max())
 
     finishes = {resource: finish_within(resource) for resource in suspects}
     delaying = [resource for resource in suspects if finishes[resource] > end] or suspects
@@ -123,13 +109,10 @@ def progress_notices(problem: Problem) -> Iterator[str]:
 
 def _out_of_sequence(problem: Problem) -> Flags:
     """The started work that has broken a link, or that a link no longer binds to its predecessor."""
-    latest_start = problem.network.latest_finish - problem.network.duration
-    actuals, duration = problem.actuals, problem.network.duration.tolist()
-    number, broken = {name: i for i, name in enumerate(problem.ids)}, np.zeros_like(actuals.started)
-    for i in np.flatnonzero(actuals.started).tolist():
-        for link in problem.project.activities[i].after:
-            before = number[link.id]
-            gap = start_gap(link, duration[before], duration[i])
-            # Work that hands over in the middle of a day shares that day with its successor.
-            broken[i] |= actuals.start[i] + actuals.done[before] < latest_start[before] + gap
-    return broken
+    network, actuals = problem.network, problem.actuals
+    before, after, gap = links_into_started(problem.project, actuals).arcs(network.duration)
+    # Work that hands over in the middle of a day shares that day with its successor.
+    broken = (
+        actuals.start[after] + actuals.done[before] < network.start_for(network.latest_finish)[before] + gap
+    )
+    return np.isin(np.arange(network.size), after[broken])

@@ -17,7 +17,10 @@ UNITS = 2**40  # all of a project's cash, in and out, is scaled to so many
 
 
 class Block(NamedTuple):
-    """What a node adds to the rows from ``first_row`` on, at each time of its window. At the first, 0."""
+    """What a mode adds to the rows from ``first_row`` on, at each time of its window.
+
+    A node's only mode adds 0 at its first time, as that much is certain and is part of the ``room``.
+    """
 
     first_row: int
     cash: Ints  # time × row
@@ -33,28 +36,33 @@ class CashRows(NamedTuple):
 
 def cash_cells(graph: Graph, windows: Windows) -> int:
     """The size of the blocks, at most."""
-    return int((windows.last - windows.first + 1) @ np.diff(_spans(graph, windows)).ravel())
+    return int(np.maximum(windows.last - windows.first + 1, 0) @ np.diff(_spans(graph, windows)).ravel())
 
 
 def cash_rows(graph: Graph, windows: Windows, most_cells: int) -> CashRows:
     """The rows within some windows. Checkpoints are passed over as needed to keep within ``most_cells``."""
-    problem, table = graph.problem, graph.problem.cash
+    problem, table = graph.problem, graph.problem.modes.cash
     scale = UNITS / (table.turnover or 1.0)
     stride = max(1, math.ceil(cash_cells(graph, windows) / most_cells))
     checkpoints = np.arange(len(table.fixed))[::-stride][::-1]
     spare = (np.cumsum(table.fixed)[checkpoints] + problem.most_funding) * scale
     # A limit above all the cash there is cannot bind, and need not fit an integer.
     room = np.ceil(np.minimum(spare, 2 * UNITS)).astype(np.int64) + len(windows.first)
-    least, blocks = np.zeros_like(room), []
-    for node, (begin, end) in enumerate(np.searchsorted(checkpoints, _spans(graph, windows)).tolist()):
-        times = np.arange(windows.first[node], windows.last[node] + 1)
-        # After its span a node's cash no longer depends on its time, so one more column stands for the rest.
-        paid = table.paid_by(node, times, problem.network.duration, checkpoints[begin : end + 1])
-        cash = np.rint(paid * scale).astype(np.int64)
-        room[begin:end] += cash[0, : end - begin]
-        room[end:] += cash[0, end - begin :]
-        blocks.append(Block(begin, cash[:, : end - begin] - cash[0, : end - begin]))
-        least[begin:end] += blocks[-1].cash.min(axis=0)
+    least, blocks = np.zeros_like(room), [Block(0, np.zeros((0, 0), np.int64))] * len(windows.first)
+    spans = np.searchsorted(checkpoints, _spans(graph, windows)).tolist()
+    for modes in graph.open_modes(windows):
+        lowest = np.zeros((len(modes), len(room)), np.int64)
+        for mode, low in zip(modes, lowest, strict=True):
+            (begin, end), times = spans[mode], np.arange(windows.first[mode], windows.last[mode] + 1)
+            # After its span the cash no longer depends on the time, so one more column stands for the rest.
+            paid = table.paid_by(mode, times, problem.modes.network.duration, checkpoints[begin : end + 1])
+            cash = np.rint(paid * scale).astype(np.int64)
+            certain = cash[0] * (len(modes) == 1)
+            room[begin:end] += certain[: end - begin]
+            room[end:] += certain[end - begin :]
+            blocks[mode] = Block(begin, (cash - certain)[:, : end - begin])
+            low[begin:end] = blocks[mode].cash.min(axis=0)
+        least += lowest.min(axis=0)
     can_bind = room + least < 0
     row_of = np.append(0, np.cumsum(can_bind)).tolist()
     blocks = [Block(row_of[at], cash[:, can_bind[at : at + cash.shape[1]]]) for at, cash in blocks]
@@ -62,4 +70,12 @@ def cash_rows(graph: Graph, windows: Windows, most_cells: int) -> CashRows:
 
 
 def _spans(graph: Graph, windows: Windows) -> Ints:
-    return graph.problem.cash.spans(windows.first, windows.last, graph.problem.network.duration)
+    """For each mode, the checkpoints at which its cash is open. A choice of modes bears on all later ones."""
+    table, is_open = graph.problem.modes, windows.is_open
+    spans = table.cash.spans(
+        windows.first * is_open, windows.last * is_open, table.network.duration * is_open[: len(table)]
+    )
+    spans[np.add.reduceat(is_open, graph.first_mode, dtype=np.int64)[graph.node] > 1, 1] = len(
+        table.cash.fixed
+    )
+    return spans

@@ -6,13 +6,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from milepay.instances.arrays import Ints
+from milepay.instances.checking import compile_for, starts_of
+from milepay.instances.compiled.feasibility import faults, timing_faults
+from milepay.instances.compiled.horizon import holding
+from milepay.instances.compiled.planned import levelled
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import Result, Schedule
 from milepay.instances.errors import InputError, located
-from milepay.instances.feasibility import faults, timing_faults
-from milepay.instances.horizon import holding
-from milepay.instances.planned import levelled
-from milepay.instances.problem import Problem
-from milepay.instances.project import Project
-from milepay.instances.result import Result, Schedule, compile_for, starts_of
 
 Kind = Literal["planned", "early-start", "given"]
 

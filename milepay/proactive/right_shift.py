@@ -6,7 +6,6 @@ from pydantic import Field
 
 from milepay.heuristics.published.annealing import anneal
 from milepay.heuristics.published.options import AnnealingOptions
-from milepay.instances.credit import keeps_limit
 from milepay.proactive.flows.allocation import allocate
 from milepay.proactive.flows.network import FlowNetwork
 from milepay.proactive.flows.options import AllocationOptions
@@ -49,4 +48,4 @@ def right_shift(run: Run, options: RightShiftOptions) -> None:
 
         starts, proven = best_timing(problem, timing, starts, budget)
         run.offer(towards(problem, timing, forward, starts, budget))
-        run.notices.append(OVER_LIMIT if not keeps_limit(problem, starts) else BEST if proven else UNPROVEN)
+        run.notices.append(OVER_LIMIT if not problem.keeps_limit(starts) else BEST if proven else UNPROVEN)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from milepay.instances.parts import Activity
+from milepay.instances.data.parts import Activity
 
 DEEPEST = 12  # further parts of a code stay with their branch at this level
 

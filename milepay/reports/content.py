@@ -13,15 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from milepay.instances.arrays import Floats
-from milepay.instances.contract import Kind
+from milepay.instances.checking import describe, modes_of, starts_of
+from milepay.instances.compiled.feasibility import is_feasible
+from milepay.instances.compiled.network import compile_network
+from milepay.instances.compiled.total_float import critical_path, total_float
+from milepay.instances.data.fields import HUNDREDTHS
+from milepay.instances.data.result import Kind, ReachedMilestone, Result, Schedule
 from milepay.instances.errors import InputError, located
-from milepay.instances.evaluation import lowest_balance
-from milepay.instances.feasibility import is_feasible
-from milepay.instances.fields import HUNDREDTHS
-from milepay.instances.network import compile_network
+from milepay.instances.money.evaluation import lowest_balance
 from milepay.instances.outcome import Outcome
-from milepay.instances.result import ReachedMilestone, Result, Schedule, describe, modes_of, starts_of
-from milepay.instances.total_float import critical_path, total_float
 from milepay.reports.branches import Branch, branches_of
 from milepay.reports.text import wording
 

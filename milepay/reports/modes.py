@@ -1,7 +1,7 @@
 """The modes that a schedule chose, and what it spends of the non-renewable resources."""
 
-from milepay.instances.fields import HUNDREDTHS
-from milepay.instances.modes import consumed
+from milepay.instances.data.fields import HUNDREDTHS
+from milepay.instances.data.modes import consumed
 from milepay.reports.content import Report
 from milepay.reports.text.wording import Table
 

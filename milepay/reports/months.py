@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from milepay.instances import phrases
-from milepay.instances.charges import costs_by_rule
-from milepay.instances.evaluation import CashFlow, balances
-from milepay.instances.project import Project
-from milepay.instances.result import Result
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import CashFlow, Result
+from milepay.instances.money.charges import costs_by_rule
+from milepay.instances.money.evaluation import balances
 from milepay.reports.content import Report
 from milepay.reports.text.summary import aligned, shortened
 from milepay.reports.text.wording import Table

@@ -12,14 +12,15 @@ from typing import TYPE_CHECKING
 from milepay.formats.json_files import result_json
 from milepay.formats.mpxj.java import java_class
 from milepay.formats.output import replacing, try_writing_in
+from milepay.instances.checking import up_to_date
+from milepay.instances.data.result import Result, Schedule
 from milepay.instances.errors import InputError, located
 from milepay.instances.outcome import Outcome
-from milepay.instances.result import Result, Schedule, up_to_date
 from milepay.reports.content import Grouping, Report
 
 if TYPE_CHECKING:
     from milepay.advice.results import Advice
-    from milepay.instances.project import Project
+    from milepay.instances.data.project import Project
     from milepay.proactive.flows.results import Flows
     from milepay.proactive.risk.results import Protection, Stress
 

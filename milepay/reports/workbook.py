@@ -14,7 +14,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from milepay.advice.results import Advice
 from milepay.formats.cells import sheet_cell
-from milepay.instances.timeline import DAYS_PER_YEAR
+from milepay.instances.data.timeline import DAYS_PER_YEAR
 from milepay.reports.advice_tables import advice_figures, deadline_rows, move_rows, question_rows
 from milepay.reports.content import Report
 from milepay.reports.months import Row, by_month, month_name

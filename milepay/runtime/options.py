@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from milepay.instances.record import Record
+from milepay.instances.data.record import Record
 
 Seed = Annotated[int, Field(ge=0, lt=2**31)]
 Seconds = Annotated[float, Field(gt=0)]

@@ -4,18 +4,19 @@ import math
 import threading
 from collections.abc import Callable
 
+import numpy as np
+
 from milepay.instances.arrays import Ints
-from milepay.instances.credit import funding
-from milepay.instances.evaluation import npv
-from milepay.instances.feasibility import is_feasible, is_feasible_in_time
-from milepay.instances.makespan import is_makespan
-from milepay.instances.problem import Problem
-from milepay.instances.result import Progress, ProverName
+from milepay.instances.compiled.dominance import IMPOSSIBLE
+from milepay.instances.compiled.feasibility import is_feasible, is_feasible_in_time
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.result import Progress, ProverName
 from milepay.runtime.budget import Budget
 
 # Rounding may leave a bound below the NPV by this share of the tolerance, or by this many units in the
 # last place of the NPV, whichever is more.
 ROUNDING, ULPS = 0.01, 64
+TABLE_PRECISION = 1e-11  # relative, for an NPV that dwarfs the price and so the tolerance
 SAME_VALUE = 1e-6  # two NPVs that differ by this share of the tolerance differ by rounding alone
 
 
@@ -26,8 +27,9 @@ class Run:
 
     Until a schedule keeps the credit limit, the ``leanest`` is the one that passes it by least.
 
-    A schedule worth more than the bound shows a defect. The run then says so in a notice, and has no
-    bound from there on: it cannot tell which part was wrong, so it trusts none of them.
+    A schedule that is worth more than the bound shows a defect, and so does one that the value tables and
+    the evaluator disagree on. The run then says so in a notice, and has no bound from there on: it cannot
+    tell which part was wrong, so it trusts none of them.
     """
 
     def __init__(
@@ -59,7 +61,6 @@ class Run:
         self.notices: list[str] = []
         self.history: list[Progress] = []
         self.lock = threading.RLock()
-        self.is_makespan = is_makespan(problem.project)
         self._on_progress = on_progress
 
     @property
@@ -100,7 +101,8 @@ class Run:
         problem = in_modes or self.problem
         if not (is_feasible_in_time(problem, starts) and self._is_funded(problem, starts)):
             return False
-        value = npv(problem, starts)
+        value = problem.npv(starts)
+        self._check_tables(problem, starts, value)
         with self.lock:
             if value <= self.npv:
                 return False
@@ -108,12 +110,29 @@ class Run:
             self._record()
         return True
 
+    def offer_choice(self, choice: Ints, starts: Ints) -> bool:
+        """``offer``, given the number of each activity's mode."""
+        return self.offer(starts, self.problem.in_choice(choice))
+
+    def incumbent(self) -> tuple[Ints, Ints]:
+        """The useful modes and the starts of the best schedule, or else of the leanest, or else a guess."""
+        own = self.problem
+        with self.lock:
+            problem, starts = self.best_problem, self.best
+            if self.is_short_of_credit:
+                problem, starts = self.leanest_problem, self.leanest
+        choice = own.stand_ins[own.choice_of(problem)]
+        if (is_impossible := choice == IMPOSSIBLE).any():
+            first_useful = own.useful_modes[np.searchsorted(own.useful_modes, own.modes.first[:-1])]
+            choice = np.where(is_impossible, first_useful, choice)
+        return choice, problem.warm_starts[0] if starts is None else starts
+
     def prefer(self, starts: Ints, in_modes: Problem | None = None) -> bool:
         """Keep a schedule in place of the best if it is feasible, worth as much, and as well proven."""
         problem = in_modes or self.best_problem
         if not is_feasible(problem, starts):
             return False
-        value = npv(problem, starts)
+        value = problem.npv(starts)
         with self.lock:
             rounding = max(SAME_VALUE * self.problem.tolerance, ULPS * math.ulp(self.npv))
             if value < self.npv - rounding or (self.proven and self.bound - value > self.problem.tolerance):
@@ -126,7 +145,7 @@ class Run:
 
     def certify(self, bound: float, by: ProverName = "stage bound") -> None:
         """Record that no schedule is worth more than ``bound``; minus infinity if there is none."""
-        if self.is_makespan and math.isfinite(bound):  # a makespan is a whole number
+        if self.problem.is_makespan and math.isfinite(bound):  # a makespan is a whole number
             bound = float(math.floor(bound + self.problem.tolerance))
         with self.lock:
             if bound < self.bound and not self.bound_refuted:
@@ -152,7 +171,7 @@ class Run:
         """Whether a schedule keeps the credit limit. If not, it may be the leanest."""
         if self.problem.credit_limit is None:
             return True
-        peak = funding(problem, starts).peak
+        peak = problem.funding(starts).peak
         with self.lock:
             if problem.most_funding < peak < self.least_peak:
                 self.leanest, self.leanest_problem, self.least_peak = starts.copy(), problem, peak
@@ -165,12 +184,24 @@ class Run:
         if self.npv - self.bound <= max(ROUNDING * self.problem.tolerance, ULPS * math.ulp(self.npv)):
             self.bound = self.npv
             return
-        self.notices.append(
-            f"A schedule worth {self.npv:.12g} contradicts the bound {self.bound:.12g}. This is a defect in "
-            "milepay: please report it. The schedule is checked and stands, but has no bound and no proof."
-        )
-        self.bound, self.bound_refuted = math.inf, True
-        self.history = [progress.replace(bound=None) for progress in self.history]
+        self.void_proof(f"A schedule worth {self.npv:.12g} contradicts the bound {self.bound:.12g}.")
+
+    def _check_tables(self, problem: Problem, starts: Ints, value: float) -> None:
+        """Every bound and proof reads the value tables, so they must give the evaluator's NPV."""
+        tabled = self.problem.modes.npv(self.problem.choice_of(problem), starts)
+        if not math.isclose(tabled, value, rel_tol=TABLE_PRECISION, abs_tol=ROUNDING * problem.tolerance):
+            self.void_proof(f"A schedule worth {value:.12g} is worth {tabled:.12g} in the solvers' tables.")
+
+    def void_proof(self, defect: str) -> None:
+        """Give up the bound for good, and say why."""
+        with self.lock:
+            if not self.bound_refuted:
+                self.notices.append(
+                    f"{defect} This is a defect in milepay: please report it. "
+                    "The schedule is checked and stands, but has no bound and no proof."
+                )
+            self.bound, self.bound_refuted = math.inf, True
+            self.history = [progress.replace(bound=None) for progress in self.history]
 
     def _record(self) -> None:
         self._check_bound()

@@ -21,6 +21,7 @@ class Part:
     step: Callable[[], bool]
     share: Callable[[], float] = lambda: 1.0
     turn: float = 0.0  # the time that it has had, each step divided by its share at the time
+    is_done: bool = False
 
 
 def share_workers(run: Run, parts: Sequence[Part], until: Callable[[], bool] = lambda: False) -> None:
@@ -39,6 +40,7 @@ def share_workers(run: Run, parts: Sequence[Part], until: Callable[[], bool] = l
                 has_more = part.step()
             run.budget.charge(LEAST_STEP)
             part.turn += max(run.budget.used - began, LEAST_STEP) / (part.share() or 1)
+            part.is_done = not has_more
             if has_more:
                 with lock:
                     waiting.append(part)

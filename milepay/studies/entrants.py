@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from milepay.hybrid.methods import METHODS, choose
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import Schedule
 from milepay.instances.errors import InputError, listing
-from milepay.instances.project import Project
-from milepay.instances.result import Schedule
 
 OwnMethod = Callable[[Project, int], Schedule | None]
 Choice = str | OwnMethod

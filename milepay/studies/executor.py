@@ -9,8 +9,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from milepay.hybrid.solving import cores
+from milepay.instances.data.record import Record
 from milepay.instances.errors import InputError
-from milepay.instances.record import Record
 from milepay.studies.cluster import ClusterPool
 from milepay.studies.jobs import Job, Outcome
 from milepay.studies.local import Deliver, LocalPool

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from milepay.formats import networks, read
+from milepay.instances.data.project import Project
 from milepay.instances.errors import InputError
-from milepay.instances.project import Project
 
 Source = Project | str | PathLike[str]
 SUFFIXES = (*networks.SUFFIXES, ".json")

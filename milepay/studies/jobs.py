@@ -9,12 +9,13 @@ from typing import Any, Literal, NamedTuple
 
 from milepay import __version__
 from milepay.hybrid.solving import Settings, solve, solve_within
+from milepay.instances.checking import describe, modes_of, starts_of
+from milepay.instances.compiled.problem import Problem, compile_project
+from milepay.instances.data.project import Project
+from milepay.instances.data.record import Record
+from milepay.instances.data.result import Result, Status
 from milepay.instances.errors import InputError
 from milepay.instances.generator import generate
-from milepay.instances.problem import Problem, compile_project
-from milepay.instances.project import Project
-from milepay.instances.record import Record
-from milepay.instances.result import Result, Status, describe, modes_of, starts_of
 from milepay.studies.entrants import Entrant
 
 WARM_UP_WORK = 0.01

@@ -11,9 +11,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from milepay.hybrid.solving import Settings
+from milepay.instances.data.project import Project
+from milepay.instances.data.record import Record
 from milepay.instances.errors import InputError
-from milepay.instances.project import Project
-from milepay.instances.record import Record
 from milepay.studies.entrants import Choice, entrants
 from milepay.studies.executor import Executor
 from milepay.studies.instances import Source, find_instances, read_instances

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from milepay.formats.cells import csv_cell
 from milepay.formats.output import write_text
+from milepay.instances.data.record import Record
 from milepay.instances.errors import listing
-from milepay.instances.record import Record
 from milepay.studies.analysis import Key, compare, summarise
 from milepay.studies.entrants import Entrant
 from milepay.studies.jobs import Outcome

@@ -1,6 +1,6 @@
 """The rows of a study's tables. Gaps are shares, and what is not known is ``None``."""
 
-from milepay.instances.record import Record
+from milepay.instances.data.record import Record
 
 ALL_SETS = "(all)"
 

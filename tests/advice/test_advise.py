@@ -7,7 +7,7 @@ import pytest
 
 import milepay
 from milepay import Advice, InputError, Project, advise
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from tests.tiny import tiny_project
 
 QUICK = {"work_limit": 1}

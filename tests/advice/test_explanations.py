@@ -8,7 +8,7 @@ from milepay import advise
 from milepay.advice.answer import UNPAID, shares
 from milepay.advice.reasons import Reasons
 from milepay.advice.shifted_cash import shifted_cash
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.reports.text import advice as words
 from milepay.reports.text.wording import Money, beyond_range
 from tests.advice.test_advise import CERTAIN, LIFT, QUICK, job, project_of, staged

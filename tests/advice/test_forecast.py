@@ -3,8 +3,8 @@ import pytest
 
 from milepay.advice.room import Room, promised_finishes
 from milepay.advice.sample import Sample
-from milepay.instances.feasibility import is_feasible
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.feasibility import is_feasible
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.risk.disturbance import Disturbance
 from milepay.proactive.risk.simulation import Simulator
 from milepay.runtime.budget import Budget

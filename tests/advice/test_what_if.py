@@ -11,7 +11,7 @@ from milepay.advice.cases.changes import Variant, changed, variants
 from milepay.advice.cases.comparing import Plan, Trial, compared, share_bounds, share_plans
 from milepay.advice.cases.levers import levers
 from milepay.cli import milepay as command
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.reports.text.cases import what_if_text
 from tests.tiny import optimum, tiny_project
 

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 import milepay
 from milepay.cli import milepay as command
 from milepay.formats.examples.terms_template import terms_template
-from milepay.instances.charges import costs_by_rule
+from milepay.instances.money.charges import costs_by_rule
 from tests.formats.samples import SHEET, noted, read, refusal, saved
 
 AT_END = Path(__file__).parents[1] / "cases" / "plans" / "xer-accrual-at-end.xer"

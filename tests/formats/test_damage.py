@@ -16,7 +16,7 @@ from milepay.formats.saving import write_project
 from milepay.formats.sheets import lists
 from milepay.formats.sheets.files import open_grids
 from milepay.formats.spelling import Spelling
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from tests.formats.samples import (
     MS_PROJECT,
     RCP,

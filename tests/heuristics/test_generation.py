@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 
 from milepay import generate
-from milepay.heuristics.generation import serial
-from milepay.heuristics.layout import DURATION, RELEASE, lay_out
-from milepay.heuristics.scoring import overrun, worth
-from milepay.instances.evaluation import npv
-from milepay.instances.feasibility import is_feasible
-from milepay.instances.problem import compile_project
+from milepay.heuristics.decoding.generation import serial
+from milepay.heuristics.decoding.layout import DURATION, RELEASE, lay_out
+from milepay.heuristics.decoding.scoring import overrun, worth
+from milepay.instances.compiled.feasibility import is_feasible
+from milepay.instances.compiled.problem import compile_project
 from tests.tiny import tiny_project
 
 
@@ -41,5 +40,5 @@ def test_both_directions_give_schedules_that_are_feasible_unless_they_overrun():
             assert is_feasible(problem, starts) == (overrun(forward, starts) == 0)
             if is_feasible(problem, starts):
                 feasible += 1
-                assert worth(forward, problem.values, starts) == pytest.approx(npv(problem, starts))
+                assert worth(forward, problem.values, starts) == pytest.approx(problem.npv(starts))
     assert feasible > 100

@@ -7,9 +7,8 @@ import pytest
 
 import milepay
 from milepay.heuristics.keeping_float import settled
-from milepay.instances.evaluation import npv
-from milepay.instances.feasibility import is_feasible
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.feasibility import is_feasible
+from milepay.instances.compiled.problem import compile_project
 from tests.tiny import enumerated, table_values, tiny_project
 
 
@@ -110,7 +109,7 @@ def test_no_schedule_loses_value_and_no_single_move_is_left_in_an_optimum(planne
         for starts in [*draw.choices(schedules, k=3), best[-1]]:
             found = settled(problem, starts)
             assert is_feasible(problem, found), seed
-            assert npv(problem, found) >= npv(problem, starts) - noise, seed
+            assert problem.npv(found) >= problem.npv(starts) - noise, seed
             moved += (found != starts).any()
         if project.discount.rate:  # or else a deadline with no penalty may hold work back
             for other in best[(best != found).sum(axis=1) == 1]:

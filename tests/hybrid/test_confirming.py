@@ -7,7 +7,7 @@ import pytest
 import milepay
 from milepay.hybrid import confirming
 from milepay.hybrid.methods import choose
-from milepay.models.stage_bound import StageBound
+from milepay.models.bounds.stage_bound import StageBound
 from tests.tiny import optimum, tiny_project
 
 CONFIRM = {"options": {"confirm": True}, "work_limit": 30, "workers": 1}

@@ -9,12 +9,13 @@ import pytest
 
 import milepay
 from milepay import Project
-from milepay.hybrid.proving import CpSat, Proof
-from milepay.instances.problem import compile_project
-from milepay.models import cpsat
-from milepay.models.branching import Tree
-from milepay.models.frontier import Frontier
-from milepay.models.learning import prover
+from milepay.hybrid.clause_learning import Proof
+from milepay.hybrid.cp_sat import CpSat
+from milepay.instances.compiled.problem import compile_project
+from milepay.models.bounds.branching import Tree
+from milepay.models.bounds.opening import open_domains
+from milepay.models.cpsat import constraints
+from milepay.models.lcg import prover
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
 from tests.daybook import Daybook
@@ -108,11 +109,11 @@ def test_each_part_alone_keeps_every_better_schedule_and_closes_the_gap_that_the
     for seed, project, schedules, values, _, _ in binding:
         run = Run(problem := compile_project(project), Budget(60, counts_work=True))
         assert run.offer(schedules[values.argmin()]), seed
-        frontier = Frontier(run)
-        step, more = part(frontier).step, True
+        domains = open_domains(run)
+        step, more = part(domains).step, True
         for _ in range(25):
             better = schedules[values > run.cutoff + 1e-6 * problem.tolerance]
-            first, last = (times[: problem.network.size] for times in frontier.windows)
+            first, last = (times[: problem.network.size] for times in domains.windows)
             assert ((first <= better) & (better <= last)).all(), seed
             assert run.bound >= values.max() - 1e-6 * problem.tolerance, seed
             if run.proven or not more:
@@ -124,7 +125,7 @@ def test_each_part_alone_keeps_every_better_schedule_and_closes_the_gap_that_the
 
 def test_leaving_rows_out_to_save_memory_makes_no_answer_false(monkeypatch):
     monkeypatch.setattr(prover, "PARAMS", prover.PARAMS._replace(most_cash_cells=8))
-    monkeypatch.setattr(cpsat, "PARAMS", cpsat.PARAMS._replace(most_cash_cells=16))
+    monkeypatch.setattr(constraints, "PARAMS", constraints.PARAMS._replace(most_cash_cells=16))
     for seed, project, _, values, _, _ in [case for case in cases() if case.binds][:8]:
         result = milepay.solve(project, work_limit=0.1, workers=1)
         assert (result.npv is not None) == bool(len(values)), seed

@@ -8,9 +8,10 @@ import pytest
 
 import milepay
 from milepay.hybrid.bounding import Bounding
-from milepay.hybrid.proving import CpSat, Proof
-from milepay.models.branching import Tree
-from milepay.models.frontier import Frontier
+from milepay.hybrid.clause_learning import Proof
+from milepay.hybrid.cp_sat import CpSat
+from milepay.models.bounds.branching import Tree
+from milepay.models.bounds.opening import open_domains
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
 from tests.tiny import enumerated, optimum, table_values, tiny_project
@@ -63,8 +64,8 @@ def test_solve_proves_the_enumerated_optimum(kind, method):
             assert result.bound >= best - 1e-12 * project.price, seed
 
 
-def probing_at_once(frontier):
-    return Bounding(frontier, plain_seconds=0)
+def probing_at_once(domains):
+    return Bounding(domains, plain_seconds=0)
 
 
 @pytest.mark.parametrize("part", [Proof, Tree, probing_at_once, CpSat])
@@ -79,11 +80,11 @@ def test_each_part_alone_keeps_every_better_schedule_in_its_windows_and_under_it
         values = table_values(problem, schedules)
         run = Run(problem, Budget(60, counts_work=True))
         run.offer(schedules[np.argsort(values)[len(values) // 2]])
-        frontier = Frontier(run)
-        step, more = part(frontier).step, True
+        domains = open_domains(run)
+        step, more = part(domains).step, True
         for _ in range(100):
             better = schedules[values > run.cutoff + 1e-12 * project.price]
-            first, last = (times[: problem.network.size] for times in frontier.windows)
+            first, last = (times[: problem.network.size] for times in domains.windows)
             assert ((first <= better) & (better <= last)).all(), seed
             assert run.bound >= best - 1e-12 * project.price, seed
             if run.proven or not more:

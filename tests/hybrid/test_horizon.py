@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import milepay
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from tests.tiny import all_schedules, optimum, tiny_project
 
 CASE = Path(__file__).parents[1] / "cases" / "solver" / "default-horizon-infeasible.json"

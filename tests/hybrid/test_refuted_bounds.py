@@ -5,17 +5,17 @@ import math
 import pytest
 
 import milepay
-from milepay.instances.evaluation import npv
-from milepay.instances.problem import compile_project
-from milepay.models.cpsat import Valuation
-from milepay.models.stage_bound import StageBound
+from milepay.instances.compiled import problem as compiled
+from milepay.instances.compiled.problem import compile_project
+from milepay.models.bounds.stage_bound import StageBound
+from milepay.models.cpsat.objective import Objective
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
 
 
 def new_run():
     problem = compile_project(milepay.generate(12))
-    return Run(problem, Budget(60)), problem.early_starts, npv(problem, problem.early_starts)
+    return Run(problem, Budget(60)), problem.early_starts, problem.npv(problem.early_starts)
 
 
 @pytest.mark.parametrize("shortfall", [0.1, 1000, math.inf])
@@ -39,7 +39,7 @@ def test_a_bound_below_a_schedule_by_rounding_is_a_proof():
 
 
 @pytest.mark.parametrize(
-    ("method", "owner", "name"), [("auto", StageBound, "narrow"), ("exact", Valuation, "npv")]
+    ("method", "owner", "name"), [("auto", StageBound, "narrow"), ("exact", Objective, "money")]
 )
 def test_a_faulty_bound_does_not_make_a_result_optimal(monkeypatch, method, owner, name):
     run, _, value = new_run()
@@ -47,3 +47,18 @@ def test_a_faulty_bound_does_not_make_a_result_optimal(monkeypatch, method, owne
     result = milepay.solve(run.problem.project, method=method, work_limit=0.3, workers=1)
     assert (result.status, result.bound, result.gap) == ("feasible", None, None)
     assert any("defect" in notice for notice in result.notices)
+
+
+@pytest.mark.parametrize("error", [-1, 1])
+@pytest.mark.parametrize("options", [{}, {"confirm": True}])
+def test_tables_that_disagree_with_the_evaluator_void_the_proof(monkeypatch, error, options):
+    project, tabulate = milepay.generate(6), compiled.tabulate
+
+    def wrong(*given):
+        values = tabulate(*given)
+        return values._replace(constant=values.constant + error)
+
+    monkeypatch.setattr(compiled, "tabulate", wrong)
+    result = milepay.solve(project, options=options, work_limit=0.2, workers=1)
+    assert (result.status, result.bound, bool(result.confirmed)) == ("feasible", None, False)
+    assert sum("in the solvers' tables" in notice for notice in result.notices) == 1

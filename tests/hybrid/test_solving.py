@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import milepay
-from milepay.models import branching, cpsat
-from milepay.models.learning import prover
+from milepay.models.bounds import branching
+from milepay.models.cpsat import driver
+from milepay.models.lcg import prover
 from tests.tiny import tiny_project
 
 HARD = milepay.generate(80, tightness=0.7, margin=1, seed=1)
@@ -48,7 +49,7 @@ def test_a_stopped_run_returns_its_best_and_claims_no_proof(method):
 @pytest.mark.parametrize(
     ("method", "owner", "name"),
     [
-        ("exact", cpsat, "run_solver"),
+        ("exact", driver, "run_solver"),
         ("auto", branching.Relaxation, "improve"),
         ("auto", prover.Prover, "search"),
     ],
@@ -66,7 +67,7 @@ def test_a_part_that_fails_costs_a_notice_and_not_the_schedule(method, owner, na
 
 def test_cp_sat_timing_out_with_nothing_keeps_the_warm_start(monkeypatch):
     monkeypatch.setattr(
-        cpsat, "run_solver", lambda _, __, budget, *___: budget.stop() or cpsat.cp_model.UNKNOWN
+        driver, "run_solver", lambda _, __, budget, *___: budget.stop() or driver.cp_model.UNKNOWN
     )
     result = milepay.solve(milepay.generate(30, tightness=0.8, margin=1, seed=2), method="exact")
     assert result.status == "feasible" and result.npv > result.early_start_npv

@@ -7,8 +7,7 @@ import pytest
 
 import milepay
 from milepay import InputError, Project
-from milepay.instances.evaluation import npv
-from milepay.instances.feasibility import is_feasible
+from milepay.instances.compiled.feasibility import is_feasible
 from tests.tiny import as_it_ran, enumerated, table_values, tiny_project
 
 
@@ -131,7 +130,7 @@ def test_tables_and_check_agree_with_the_cash_of_the_same_work_without_a_status_
         project = tiny_project(seed, terms=True, changing_capacity=True, progress=True)
         problem, schedules = enumerated(project)
         for starts in schedules[:: max(1, len(schedules) // 3)]:
-            value, close = npv(problem, starts), 1e-9 * project.price
+            value, close = problem.npv(starts), 1e-9 * project.price
             assert is_feasible(problem, starts), seed
             assert table_values(problem, [starts])[0] == pytest.approx(value, abs=close), seed
             if all(a.cost and a.duration and as_it_ran(project, a).duration for a in project.activities):

@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 
 import milepay
-from milepay.instances.evaluation import npv
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from tests.tiny import table_values, tiny_project
 
 COSTS = 10 + 30 / 4
@@ -136,5 +135,5 @@ def test_the_value_tables_agree_with_the_evaluator_at_any_starts(seed):
     problem = compile_project(tiny_project(seed, windows=False, terms=True))
     latest = problem.horizon - problem.network.duration
     schedules = np.random.default_rng(seed).integers(0, latest + 1, (5, len(latest)))
-    values = [npv(problem, starts) for starts in schedules]
+    values = [problem.npv(starts) for starts in schedules]
     assert table_values(problem, schedules) == pytest.approx(values, abs=1e-3 * problem.tolerance)

@@ -4,7 +4,7 @@ import holidays
 import pytest
 
 from milepay import InputError, Project, check
-from milepay.instances.countries import code_mistake
+from milepay.instances.data.countries import code_mistake
 
 
 def one_day(country, start="2027-03-01"):

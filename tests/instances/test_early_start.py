@@ -1,8 +1,8 @@
 import pytest
 
+from milepay.instances.compiled.problem import compile_project
+from milepay.instances.data.project import Project
 from milepay.instances.errors import InputError
-from milepay.instances.problem import compile_project
-from milepay.instances.project import Project
 
 
 def test_many_resources_over_many_periods_are_refused_before_the_table_is_built():

@@ -4,8 +4,8 @@ import pytest
 
 import milepay
 from milepay.instances.arrays import ints
-from milepay.instances.feasibility import is_feasible
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.feasibility import is_feasible
+from milepay.instances.compiled.problem import compile_project
 from tests.tiny import all_schedules, tiny_project
 
 

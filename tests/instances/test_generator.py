@@ -1,8 +1,8 @@
 import pytest
 
 from milepay import InputError, generate
-from milepay.instances.feasibility import is_feasible
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.feasibility import is_feasible
+from milepay.instances.compiled.problem import compile_project
 
 
 def test_the_seed_alone_decides_the_project():

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import milepay
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from tests.tiny import table_values
 
 CASE = Path(__file__).parents[1] / "cases" / "solver" / "zero-duration-cost-date.json"

@@ -4,9 +4,8 @@ import pytest
 
 import milepay
 from milepay import InputError, Project
-from milepay.instances.dominance import IMPOSSIBLE, stand_ins
-from milepay.instances.mode_table import ModeTable
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.dominance import IMPOSSIBLE
+from milepay.instances.compiled.problem import compile_project
 
 QUICK = {"id": "quick", "duration": 2, "cost": 500, "demand": {"crew": 2, "fuel": 8}}
 
@@ -97,4 +96,4 @@ LOSING = [{"id": "end", "activities": ["dig"], "deadline": 0, "penalty": 5, "pen
     ],
 )
 def test_a_mode_is_dropped_only_where_that_can_lose_nothing(fields, expected):
-    assert stand_ins(ModeTable(compile_project(site(**fields))))[:2].tolist() == expected
+    assert compile_project(site(**fields)).stand_ins[:2].tolist() == expected

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 import milepay
-from milepay.instances.evaluation import npv
-from milepay.instances.problem import compile_project
-from milepay.instances.result import describe
+from milepay.instances.checking import describe
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.risk.simulation import Simulator
 from tests.daybook import Daybook
 from tests.tiny import enumerated, optimum, table_values, tiny_project
@@ -194,7 +193,7 @@ def test_under_other_durations_the_total_is_spread_over_the_real_days():
         outcomes = Simulator(problem, durations.max(axis=0), planned).run(planned, durations)
         for value, starts, real in zip(outcomes.npv, outcomes.starts, durations, strict=True):
             expected = pytest.approx(book_of(problem, starts, real).npv(), abs=problem.tolerance)
-            assert value == expected and npv(problem, starts, starts + real) == expected, seed
+            assert value == expected and problem.npv(starts, starts + real) == expected, seed
 
 
 def test_an_overrun_leaves_what_work_in_progress_has_spent_and_earned():
@@ -203,5 +202,5 @@ def test_an_overrun_leaves_what_work_in_progress_has_spent_and_earned():
     problem = compile_project(begun.replace(activities=[work], status_date=7))
     starts, longer = np.array([0]), np.array([[20]])
     # Three tenths of the cost are left, and the six tenths of the value that follow the first valuation.
-    assert npv(problem, starts) == npv(problem, starts, longer[0]) == pytest.approx(1200 - 300)
+    assert problem.npv(starts) == problem.npv(starts, longer[0]) == pytest.approx(1200 - 300)
     assert Simulator(problem, longer[0], starts).run(starts, longer).npv == pytest.approx([900])

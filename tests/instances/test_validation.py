@@ -4,7 +4,7 @@ import pytest
 
 from milepay import Activity, InputError, Project, example
 from milepay.instances import limits
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 
 
 def fields(activity=None, **changes):

@@ -1,24 +1,29 @@
 import pytest
 from ortools.sat.python import cp_model
 
-from milepay import example
-from milepay.instances.evaluation import npv
-from milepay.instances.problem import compile_project
-from milepay.models.cpsat import PARAMS, Valuation, new_solver
-from milepay.models.graph import build_graph, follow_links
+from milepay import example, solve
+from milepay.instances.compiled.problem import compile_project
+from milepay.models.cpsat.driver import new_solver
+from milepay.models.cpsat.model import Model
+from milepay.models.cpsat.params import PARAMS
+from milepay.models.graph import build_graph
+from tests.tiny_modes import tiny_with_modes
 
 
-@pytest.mark.parametrize("name", ["depot", "software"])
-def test_the_hint_is_complete_and_its_objective_lies_just_above_its_npv(name):
-    problem = compile_project(example(name))
+@pytest.mark.parametrize(
+    "project", [example("depot"), example("software"), tiny_with_modes(3, size=5, windows=False)]
+)
+def test_the_hint_is_complete_and_its_objective_lies_just_above_its_npv(project):
+    problem, result = compile_project(project), solve(project, work_limit=0.1, workers=1)
     graph = build_graph(problem)
-    windows = graph.open_windows()
-    follow_links(graph.links, windows)
-    valuation = Valuation(graph, windows, graph.times(problem.early_starts))
-    assert len(valuation.model.proto.solution_hint.vars) == len(valuation.model.proto.variables)
+    windows = graph.stated_windows()
+    graph.narrow(windows)
+    hint = problem.choice_of(problem.in_modes(result.modes or {})), problem.numbered(result.starts)
+    built = Model.of_npv(graph, windows, hint)
+    assert len(built.model.proto.solution_hint.vars) == len(built.model.proto.variables)
 
     solver = new_solver(0, 1)
     solver.parameters.fix_variables_to_their_hinted_value = True
-    assert solver.solve(valuation.model) == cp_model.OPTIMAL
-    excess = valuation.npv(solver.objective_value) - npv(problem, problem.early_starts)
-    assert 0 <= excess <= PARAMS.rounding * problem.tolerance
+    assert solver.solve(built.model) == cp_model.OPTIMAL
+    excess = built.objective.money(solver.objective_value) - result.npv
+    assert -1e-6 * problem.tolerance <= excess <= PARAMS.rounding * problem.tolerance

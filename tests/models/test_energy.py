@@ -3,9 +3,9 @@ from itertools import product
 import numpy as np
 
 from milepay import Activity, Milestone, Project, Resource
-from milepay.instances.problem import compile_project
-from milepay.models.energy import delay_events
-from milepay.models.graph import build_graph, follow_links
+from milepay.instances.compiled.problem import compile_project
+from milepay.models.bounds.energy import delay_events
+from milepay.models.graph import build_graph
 from milepay.models.redundant import Resources, with_rounded
 
 
@@ -13,8 +13,8 @@ def first_times_of_events(activities, milestones):
     resources = [Resource(id="crew", capacity=100)]
     project = Project(resources=resources, activities=activities, milestones=milestones, horizon=99)
     graph = build_graph(compile_project(project))
-    windows = graph.open_windows()
-    follow_links(graph.links, windows)
+    windows = graph.stated_windows()
+    graph.narrow(windows)
     rounded = with_rounded(Resources(graph.demand, graph.available), graph.problem.network.duration)
     assert delay_events(graph, rounded, windows)
     return windows.first[graph.activities :].tolist()

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import milepay
 from milepay import Activity, Milestone, Project, Resource
-from milepay.models import infeasibility
+from milepay.hybrid.cp_sat import CpSat
 
 CROWDED = Path(__file__).parents[1] / "cases" / "solver" / "slow-infeasible.json"
 
@@ -44,7 +44,7 @@ def test_a_conflict_over_a_resource_names_only_what_takes_part():
 
 def test_the_learning_search_proves_that_crowded_work_cannot_fit_before_cp_sat_is_asked(monkeypatch):
     asked = []
-    monkeypatch.setattr(infeasibility, "decide", lambda run, allowed: asked.append(allowed))
+    monkeypatch.setattr(CpSat, "step", lambda part: asked.append(part))
     result = milepay.solve(milepay.read(CROWDED), work_limit=2, workers=1)
     assert (result.status, asked) == ("infeasible", [])
     assert "the horizon (period 40), the capacity of 'r0'" in result.faults[0]

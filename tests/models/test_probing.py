@@ -4,10 +4,10 @@ from itertools import product
 
 import numpy as np
 
-from milepay.models.frontier import Frontier
+from milepay.models.bounds.opening import open_domains
+from milepay.models.bounds.probing import Probing
+from milepay.models.bounds.too_soon import TooSoon
 from milepay.models.graph import Windows
-from milepay.models.probing import Probing
-from milepay.models.too_soon import TooSoon
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
 from tests.tiny import enumerated, table_values, tiny_project
@@ -22,23 +22,21 @@ def frontiers(seeds):
             run.offer(schedules[values.argmin()])
             members, finishes = problem.values.members, schedules + problem.network.duration
             events = [finishes[:, members.group(e)].max(axis=1) for e in range(len(members.first) - 1)]
-            yield Frontier(run), np.column_stack(events), values
+            yield open_domains(run), np.column_stack(events), values
 
 
 def test_no_better_schedule_has_its_events_by_times_that_are_too_soon():
     refuted = 0
-    for frontier, events, values in frontiers(range(100)):
-        probing = Probing(frontier)
-        frontier.run.offer = lambda starts: False  # so that the cutoff stays low
-        probing.aim = frontier.windows.first
-        while not frontier.run.proven and probing.step():
+    for domains, events, values in frontiers(range(100)):
+        probing = Probing(domains)
+        domains.run.offer = lambda starts: False  # so that the cutoff stays low
+        probing.aim = domains.windows.first
+        while not domains.run.proven and probing.step():
             pass
-        better = np.unique(
-            events[values > frontier.run.cutoff + 1e-3 * frontier.run.problem.tolerance], axis=0
-        )
+        better = np.unique(events[values > domains.run.cutoff + 1e-3 * domains.run.problem.tolerance], axis=0)
         assert not any(map(probing.too_soon.covers, better))
-        assert (frontier.windows.first[frontier.graph.activities :] <= better).all()
-        refuted += probing.too_soon.covers(probing.aim[frontier.graph.activities :])
+        assert (domains.windows.first[domains.graph.activities :] <= better).all()
+        refuted += probing.too_soon.covers(probing.aim[domains.graph.activities :])
     assert refuted >= 5
 
 

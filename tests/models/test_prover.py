@@ -3,10 +3,10 @@
 import pytest
 
 import milepay
-from milepay.hybrid.proving import Proof
-from milepay.instances.problem import compile_project
-from milepay.models.frontier import Frontier
-from milepay.models.learning import prover
+from milepay.hybrid.clause_learning import Proof
+from milepay.instances.compiled.problem import compile_project
+from milepay.models.bounds.opening import open_domains
+from milepay.models.lcg import prover
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
 from tests.tiny import tiny_project
@@ -14,9 +14,8 @@ from tests.tiny import tiny_project
 
 def proven_from_file_order(project):
     run = Run(compile_project(project), Budget(60, counts_work=True))
-    if not run.offer(run.problem.early_starts):
-        return None
-    proof = Proof(Frontier(run))
+    assert run.offer(run.problem.early_starts)
+    proof = Proof(open_domains(run))
     while not run.budget.spent and proof.step():
         pass
     assert run.proven
@@ -24,10 +23,9 @@ def proven_from_file_order(project):
 
 
 def assert_agrees_with_cp_sat(project):
-    if (found := proven_from_file_order(project)) is not None:
-        exact = milepay.solve(project, method="exact", time_limit=60, workers=1)
-        assert exact.status == "optimal"
-        assert found == pytest.approx(exact.npv, abs=1e-6 * project.price)
+    exact = milepay.solve(project, method="exact", time_limit=60, workers=1)
+    assert exact.status == "optimal"
+    assert proven_from_file_order(project) == pytest.approx(exact.npv, abs=1e-6 * project.price)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 import milepay
-from milepay.hybrid.proving import advance, new_prover
-from milepay.instances.credit import funding
-from milepay.instances.problem import compile_project
-from milepay.models.frontier import Frontier
-from milepay.models.graph import Graph, build_graph, follow_links
-from milepay.models.learning.prover import Prover
+from milepay.hybrid.clause_learning import advance, new_prover
+from milepay.instances.compiled.problem import compile_project
+from milepay.models.bounds.opening import open_domains
+from milepay.models.graph import Graph, build_graph
+from milepay.models.lcg.prover import Prover
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
 from tests.tiny import enumerated, tiny_project
@@ -24,15 +23,15 @@ def paid_monthly(project, model, interval=5):
 
 def from_file_order(project):
     run = Run(compile_project(project), Budget(60, counts_work=True))
-    return Frontier(run) if run.offer(run.problem.early_starts) else None
+    return open_domains(run) if run.offer(run.problem.early_starts) else None
 
 
-def proven_by_learning_alone(frontier):
-    prover = new_prover(frontier)
-    while not prover.exhausted and not frontier.run.budget.spent:
-        advance(frontier, prover)
-    assert prover.exhausted or frontier.run.proven
-    return frontier.run.npv
+def proven_by_learning_alone(domains):
+    prover = new_prover(domains)
+    while not prover.exhausted and not domains.run.budget.spent:
+        advance(domains, prover)
+    assert prover.exhausted or domains.run.proven
+    return domains.run.npv
 
 
 def test_it_keeps_every_better_schedule_whatever_each_time_is_worth(monkeypatch):
@@ -48,8 +47,8 @@ def test_it_keeps_every_better_schedule_whatever_each_time_is_worth(monkeypatch)
         monkeypatch.setattr(Graph, "value", lambda _, node, a, b, tables=tables: tables[node, a : b + 1])
         times = np.array([graph.times(starts) for starts in schedules])
         values = problem.values.constant + tables[nodes, times].sum(axis=1)
-        windows, cutoff = graph.open_windows(), values.min() - unit / 2
-        follow_links(graph.links, windows)
+        windows, cutoff = graph.stated_windows(), values.min() - unit / 2
+        graph.narrow(windows)
         prover = Prover(graph, windows, np.array_split(nodes, 1 + seed % 3), cutoff, Budget(60))
         while not prover.exhausted:
             better, (first, last) = times[values > cutoff], prover.windows
@@ -64,10 +63,10 @@ def test_it_keeps_every_better_schedule_whatever_each_time_is_worth(monkeypatch)
     assert searched >= 100
 
 
-def assert_agrees_with_cp_sat(project, frontier):
+def assert_agrees_with_cp_sat(project, domains):
     exact = milepay.solve(project, method="exact", work_limit=60, workers=1)
     assert exact.status == "optimal"
-    assert proven_by_learning_alone(frontier) == pytest.approx(exact.npv, abs=frontier.run.problem.tolerance)
+    assert proven_by_learning_alone(domains) == pytest.approx(exact.npv, abs=domains.run.problem.tolerance)
 
 
 @pytest.mark.parametrize("size", [10, 13, 16, 20, 25])
@@ -79,10 +78,10 @@ def test_it_agrees_with_cp_sat_with_every_feature(size):
         )
         if seed % 4 == 1:
             problem = compile_project(project)
-            limit = funding(problem, problem.early_starts).peak
+            limit = problem.funding(problem.early_starts).peak
             project = project.replace(terms=project.terms.replace(credit_limit=limit))
-        if frontier := from_file_order(project):
-            assert_agrees_with_cp_sat(project, frontier)
+        if domains := from_file_order(project):
+            assert_agrees_with_cp_sat(project, domains)
             compared += 1
     assert compared >= 4
 

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 import milepay
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.models import redundant
 from milepay.models.graph import build_graph
 from tests.tiny import enumerated, tiny_project

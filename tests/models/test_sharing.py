@@ -3,10 +3,10 @@
 import pytest
 
 import milepay
-from milepay.hybrid.proving import Proof, Twins
-from milepay.instances.problem import compile_project
-from milepay.models.frontier import Frontier
-from milepay.models.learning import prover
+from milepay.hybrid.clause_learning import Proof, Twins
+from milepay.instances.compiled.problem import compile_project
+from milepay.models.bounds.opening import open_domains
+from milepay.models.lcg import prover
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
 
@@ -22,8 +22,8 @@ def test_twins_prove_the_confirmed_optimum(seed, monkeypatch):
     monkeypatch.setattr(prover, "receive", counting)
     run = Run(compile_project(project), Budget(60, counts_work=True))
     run.offer(run.problem.early_starts)
-    twins = Twins(frontier := Frontier(run))
-    proofs = [Proof(frontier, twins), Proof(frontier, twins, follows_best=True)]
+    twins = Twins(domains := open_domains(run))
+    proofs = [Proof(domains, twins), Proof(domains, twins, follows_best=True)]
     while all(proof.step() for proof in proofs):
         pass
     assert run.proven and sum(received)

@@ -1,8 +1,8 @@
 import pytest
 
 from milepay import Activity, Discount, Milestone, Project, Resource
-from milepay.instances.problem import compile_project
-from milepay.models.frontier import Frontier
+from milepay.instances.compiled.problem import compile_project
+from milepay.models.bounds.opening import open_domains
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
 
@@ -18,6 +18,6 @@ def test_one_machine_delays_the_milestone_and_pushes_cheap_work_early():
         milestones=[Milestone(id="done", activities=["1", "2", "4"], payment=100)],
     )
     run = Run(compile_project(project), Budget(1))
-    frontier = Frontier(run)
-    assert frontier.windows.first[-1] == 3
+    domains = open_domains(run)
+    assert domains.windows.first[-1] == 3
     assert run.bound == pytest.approx(100 / 1.1**3 - 1 - 2 / 1.1 - 4 / 1.1**2, abs=1e-5)

@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 
 from milepay import Project
-from milepay.instances.early_start import early_starts
-from milepay.instances.feasibility import is_feasible
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.early_start import early_starts
+from milepay.instances.compiled.feasibility import is_feasible
+from milepay.instances.compiled.problem import compile_project
 from tests.tiny import tiny_project
 
 # Klimek and Łebkowski (2013), tables 1 and 2: duration, demand, cost, delay cost, predecessors.

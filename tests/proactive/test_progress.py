@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import milepay
-from milepay.instances.evaluation import npv
 from milepay.proactive.given import problem_of
 from milepay.proactive.risk.disturbance import Disturbance
 from milepay.proactive.risk.simulation import Simulator
@@ -80,7 +79,7 @@ def test_a_scenario_is_a_feasible_schedule_of_the_project_with_those_durations_a
             # A replanned project spreads its money anew over the days that are past. An overrun does not.
             rules = [charges.rule for charges in (*problem.contract.charges, problem.contract.income)]
             is_spread = problem.actuals.in_progress.any() and any(rule.accrual == "spread" for rule in rules)
-            expected = npv(problem, starts, starts + lasted) if is_spread else ran.npv
+            expected = problem.npv(starts, starts + lasted) if is_spread else ran.npv
             assert value == pytest.approx(expected, abs=problem.tolerance / 1000), seed
 
 

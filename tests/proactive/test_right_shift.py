@@ -1,7 +1,7 @@
 import pytest
 
 import milepay
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.flows.options import NAMES
 from tests.proactive.plans import job, project_of
 

@@ -3,7 +3,7 @@
 from functools import cache
 
 from milepay import Project, advise, check
-from milepay.instances.result import Progress
+from milepay.instances.data.result import Progress
 from milepay.proactive.flows.results import Flows
 from milepay.proactive.risk.results import Protection, Stress
 

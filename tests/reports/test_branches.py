@@ -3,7 +3,7 @@ from click.testing import CliRunner
 
 import milepay
 from milepay.cli import milepay as command
-from milepay.instances.parts import Activity
+from milepay.instances.data.parts import Activity
 from milepay.reports.branches import branches_of
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from milepay import InputError, check
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.reports.content import Report
 from tests.reports.samples import YARD, YARD_GAINS, YARD_STARTS, yard
 from tests.tiny import tiny_project

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from milepay import example, write
-from milepay.instances.problem import compile_project
-from milepay.instances.result import check
+from milepay.instances.checking import check
+from milepay.instances.compiled.problem import compile_project
 from tests.reports.samples import (
     AWKWARD,
     DATED,

@@ -8,7 +8,7 @@ import time
 import pytest
 
 from milepay import bench, generate, what_if
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 
 pytest.importorskip("distributed")
 

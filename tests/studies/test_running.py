@@ -10,7 +10,7 @@ import pytest
 
 from milepay import InputError, bench, generate, solve
 from milepay.formats.json_files import project_json
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 
 
 def projects(count):

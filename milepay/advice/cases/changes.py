@@ -10,10 +10,10 @@ from milepay.advice.price import at_price
 from milepay.formats.reading import Reading
 from milepay.formats.spelling import SCALES, Spelling
 from milepay.formats.typed_fields import meant_field
+from milepay.instances.data.parts import Expense, Mode, Resource, Terms
+from milepay.instances.data.project import Project
+from milepay.instances.data.record import Record
 from milepay.instances.errors import InputError, listing, located, suggestion
-from milepay.instances.parts import Expense, Mode, Resource, Terms
-from milepay.instances.project import Project
-from milepay.instances.record import Record
 
 MOST_VALUES = 200  # of one key
 DEFAULT_STEPS = 4  # of a range that names no step

@@ -12,14 +12,12 @@ import numpy as np
 from milepay.advice.cases.changes import Variant
 from milepay.advice.cases.results import Case, Verdict
 from milepay.instances.arrays import Ints
-from milepay.instances.credit import funding
+from milepay.instances.compiled.feasibility import is_feasible
+from milepay.instances.compiled.horizon import holding
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import Status
 from milepay.instances.errors import InputError
-from milepay.instances.evaluation import npv
-from milepay.instances.feasibility import is_feasible
-from milepay.instances.horizon import holding
-from milepay.instances.problem import Problem
-from milepay.instances.project import Project
-from milepay.instances.result import Status
 
 
 class Plan(NamedTuple):
@@ -51,7 +49,7 @@ class Trial:
             problem, starts = self.problem.in_modes(plan.modes or {}), self.problem.numbered(plan.starts)
             problem = holding(problem, starts) if is_own else problem
             if is_feasible(problem, starts):
-                value = npv(problem, starts)
+                value = problem.npv(starts)
                 if self.best is None or value > self.best.npv + 1e-3 * problem.tolerance:
                     self.best = Valued(plan, problem, starts, value)
                     self.problem = replace(self.problem, horizon=problem.horizon)
@@ -115,9 +113,7 @@ def compared(trial: Trial, base: Trial) -> Case:
 
 
 def _peak_and_finish(valued: Valued) -> tuple[float, int]:
-    return funding(valued.problem, valued.starts).peak, int(
-        (valued.starts + valued.problem.network.duration).max()
-    )
+    return valued.problem.funding(valued.starts).peak, int(valued.problem.network.finish(valued.starts).max())
 
 
 def _gain_between_optima(trial: Trial, value: float, base: Trial, base_value: float) -> tuple[float, float]:

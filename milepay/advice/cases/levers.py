@@ -9,12 +9,12 @@ import numpy as np
 
 from milepay.advice.cases.changes import Variant, changed
 from milepay.instances.arrays import Ints
-from milepay.instances.credit import amount_text, funding
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.modes import has_modes
+from milepay.instances.data.parts import Activity, Resource
+from milepay.instances.data.project import Project
 from milepay.instances.errors import InputError
-from milepay.instances.modes import has_modes
-from milepay.instances.parts import Activity, Resource
-from milepay.instances.problem import Problem
-from milepay.instances.project import Project
+from milepay.instances.phrases import amount_text
 
 FUNDING_CURVE = "terms.credit_limit"
 
@@ -36,7 +36,7 @@ def levers(problem: Problem, starts: Ints) -> Iterator[Variant]:
     """The cases worth trying, given the best schedule. ``problem`` is in that schedule's modes."""
     project = problem.own.project
     yield from _crews(project, _binding(problem, starts))
-    if problem.modes:
+    if problem.chosen_modes:
         with suppress(InputError):  # some activity's own mode fits no capacity
             yield Variant("Without the other modes", changed(project, "activities.*.modes", "none"))
     yield from _deadlines(project)
@@ -49,13 +49,13 @@ def levers(problem: Problem, starts: Ints) -> Iterator[Variant]:
         yield Variant(
             "Half the retention", project.replace(terms=terms.replace(retention=terms.retention / 2))
         )
-    yield from _credit_limits(project, funding(problem, starts).peak)
+    yield from _credit_limits(project, problem.funding(starts).peak)
 
 
 def _binding(problem: Problem, starts: Ints) -> list[Resource]:
     """The resources that at some time have no room for one of their users, and those that limit the modes."""
     network, resources = problem.network, problem.own.project.resources
-    end = int((starts + network.duration).max())
+    end = int(network.finish(starts).max())
     load, available = network.load(starts, end), network.available(end)
     could_run_short = network.demand.sum(axis=0)[:, None] > available
     is_full = (load > 0) & (load + network.demand.max(axis=0)[:, None] > available) & could_run_short

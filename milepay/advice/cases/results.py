@@ -3,9 +3,9 @@
 import datetime
 from typing import Any, Literal
 
-from milepay.instances.fields import Many
-from milepay.instances.record import Record
-from milepay.instances.result import Status
+from milepay.instances.data.fields import Many
+from milepay.instances.data.record import Record
+from milepay.instances.data.result import Status
 
 Verdict = Literal["gain", "loss", "no change", "unclear", "no schedule"]
 

@@ -12,12 +12,12 @@ from milepay.advice.cases.comparing import Plan, Trial, compared, share_bounds, 
 from milepay.advice.cases.levers import levers
 from milepay.advice.cases.results import WhatIf
 from milepay.hybrid.solving import DEFAULT_TIME_LIMIT, Settings, solve_within
+from milepay.instances.compiled.horizon import is_provisional
+from milepay.instances.compiled.problem import compile_project
+from milepay.instances.data.makespan import is_makespan
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import Result
 from milepay.instances.errors import InputError, located
-from milepay.instances.horizon import is_provisional
-from milepay.instances.makespan import is_makespan
-from milepay.instances.problem import compile_project
-from milepay.instances.project import Project
-from milepay.instances.result import Result
 from milepay.studies.executor import Executor
 from milepay.studies.jobs import Job, Outcome
 

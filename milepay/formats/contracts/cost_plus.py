@@ -8,11 +8,11 @@ from pydantic import Field
 
 from milepay.instances import limits
 from milepay.instances.benchmark_contracts import Stages, staged_milestones, stages_by_finish
-from milepay.instances.fields import Share
-from milepay.instances.parts import Activity, Discount
-from milepay.instances.problem import compile_project
-from milepay.instances.project import Project
-from milepay.instances.record import Record
+from milepay.instances.compiled.problem import compile_project
+from milepay.instances.data.fields import Share
+from milepay.instances.data.parts import Activity, Discount
+from milepay.instances.data.project import Project
+from milepay.instances.data.record import Record
 
 RATE = 0.1
 PERIODS_PER_YEAR = 260  # without a calendar, a period is taken to be a working day
@@ -59,7 +59,7 @@ def _stages(project: Project, count: int) -> tuple[Stages, str]:
     starts, basis = problem.planned_starts, "the planner's plan"
     if starts is None:
         starts, basis = problem.early_starts, "the early-start schedule"
-    finishes = starts + problem.network.duration
+    finishes = problem.network.finish(starts)
     deadlines = [int(finishes.max()) * stage // count for stage in range(1, count + 1)]
     return Stages(np.searchsorted(deadlines, finishes).tolist(), deadlines), basis
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from milepay.instances.record import Location, Record, place_of
+from milepay.instances.data.record import Location, Record, place_of
 
 
 def take_misplaced(

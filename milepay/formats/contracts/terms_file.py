@@ -16,9 +16,19 @@ from milepay.formats.reading import Effect, Reading
 from milepay.formats.spans import Span
 from milepay.formats.spelling import Spelling
 from milepay.formats.typed_fields import typed
-from milepay.instances.errors import InputError
-from milepay.instances.fields import Day, Demand, FrozenDict, Id, Many, Money, Periods, Share, Units, When
-from milepay.instances.parts import (
+from milepay.instances.data.fields import (
+    Day,
+    Demand,
+    FrozenDict,
+    Id,
+    Many,
+    Money,
+    Periods,
+    Share,
+    Units,
+    When,
+)
+from milepay.instances.data.parts import (
     Accrual,
     Activity,
     Billing,
@@ -30,7 +40,8 @@ from milepay.instances.parts import (
     Resource,
     Terms,
 )
-from milepay.instances.record import Record
+from milepay.instances.data.record import Record
+from milepay.instances.errors import InputError
 
 
 def _as_list(given: Any) -> Any:

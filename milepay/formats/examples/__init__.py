@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from milepay.formats import read
+from milepay.instances.data.project import Project
 from milepay.instances.errors import InputError, suggestion
-from milepay.instances.project import Project
 
 EXAMPLES = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.json"))}
 

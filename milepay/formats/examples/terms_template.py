@@ -12,9 +12,9 @@ from typing import Any
 from milepay.formats import PLAN_READERS, read
 from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Choices, Reading
+from milepay.instances.compiled.problem import compile_project
+from milepay.instances.data.project import Project
 from milepay.instances.phrases import printable
-from milepay.instances.problem import compile_project
-from milepay.instances.project import Project
 
 MARGIN = 0.1  # on the plan's costs, for a first price
 STAND_IN_PRICE = 1_000_000
@@ -81,7 +81,7 @@ def _deadline(project: Project, plan: Plan) -> str:
         return f"{last_day}\tThe last day before the plan's 'Must finish by'."
     problem = compile_project(project)
     starts = problem.early_starts if problem.planned_starts is None else problem.planned_starts
-    periods, days = problem.contract.project_finish((starts + problem.network.duration).max(keepdims=True))
+    periods, days = problem.contract.project_finish(problem.network.finish(starts).max(keepdims=True))
     return f"{(periods if days is None else days).item()}\tFILL IN: the contract's date."
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from milepay.instances.record import Record
+from milepay.instances.data.record import Record
 
 Unit = Literal["minute", "hour", "day", "week", "month", "year"]
 LinkType = Literal["FS", "SS", "FF", "SF"]

@@ -22,13 +22,13 @@ from milepay.formats.plans.export import (
     shortened,
     with_crews_only,
 )
-from milepay.instances.charges import cost_rule
+from milepay.instances.data.fields import HUNDREDTHS
+from milepay.instances.data.parts import Weekday
+from milepay.instances.data.timeline import working_days
 from milepay.instances.errors import listing
-from milepay.instances.fields import HUNDREDTHS
+from milepay.instances.money.charges import cost_rule
 from milepay.instances.outcome import Outcome, Stage
-from milepay.instances.parts import Weekday
 from milepay.instances.phrases import printable
-from milepay.instances.timeline import working_days
 
 LINK_TYPES = {"FF": 0, "FS": 1, "SF": 2, "SS": 3}
 IN_DAYS, FIXED_DURATION, WORK_RESOURCE = 7, 1, 1

@@ -13,8 +13,8 @@ from milepay.formats.reading import Effect, Reading
 from milepay.formats.text import COMPOUND_FILE, read_bytes, read_text
 from milepay.formats.xml_guard import checked_root
 from milepay.instances import limits
+from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError, listing
-from milepay.instances.validation import refuse_above
 
 XML_READERS = {
     "Project": "org.mpxj.mspdi.MSPDIReader",

@@ -11,7 +11,7 @@ from milepay.formats.plans.periods import Periods, sound_calendar
 from milepay.formats.plans.plan import Plan, WorkCalendar
 from milepay.formats.plans.planning_tools import calendar_fields
 from milepay.formats.reading import Effect, Reading
-from milepay.instances.parts import Calendar
+from milepay.instances.data.parts import Calendar
 
 MOVED = "The plan moves whole to start on {}. Its constraints keep their dates."
 WEEKS_AHEAD = 520  # for how long a weekday that is worked only once is listed as a holiday

@@ -17,7 +17,7 @@ from milepay.formats.plans.stages import Stages
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.spans import Span
 from milepay.instances import limits
-from milepay.instances.validation import refuse_above
+from milepay.instances.data.validation import refuse_above
 
 DAILY_RATE = 0.002  # a higher rate was probably meant for a year
 MUST_FINISH = "'Must finish by {}' is dropped. A terms file can set a deadline or a horizon."

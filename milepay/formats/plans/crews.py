@@ -10,8 +10,8 @@ from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Effect, Reading
 from milepay.instances import limits
 from milepay.instances.arrays import Ints
-from milepay.instances.fields import HUNDREDTHS
-from milepay.instances.validation import refuse_above
+from milepay.instances.data.fields import HUNDREDTHS
+from milepay.instances.data.validation import refuse_above
 
 
 class Crews:

@@ -6,12 +6,12 @@ from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
+from milepay.instances.data.parts import Activity, Calendar
+from milepay.instances.data.project import Project
+from milepay.instances.data.timeline import Timeline
 from milepay.instances.errors import listing
 from milepay.instances.outcome import Outcome
-from milepay.instances.parts import Activity, Calendar
 from milepay.instances.phrases import printable
-from milepay.instances.project import Project
-from milepay.instances.timeline import Timeline
 
 HOURS_PER_DAY = 8
 SHIFTS = ((time(8), time(12)), (time(13), time(17)))

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from milepay.formats.plans.periods import Fields, Periods
 from milepay.formats.reading import Choices, Effect, Reading
-from milepay.instances import findings
+from milepay.instances.compiled.problem import compile_project
+from milepay.instances.data import findings
+from milepay.instances.data.parts import Activity
+from milepay.instances.data.project import Project
 from milepay.instances.errors import InputError, listing
-from milepay.instances.parts import Activity
-from milepay.instances.problem import compile_project
-from milepay.instances.project import Project
 
 WAITS = "Work that waits for no reason in the file keeps its planned start as its earliest"
 OPEN_ENDS = "Work with no successor is tied to the end of its branch"
@@ -77,7 +77,7 @@ def held(project: Project, moves: Mapping[str, int]) -> Project:
         if activity.id not in moves or problem.actuals.started[i]:
             return activity
         first = int(planned[i]) - moves[activity.id]
-        last = int(planned[i] + network.duration[i]) + moves[activity.id]
+        last = int(network.finish(planned[i], i)) + moves[activity.id]
         fields = {}
         if first > timeline.start_period(activity.earliest_start or 0):
             fields["earliest_start"] = periods.day(first) if project.calendar else first

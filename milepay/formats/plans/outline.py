@@ -7,8 +7,8 @@ from functools import cached_property
 from milepay.formats.plans.plan import Plan, Relation, Task
 from milepay.formats.reading import Effect, Reading
 from milepay.instances import limits
+from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError
-from milepay.instances.validation import refuse_above
 
 HALF_A_CENT = 0.005
 

@@ -14,10 +14,10 @@ from milepay.formats.reading import Effect, Reading
 from milepay.formats.spans import Span
 from milepay.formats.spelling import WEEKDAYS
 from milepay.instances import limits
-from milepay.instances.countries import code_mistake
+from milepay.instances.data.countries import code_mistake
+from milepay.instances.data.parts import Calendar, Discount
+from milepay.instances.data.timeline import Timeline
 from milepay.instances.errors import InputError
-from milepay.instances.parts import Calendar, Discount
-from milepay.instances.timeline import Timeline
 
 NOISE = 1e-4  # of a day: files keep durations to a few decimals
 NOON = 12

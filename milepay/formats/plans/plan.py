@@ -8,7 +8,7 @@ from statistics import multimode
 from typing import Any, Literal, NamedTuple
 
 from milepay.formats.spans import Span
-from milepay.instances.project import Project
+from milepay.instances.data.project import Project
 
 Edge = Literal["start", "finish"]
 Shifts = tuple[tuple[int, int], ...]  # each from and to, in minutes of the day

@@ -7,8 +7,8 @@ from statistics import mode
 
 from milepay.formats.plans.plan import STANDARD_SHIFTS, STANDARD_WEEK, Shifts, WorkCalendar
 from milepay.instances import limits
+from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError
-from milepay.instances.validation import refuse_above
 
 TIME = r"(\d\d?):(\d\d)(?::\d\d)?\s?([AaPp])?\.?\s?[Mm]?\.?"
 SHIFT = re.compile(rf"\(([sf])\|{TIME}\|[sf]\|{TIME}\)")

@@ -6,10 +6,10 @@ from typing import Any
 from milepay.formats.mpxj.java import java_class
 from milepay.formats.mpxj.ms_project_writer import NewPlan
 from milepay.formats.plans.export import MORNING, NO_CURRENCY, Bar, distinct_ids, left_out, shortened
-from milepay.instances.charges import cost_rule
+from milepay.instances.data.parts import Expense
 from milepay.instances.errors import listing
+from milepay.instances.money.charges import cost_rule
 from milepay.instances.outcome import Outcome
-from milepay.instances.parts import Expense
 from milepay.instances.phrases import printable
 
 ACCRUALS = {"start": "START", "spread": "PRORATED", "finish": "END"}

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 from milepay.formats.xml_guard import checked_root
 from milepay.instances import limits
+from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError, located
-from milepay.instances.validation import refuse_above
 
 
 def checked_parts(content: bytes) -> dict[str, bytes]:

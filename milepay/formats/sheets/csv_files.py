@@ -14,8 +14,8 @@ from milepay.formats.reading import Reading
 from milepay.formats.sheets.grids import HEAD_ROWS, Grid, Row, filled
 from milepay.formats.text import read_bytes, read_text
 from milepay.instances import limits
+from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError
-from milepay.instances.validation import refuse_above
 
 DELIMITERS = ",;\t|"
 KEPT_SPACE = "\ufdd0"  # no character: it stands in for a space that the csv module would skip

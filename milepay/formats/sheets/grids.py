@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from milepay.instances import limits
-from milepay.instances.validation import refuse_above
+from milepay.instances.data.validation import refuse_above
 
 HEAD_ROWS = 30  # how far down a header is looked for
 SHEET_ROWS = 1_048_576

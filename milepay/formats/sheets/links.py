@@ -18,8 +18,8 @@ from milepay.formats.sheets.tables import Table, text_of
 from milepay.formats.spans import Span
 from milepay.formats.spelling import Spelling
 from milepay.instances import limits
+from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError, listing
-from milepay.instances.validation import refuse_above
 
 GHENT_HEADERS = {"baselineend", "resourcedemand", "costhour"}
 FEWEST_ROWS_CUT = 3  # so many missing rows are no slip of the hand

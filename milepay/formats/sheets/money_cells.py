@@ -10,8 +10,8 @@ from milepay.formats.sheets.grids import Row
 from milepay.formats.sheets.tables import Table, text_of
 from milepay.formats.spelling import Spelling
 from milepay.formats.typed_fields import READERS
+from milepay.instances.data.parts import Activity, Expense, Release
 from milepay.instances.errors import InputError
-from milepay.instances.parts import Activity, Expense, Release
 
 EXPENSE = re.compile(
     rf"(?is)(?:(?P<name>{lists.QUOTED}|[^:]*+):)?(?P<amount>.+?)(?:\s(?P<accrual>start|spread|finish))?"

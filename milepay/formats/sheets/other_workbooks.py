@@ -17,7 +17,7 @@ from milepay.formats.sheets import grids
 from milepay.formats.sheets.archives import as_workbook
 from milepay.formats.sheets.grids import Grid, Merge, Row, Structure, Unsaved
 from milepay.instances import limits
-from milepay.instances.validation import refuse_above
+from milepay.instances.data.validation import refuse_above
 
 XLSB_ROW, XLSB_VALUES, XLSB_MERGE = 0, range(2, 12), 176  # types of record
 

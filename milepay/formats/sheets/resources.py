@@ -18,8 +18,8 @@ from milepay.formats.sheets.lists import Names
 from milepay.formats.sheets.tables import Table, letters, not_negative, text_of
 from milepay.formats.spelling import Spelling
 from milepay.instances import limits
+from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError
-from milepay.instances.validation import refuse_above
 
 KEYED_PERCENT = re.compile(r"(\d+):([\d.,]+)")  # GanttProject's 0:50.00
 QUANTITY = re.compile(r"[\d.,]+ ?[^\d.,%\s]|[^\d-].*\d")  # of a material or of money: 50 m3, $200

@@ -11,8 +11,8 @@ from milepay.formats.sheets.grids import Grid, Row, Unsaved
 from milepay.formats.sheets.header_rows import HeaderSearch
 from milepay.formats.sheets.headers import Headers, names_of
 from milepay.instances import limits
+from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError, listing, suggestion
-from milepay.instances.validation import refuse_above
 
 SAMPLE_ROWS = 200  # the filled cells by which a column is judged
 FEWEST_DAYS = 5  # columns, for a grid of days

@@ -15,9 +15,9 @@ from milepay.formats.sheets import guide, money_cells
 from milepay.formats.sheets.lists import Names, quoted
 from milepay.formats.sheets.tables import letters, text_of
 from milepay.formats.spelling import SERIAL_DAYS
+from milepay.instances.data.parts import Link
+from milepay.instances.data.project import Project
 from milepay.instances.errors import InputError
-from milepay.instances.parts import Link
-from milepay.instances.project import Project
 
 LONGEST_CELL = 32_767
 NARROWEST_COLUMN, WIDEST_COLUMN = 10, 90

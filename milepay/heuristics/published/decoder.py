@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from milepay.heuristics.layout import DUE, lay_out
+from milepay.heuristics.decoding.layout import DUE, lay_out
 from milepay.heuristics.published.calling import specialised
 from milepay.heuristics.published.justification import justify
 from milepay.heuristics.published.memory import Memory
@@ -26,8 +26,8 @@ from milepay.heuristics.published.workspace import (
     Workspace,
 )
 from milepay.instances.arrays import Ints, ints
-from milepay.instances.network import FOREVER
-from milepay.instances.problem import Problem
+from milepay.instances.compiled.network import FOREVER
+from milepay.instances.compiled.problem import Problem
 from milepay.runtime.run import Run
 
 SHIFTS = {"none": NO_SHIFTS, "once": ONCE, "repeated": REPEATED}

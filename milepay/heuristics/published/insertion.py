@@ -9,7 +9,7 @@ from milepay.heuristics.published.lists import BY_RANK, Lists, complete
 from milepay.heuristics.published.options import InsertionOptions
 from milepay.heuristics.published.rules import ranks
 from milepay.instances.arrays import Ints
-from milepay.instances.network import Network
+from milepay.instances.compiled.network import Network
 from milepay.runtime.run import Run
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from milepay.heuristics.published.params import PARAMS
 from milepay.heuristics.random_numbers import Stream, below, stream
 from milepay.instances.arrays import Groups, Ints
-from milepay.instances.network import Network
+from milepay.instances.compiled.network import Network
 from milepay.runtime.jit import inlined, kernel
 
 BY_RANK, BIASED, AT_RANDOM = range(3)
@@ -31,7 +31,7 @@ class Lists(NamedTuple):
 
     @classmethod
     def of(cls, network: Network, rank: Ints, seed: int) -> "Lists":
-        (before, after, _), size = network.links, network.size
+        (before, after, _), size = network.arcs, network.size
         groups = Groups.by_key(after, before, size), Groups.by_key(before, after, size)
         return cls(*groups, rank, stream(seed), *np.zeros((3, size), np.int64))
 

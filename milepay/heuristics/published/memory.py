@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.heuristics.generation import ready_time
-from milepay.heuristics.layout import DURATION, Direction
+from milepay.heuristics.decoding.generation import ready_time
+from milepay.heuristics.decoding.layout import DURATION, Direction
 from milepay.instances.arrays import Floats, Ints
 from milepay.runtime.jit import inlined
 

@@ -4,8 +4,8 @@ Time moves from one decision point to the next. At each, every eligible activity
 in the order of the list. The schedule keeps the links, the releases and the capacities.
 """
 
-from milepay.heuristics.generation import copy, first_fit, occupy, ready_time
-from milepay.heuristics.layout import FIRST_LINK, OTHER, Direction, Words
+from milepay.heuristics.decoding.generation import copy, first_fit, occupy, ready_time
+from milepay.heuristics.decoding.layout import FIRST_LINK, OTHER, Direction, Words
 from milepay.instances.arrays import Ints
 from milepay.runtime.jit import inlined, kernel
 

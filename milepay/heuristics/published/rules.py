@@ -4,8 +4,8 @@ import numpy as np
 
 from milepay.heuristics.published.options import Rule
 from milepay.instances.arrays import Ints, ints
-from milepay.instances.network import Network
-from milepay.instances.problem import Problem
+from milepay.instances.compiled.network import Network
+from milepay.instances.compiled.problem import Problem
 
 
 def ranks(problem: Problem, rule: Rule, seed: int) -> Ints:
@@ -20,7 +20,7 @@ def ranks(problem: Problem, rule: Rule, seed: int) -> Ints:
         case "R1":
             keys = [_latest_starts(problem)]
         case "R2":
-            keys = [_latest_starts(problem) + network.duration]
+            keys = [network.finish(_latest_starts(problem))]
         case "R3":
             keys = [-_total_from(network, np.ones_like(network.duration))]
         case "R4":
@@ -34,7 +34,7 @@ def ranks(problem: Problem, rule: Rule, seed: int) -> Ints:
 
 def deadlines(problem: Problem) -> Ints:
     """When each event of the value tables is due: the horizon at the latest, the finish with the last."""
-    given = map(problem.contract.deadline, problem.project.milestones)
+    given = map(problem.contract.deadline, problem.contract.milestones)
     due = [problem.horizon if period is None else min(max(period, 0), problem.horizon) for period in given]
     finish = max(due, default=problem.horizon)
     return ints([*due, finish][: len(problem.values.event_value)])
@@ -51,11 +51,7 @@ def _least_of_events(problem: Problem, by_event: Ints) -> Ints:
 def _latest_starts(problem: Problem) -> Ints:
     network = problem.network
     finish = np.minimum(network.latest_finish, _least_of_events(problem, deadlines(problem)))
-    latest = (finish - network.duration).tolist()
-    for activity in network.order[::-1].tolist():
-        for before, gap in network.predecessors[activity]:
-            latest[before] = min(latest[before], latest[activity] - gap)
-    return ints(latest)
+    return network.latest_starts(network.start_for(finish))
 
 
 def _total_from(network: Network, weights: Ints) -> Ints:

@@ -9,8 +9,8 @@ targets. ``space.progress`` says where a paused call goes on.
 
 import numpy as np
 
-from milepay.heuristics.generation import clear, copy, mirror, serial
-from milepay.heuristics.layout import RELEASE, Direction, Words
+from milepay.heuristics.decoding.generation import clear, copy, mirror, serial
+from milepay.heuristics.decoding.layout import RELEASE, Direction, Words
 from milepay.heuristics.published.memory import Memory, moved_span, survives
 from milepay.heuristics.published.parallel import parallel
 from milepay.heuristics.published.workspace import (

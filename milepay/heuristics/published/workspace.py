@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.heuristics.layout import DURATION, RELEASE, Direction, Words
-from milepay.heuristics.scoring import overrun, worth
+from milepay.heuristics.decoding.layout import DURATION, RELEASE, Direction, Words
+from milepay.heuristics.decoding.scoring import overrun, worth
 from milepay.instances.arrays import Floats, Groups, Ints
-from milepay.instances.values import Values
+from milepay.instances.money.values import Values
 from milepay.runtime.jit import inlined
 
 NO_SHIFTS, ONCE, REPEATED = range(3)

@@ -1,7 +1,7 @@
 """``flows``: who hands which resources to whom."""
 
-from milepay.instances.project import Project
-from milepay.instances.result import Schedule
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import Schedule
 from milepay.proactive.flows.allocation import allocate
 from milepay.proactive.flows.description import describe_flows
 from milepay.proactive.flows.network import FlowNetwork

@@ -1,7 +1,7 @@
 """An allocation in the project's own names and units."""
 
-from milepay.instances.fields import HUNDREDTHS
-from milepay.instances.network import FOREVER
+from milepay.instances.compiled.network import FOREVER
+from milepay.instances.data.fields import HUNDREDTHS
 from milepay.proactive.flows.allocation import Allocation
 from milepay.proactive.flows.nodes import Nodes
 from milepay.proactive.flows.results import FlowNode, Flows, HandOver

@@ -6,7 +6,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from milepay.instances.arrays import Ints, ints
-from milepay.models.cpsat import new_solver, run_solver
+from milepay.models.cpsat.driver import new_solver, run_solver
 from milepay.proactive.flows.transport import Transport, open_arcs
 from milepay.runtime.budget import Budget
 

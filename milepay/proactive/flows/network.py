@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 from milepay.instances.arrays import Ints
-from milepay.instances.problem import Problem
+from milepay.instances.compiled.problem import Problem
 from milepay.proactive.flows.nodes import Nodes
 from milepay.proactive.flows.precedence import Arc, Precedence
 

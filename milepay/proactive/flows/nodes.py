@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from milepay.instances.arrays import Ints, ints
-from milepay.instances.problem import Problem
+from milepay.instances.compiled.problem import Problem
 
 
 class Nodes:
@@ -21,7 +21,7 @@ class Nodes:
         self.source = self.activities + len(outages)
         self.sink = self.source + 1
         self.start: list[int] = [*starts.tolist(), *(outage.start for outage in outages), -1]
-        self.finish: list[int] = [*(starts + network.duration).tolist(), *(o.finish for o in outages), 0]
+        self.finish: list[int] = [*network.finish(starts).tolist(), *(o.finish for o in outages), 0]
         self.demand: list[dict[int, int]] = [
             *map(_by_resource, network.demand.tolist()),
             *({outage.resource: outage.units} for outage in outages),

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from milepay.instances.problem import Problem
+from milepay.instances.compiled.problem import Problem
 
 Arc = tuple[int, int]
 
@@ -26,13 +26,7 @@ class TypedLink(NamedTuple):
 
 def typed_links(problem: Problem) -> list[TypedLink]:
     """The links that can still delay work, which those into started work cannot."""
-    number = {name: i for i, name in enumerate(problem.ids)}
-    return [
-        TypedLink(number[link.id], after, link.lag, link.type[0] == "F", link.type[1] == "F")
-        for after, activity in enumerate(problem.project.activities)
-        if not problem.actuals.started[after]
-        for link in activity.after
-    ]
+    return list(map(TypedLink._make, np.column_stack(problem.network.links).tolist()))
 
 
 class Precedence:

@@ -7,7 +7,6 @@ order is kept if its network is better: by flex, or by the NPV that right shifts
 from itertools import groupby
 from random import Random
 
-from milepay.instances.evaluation import npv
 from milepay.proactive.flows.chaining import direct_predecessors, rals_pass
 from milepay.proactive.flows.network import FlowNetwork
 from milepay.proactive.flows.nodes import Nodes
@@ -29,7 +28,7 @@ def rals(
         budget.charge(SECONDS_PER_FLOW * sum(1 for _ in network.flows()))
         if options.criterion == "flex":
             return network.flex()
-        return npv(problem, shifted(problem, timing_of(network), nodes.starts, "rs2", budget))
+        return problem.npv(shifted(problem, timing_of(network), nodes.starts, "rs2", budget))
 
     ties, preferred = _ties(nodes), direct_predecessors(empty)
     takers, best = nodes.takers, rals_pass(empty, draw, preferred, nodes.takers)

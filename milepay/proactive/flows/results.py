@@ -6,8 +6,8 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from milepay.instances.fields import Many
-from milepay.instances.record import Record
+from milepay.instances.data.fields import Many
+from milepay.instances.data.record import Record
 
 if TYPE_CHECKING:
     import networkx

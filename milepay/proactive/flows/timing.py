@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from milepay.instances.network import Links
+from milepay.instances.compiled.links import Arcs
 from milepay.proactive.flows.network import FlowNetwork
 from milepay.proactive.shifts.timing import Timing
 
@@ -17,5 +17,5 @@ def timing_of(network: FlowNetwork) -> Timing:
         for giver in filter(nodes.is_activity, network.graph.predecessors(outage)):
             latest[giver] = min(latest[giver], nodes.start[outage] - duration[giver])
     givers, takers = np.array(network.additional_arcs(), np.int64).reshape(-1, 2).T
-    arcs = Links(*np.hstack([links, [givers, takers, duration[givers]]]))
+    arcs = Arcs(*np.hstack([links, [givers, takers, duration[givers]]]))
     return Timing(arcs, earliest, latest).settled(nodes.starts)

@@ -16,7 +16,6 @@ from typing import NamedTuple
 import numpy as np
 
 from milepay.instances.arrays import Ints
-from milepay.instances.credit import keeps_limit
 from milepay.proactive.flows.chaining import greedy
 from milepay.proactive.flows.network import FlowNetwork
 from milepay.proactive.flows.precedence import Arc, Precedence, TypedLink, typed_links
@@ -196,7 +195,7 @@ class Buffering:
     def _keeps_limit(self, plan: Ints) -> bool:
         if self.problem.credit_limit is not None:
             self.effort.budget.charge(TUNING.seconds_per_funding)
-        return keeps_limit(self._funded, plan)
+        return self._funded.keeps_limit(plan)
 
     def _undisturbed(self, plan: Ints) -> Outcomes:
         return self._run(plan, self.problem.network.duration[None])

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from milepay.instances.arrays import Floats, Ints
-from milepay.instances.feasibility import is_feasible_in_time
-from milepay.instances.problem import Problem
-from milepay.instances.project import Project
-from milepay.instances.result import Schedule
+from milepay.instances.compiled.feasibility import is_feasible_in_time
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import Schedule
 from milepay.proactive.flows.allocation import allocate
 from milepay.proactive.flows.network import FlowNetwork
 from milepay.proactive.flows.options import AllocationOptions
@@ -37,7 +37,7 @@ def compared(test: StressTest, values: Floats, project: Project, given: Schedule
     own, kind, starts, delayed = levelled_baseline(project, given)
     if kind == "early-start" and not is_feasible_in_time(own, starts):
         return None
-    if (starts == test.starts).all() and own.modes == test.problem.modes:
+    if (starts == test.starts).all() and own.chosen_modes == test.problem.chosen_modes:
         return None
     problem = valued_by(own.with_work_in_progress(), test.settings.objective)
     durations = test.settings.durations(problem)

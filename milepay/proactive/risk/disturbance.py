@@ -9,10 +9,10 @@ from pydantic import Field, model_validator
 
 from milepay.instances import limits, phrases
 from milepay.instances.arrays import Flags, Floats, Ints
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.fields import HUNDREDTHS, Periods
+from milepay.instances.data.record import Record
 from milepay.instances.errors import InputError, listing
-from milepay.instances.fields import HUNDREDTHS, Periods
-from milepay.instances.problem import Problem
-from milepay.instances.record import Record
 from milepay.proactive.risk import recorded
 from milepay.proactive.risk.recorded import Overruns
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from milepay.instances.arrays import Floats, Groups, Ints
-from milepay.instances.cash_table import CashTable, tabulate_cash
-from milepay.instances.problem import Problem
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.money.cash_table import CashTable, tabulate_cash
 from milepay.proactive.risk.objectives import valued_by
 from milepay.proactive.risk.results import FundingRisk
 from milepay.runtime.cash import add_activity, add_event
@@ -44,7 +44,7 @@ def funding_risk(problem: Problem, starts: Ints, peaks: Floats) -> FundingRisk |
     return FundingRisk(
         credit_limit=problem.credit_limit,
         chance_over_limit=float((peaks > problem.most_funding).mean()),
-        planned=PeakFunding(problem).of(starts[None], (starts + problem.network.duration)[None]).item(),
+        planned=PeakFunding(problem).of(starts[None], problem.network.finish(starts)[None]).item(),
         mean=float(peaks.mean()),
         p10=p10,
         p50=p50,

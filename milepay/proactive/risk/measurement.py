@@ -8,9 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from milepay.instances.arrays import Floats, Ints
-from milepay.instances.evaluation import npv
-from milepay.instances.network import FOREVER
-from milepay.instances.problem import Problem
+from milepay.instances.compiled.network import FOREVER
+from milepay.instances.compiled.problem import Problem
 from milepay.proactive.risk.disturbance import Disturbance, Durations
 from milepay.proactive.risk.funding import PeakFunding, funding_risk
 from milepay.proactive.risk.objectives import Objective, valued_by
@@ -99,7 +98,7 @@ class StressTest:
             objective=self.settings.objective,
             scenarios=len(values),
             seed=self.settings.seed,
-            planned_npv=npv(problem, self.starts),
+            planned_npv=problem.npv(self.starts),
             npv=math.fsum(values) / len(values),
             standard_error=standard_error(values),
             p10=p10,
@@ -146,7 +145,7 @@ class StressTest:
 
     def _milestones(self, reached: Ints, on_time: Floats) -> list[MilestoneRisk]:
         contract, risks = self.problem.contract, []
-        planned = self._reached((self.starts + self.problem.network.duration)[None])[0].tolist()
+        planned = self._reached(self.problem.network.finish(self.starts)[None])[0].tolist()
         for number, milestone in enumerate(contract.milestones):
             p50, p90 = np.quantile(reached[:, number], [0.5, 0.9], method="inverted_cdf").tolist()
             deadline = contract.deadline(milestone)
@@ -199,7 +198,7 @@ class StressTest:
             problem = valued_by(self.problem, objective)
             timeline = problem.contract.timeline
             delays = -delay_costs * timeline.factors(timeline.starting(starts))
-            objectives[objective] = npv(problem, starts, starts + durations) + math.fsum(delays)
+            objectives[objective] = problem.npv(starts, starts + durations) + math.fsum(delays)
         value = objectives[report.objective]
         one_value = dict.fromkeys(("npv", "p10", "p50", "p90"), value)
         return report.replace(starts=self.problem.named(starts), objectives=objectives, **one_value)

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Literal
 
-from milepay.instances.contract import Contract
-from milepay.instances.problem import Problem
-from milepay.instances.timeline import Timeline
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.timeline import Timeline
+from milepay.instances.money.contract import Contract
 
 Objective = Literal["F1", "F2", "F3", "F4"]
 

@@ -4,9 +4,10 @@ import threading
 from collections.abc import Sequence
 from typing import Literal
 
+from milepay.instances.checking import modes_of
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import Schedule
 from milepay.instances.errors import InputError, located
-from milepay.instances.project import Project
-from milepay.instances.result import Schedule, modes_of
 from milepay.proactive.flows.options import Name
 from milepay.proactive.given import feasible_starts, problem_of
 from milepay.proactive.risk.disturbance import Distribution
@@ -88,7 +89,7 @@ def protect_with(
     given = [feasible_starts(problem, schedules[0])]
     for number, alternative in enumerate(schedules[1:], 1):
         with located(f"alternative {number}"):
-            if modes_of(alternative) != problem.modes:
+            if modes_of(alternative) != problem.chosen_modes:
                 raise InputError("has other modes than the first schedule. Protect each on its own.")
             given.append(feasible_starts(problem, alternative))
     return Protector(project, valued_by(problem, settings.objective), settings, stop).protect(given)

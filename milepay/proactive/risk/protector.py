@@ -13,9 +13,8 @@ import numpy as np
 from pydantic import Field
 
 from milepay.instances.arrays import Floats, Ints
-from milepay.instances.evaluation import npv
-from milepay.instances.problem import Problem
-from milepay.instances.project import Project
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.project import Project
 from milepay.proactive.flows.allocation import Allocation, allocate
 from milepay.proactive.flows.description import describe_flows
 from milepay.proactive.flows.network import FlowNetwork
@@ -101,7 +100,7 @@ class Protector:
 
     def _most_robust(self, given: list[Ints]) -> Plan:
         """The two phases of Klimek and Łebkowski (2013): by value on paper, then by value disturbed."""
-        values = [npv(self.problem, starts) for starts in given]
+        values = [self.problem.npv(starts) for starts in given]
         tied = [
             number for number, value in enumerate(values) if value >= max(values) - self.problem.tolerance
         ]
@@ -117,7 +116,7 @@ class Protector:
         price = self.settings.max_price
         if price is None:
             price = 0 if self.is_rule else math.inf
-        floor = npv(self.problem, plan.starts) - price - 1e-3 * self.problem.tolerance
+        floor = self.problem.npv(plan.starts) - price - 1e-3 * self.problem.tolerance
         # The best allocation depends on the buffers, and they on it, so it is chosen twice.
         choosing = self.settings.allocation == "best"
         for reserve in (self.effort.budget.left / 2, 0) if choosing else (0,):
@@ -182,6 +181,6 @@ class Protector:
                 if (plan.starts[i], old_slack[i]) != (safer.starts[i], slack[i])
             ],
             flows=safer.flows(),
-            modes=dict(problem.modes) or None,
+            modes=dict(problem.chosen_modes) or None,
             notices=[*after.notices, *self.notices],
         )

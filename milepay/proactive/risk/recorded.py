@@ -16,13 +16,13 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from milepay.instances.actuals import actuals_of
 from milepay.instances.arrays import Floats
+from milepay.instances.data.actuals import actuals_of
+from milepay.instances.data.project import Project
+from milepay.instances.data.record import Record
+from milepay.instances.data.timeline import Timeline
 from milepay.instances.errors import InputError, located
 from milepay.instances.phrases import count
-from milepay.instances.project import Project
-from milepay.instances.record import Record
-from milepay.instances.timeline import Timeline
 
 NORMAL = NormalDist()
 Fraction = Annotated[float, Field(gt=0, lt=1)]

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.heuristics.generation import clear, serial
-from milepay.heuristics.layout import (
+from milepay.heuristics.decoding.generation import clear, serial
+from milepay.heuristics.decoding.layout import (
     AMOUNT,
     DURATION,
     FIRST_NEED,
@@ -28,13 +28,15 @@ from milepay.heuristics.layout import (
     Words,
     lay_out,
 )
-from milepay.heuristics.scoring import worth
+from milepay.heuristics.decoding.scoring import worth
 from milepay.instances import limits
 from milepay.instances.arrays import Floats, Ints
+from milepay.instances.compiled.links import Links
+from milepay.instances.compiled.network import FOREVER, Network, compile_network
+from milepay.instances.compiled.problem import Problem
 from milepay.instances.errors import InputError
-from milepay.instances.network import FOREVER, Links, Network, compile_network
-from milepay.instances.problem import Problem
-from milepay.instances.values import DISCOUNT, Values, tabulate
+from milepay.instances.money.items import DISCOUNT
+from milepay.instances.money.values import Values, tabulate
 from milepay.proactive.flows.precedence import Arc, TypedLink, typed_links
 from milepay.runtime.jit import inlined, kernel
 from milepay.runtime.packing import saturating_subtract
@@ -81,7 +83,7 @@ class Simulator:
         self._network = replace(
             self._with_returns(network),
             duration=np.maximum(longest, network.duration),
-            links=Links(*self.links[:, [BEFORE, AFTER, LAG]].T.copy()),
+            links=Links(*self.links.T.copy()),
         )
         self._planned, self._in_turn = planned.copy(), self._order(planned)
         self._prepare(max(problem.horizon, 1))
@@ -105,7 +107,7 @@ class Simulator:
 
     def _order(self, planned: Ints) -> Ints:
         """The activities that have yet to start, in their turn."""
-        before, after, _ = self._network.links
+        before, after, _ = self._network.arcs
         in_turn = (planned[before] < planned[after]) | (
             (planned[before] == planned[after]) & (before < after)
         )

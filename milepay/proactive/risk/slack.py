@@ -10,7 +10,7 @@ from milepay.proactive.risk.simulation import Simulator
 def free_slack(simulator: Simulator, starts: Ints) -> Ints:
     """Links, fixed hand-overs, the resources that others have booked and the project's finish all end it."""
     network = simulator.problem.network
-    finishes = starts + network.duration
+    finishes = network.finish(starts)
     end = int(finishes.max())
     slack = end - finishes
     before, after, lag, from_finish, to_finish = simulator.links.T

@@ -4,11 +4,11 @@ from collections.abc import Collection, Sequence
 from typing import Literal
 
 from milepay.instances.arrays import Ints
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.project import Project
+from milepay.instances.data.record import Record
+from milepay.instances.data.result import Schedule
 from milepay.instances.errors import InputError, listing
-from milepay.instances.problem import Problem
-from milepay.instances.project import Project
-from milepay.instances.record import Record
-from milepay.instances.result import Schedule
 from milepay.proactive.flows.options import Name
 from milepay.proactive.flows.precedence import Arc
 from milepay.proactive.flows.results import Flows
@@ -100,7 +100,7 @@ def stress(
 
 
 def _arcs_of(problem: Problem, starts: Ints, flows: Flows) -> set[Arc]:
-    number, finishes = {name: i for i, name in enumerate(problem.ids)}, starts + problem.network.duration
+    number, finishes = {name: i for i, name in enumerate(problem.ids)}, problem.network.finish(starts)
     if strange := [
         f"{before!r} to {after!r}"
         for before, after in flows.additional

@@ -15,10 +15,9 @@ import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
 
 from milepay.instances.arrays import Floats, Groups, Ints
-from milepay.instances.evaluation import npv
-from milepay.instances.network import Links
-from milepay.instances.problem import Problem
-from milepay.models.links import event_links
+from milepay.instances.compiled.links import Arcs
+from milepay.instances.compiled.problem import Problem
+from milepay.models.graph import arcs_to_events
 from milepay.proactive.shifts.timing import Timing
 from milepay.runtime.budget import Budget
 
@@ -71,11 +70,11 @@ class _BranchAndBound:
     def __init__(self, problem: Problem, timing: Timing, starts: Ints, budget: Budget) -> None:
         self.problem, self.budget = problem, budget
         self.size, self.duration = len(starts), problem.network.duration
-        self.best, self.value = starts, npv(problem, starts)
-        to_events = event_links(problem, timing.arcs)
+        self.best, self.value = starts, problem.npv(starts)
+        to_events = arcs_to_events(problem, timing.arcs)
         events = len(problem.values.event_value)
         self.last_members = Groups.by_key(to_events.after - self.size, to_events.before, events)
-        self.arcs = Links(*np.hstack([timing.arcs, to_events]))
+        self.arcs = Arcs(*np.hstack([timing.arcs, to_events]))
 
     def fits(self, timing: Timing, share: float = 1.0) -> bool:
         widths = timing.latest - timing.earliest
@@ -94,7 +93,7 @@ class _BranchAndBound:
             times = self._cut(windows)
             self.budget.charge(TUNING.seconds_per_cut)
             starts = times[: self.size]
-            if (value := npv(self.problem, starts)) > self.value:
+            if (value := self.problem.npv(starts)) > self.value:
                 self.best, self.value = starts, value
             tables, events = self.problem.values.event_value, np.arange(len(times) - self.size)
             relaxed, reached = times[self.size :], self._with_events(starts)[self.size :]

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from milepay.instances.arrays import Ints
-from milepay.instances.network import Links
-from milepay.instances.problem import Problem
-from milepay.models.links import pull_earlier, push_later
+from milepay.instances.compiled.links import Arcs
+from milepay.instances.compiled.problem import Problem
+from milepay.runtime.passes import pull_earlier, push_later
 
 
 class Timing(NamedTuple):
     """Arcs, which may form cycles, and the earliest and latest schedule that keep to them."""
 
-    arcs: Links
+    arcs: Arcs
     earliest: Ints
     latest: Ints
 
@@ -21,13 +21,13 @@ class Timing(NamedTuple):
     def stated(cls, problem: Problem) -> "Timing":
         """The project's own links and windows, not yet ``settled``."""
         network = problem.network
-        latest = np.minimum(network.latest_finish, problem.horizon) - network.duration
-        return cls(network.links, network.earliest_start.copy(), latest)
+        latest = problem.last_starts.copy()
+        return cls(network.arcs, network.earliest_start.copy(), latest)
 
     def settled(self, starts: Ints) -> "Timing":
         """Narrow the windows by the arcs. Sorted by any feasible ``starts``, these take few passes."""
         in_turn = np.argsort(starts[self.arcs.before], kind="stable")
-        arcs = Links(*(column[in_turn] for column in self.arcs))
+        arcs = self.arcs.select(in_turn)
         return self._replace(arcs=arcs).within(self.earliest, self.latest)
 
     def pushed(self, starts: Ints) -> Ints:

@@ -13,8 +13,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from milepay.instances.arrays import Groups, Ints
-from milepay.instances.problem import Problem
-from milepay.instances.values import Values
+from milepay.instances.compiled.problem import Problem
+from milepay.instances.money.values import Values
 from milepay.proactive.shifts.timing import Timing
 from milepay.runtime.budget import Budget
 from milepay.runtime.jit import inlined, kernel

@@ -3,9 +3,7 @@
 import numpy as np
 
 from milepay.instances.arrays import Ints
-from milepay.instances.credit import keeps_limit
-from milepay.instances.evaluation import npv
-from milepay.instances.problem import Problem
+from milepay.instances.compiled.problem import Problem
 from milepay.proactive.shifts.timing import Timing
 from milepay.runtime.budget import Budget
 
@@ -17,15 +15,15 @@ def towards(problem: Problem, timing: Timing, starts: Ints, wanted: Ints, budget
 
     The last activities go first. A shift that fails is tried again at half its length.
     """
-    if keeps_limit(problem, wanted):
+    if problem.keeps_limit(wanted):
         return wanted
-    value = npv(problem, starts)
+    value = problem.npv(starts)
     for activity in np.argsort(-starts, kind="stable").tolist():
         step = int(wanted[activity] - starts[activity])
         while step and not budget.spent:
             budget.charge(SECONDS_PER_TRY)
             moved = timing.moved(starts, activity, step)
-            if keeps_limit(problem, moved) and (better := npv(problem, moved)) > value:
+            if problem.keeps_limit(moved) and (better := problem.npv(moved)) > value:
                 starts, value = moved, better
                 break
             step = int(step / 2)

@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 from milepay.instances import phrases
-from milepay.instances.evaluation import CashFlow, cash_before
+from milepay.instances.data.result import CashFlow
+from milepay.instances.money.evaluation import cash_before
 from milepay.reports.content import Report
 from milepay.reports.months import month_table
 from milepay.reports.page.charts import Easel

@@ -1,9 +1,9 @@
 """What the page says of the Gantt chart's row that is pointed at."""
 
 from milepay.instances import phrases
+from milepay.instances.data.parts import Link
 from milepay.instances.errors import listing
 from milepay.instances.outcome import Stage
-from milepay.instances.parts import Link
 from milepay.instances.phrases import moment
 from milepay.reports.branches import Branch
 from milepay.reports.content import Report

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.instances.findings import waits
+from milepay.instances.data.findings import waits
 from milepay.instances.phrases import count, moment
 from milepay.reports.content import Report
 from milepay.reports.text.wording import Table

@@ -5,8 +5,8 @@ from pathlib import Path
 from milepay import __version__
 from milepay.advice.price import Price
 from milepay.formats.output import write_text
+from milepay.instances.data.project import Project
 from milepay.instances.phrases import folded
-from milepay.instances.project import Project
 from milepay.reports.content import Report
 from milepay.reports.modes import mode_table
 from milepay.reports.page import cash

@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from milepay.instances.checking import up_to_date
+from milepay.instances.data.project import Project
+from milepay.instances.data.result import Result, Schedule
 from milepay.instances.errors import InputError, suggestion
-from milepay.instances.project import Project
-from milepay.instances.result import Result, Schedule, up_to_date
 from milepay.reports.content import Grouping, Report, Spread
 from milepay.reports.plots import charts, gantt, style
 from milepay.reports.plots.gantt_table import GanttTable

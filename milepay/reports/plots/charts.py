@@ -9,8 +9,8 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from milepay.instances.arrays import Floats
-from milepay.instances.evaluation import balances
-from milepay.instances.result import Result
+from milepay.instances.data.result import Result
+from milepay.instances.money.evaluation import balances
 from milepay.reports.content import Load, Report, Spread, Times
 from milepay.reports.plots import style
 from milepay.reports.plots.style import BAD, BASE, FILL, INK, MUTED, PLAN, TEXT_SIZE, WASH

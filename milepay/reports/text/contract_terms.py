@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from milepay.instances.charges import Rule
-from milepay.instances.contract import Contract
-from milepay.instances.parts import Milestone
+from milepay.instances.data.parts import Milestone
+from milepay.instances.money.charges import Rule
+from milepay.instances.money.contract import Contract
 from milepay.instances.phrases import count, day
 from milepay.reports.text.wording import Money
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from milepay.instances.data.result import Result
 from milepay.instances.phrases import count, moment, printable
-from milepay.instances.result import Result
 from milepay.proactive.flows.results import Flows
 from milepay.proactive.risk.results import Comparison, FundingRisk, Protection, Stress
 from milepay.reports.text.summary import aligned, shortened

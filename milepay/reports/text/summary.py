@@ -6,8 +6,8 @@ from html import escape
 
 from rich.cells import cell_len
 
+from milepay.instances.data.result import Result
 from milepay.instances.phrases import count, folded, printable
-from milepay.instances.result import Result
 from milepay.reports.text import wording
 from milepay.reports.text.wording import Money, Table
 

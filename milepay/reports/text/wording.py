@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
+from milepay.instances.data.result import ReachedMilestone, Result, ScheduledActivity
 from milepay.instances.errors import listing
 from milepay.instances.phrases import count, moment, periods
-from milepay.instances.result import ReachedMilestone, Result, ScheduledActivity
 
 EARLY_START = "the early-start plan"
 PLANNED = "the planner's plan"

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 import pytest
 
 import milepay
-from milepay.instances import findings
+from milepay.instances.data import findings
 from tests.formats.samples import links, noted, read, saved
 
 MONDAY = datetime(2027, 3, 1)

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 import milepay
-from milepay.instances import findings
+from milepay.instances.data import findings
 from tests.formats.samples import noted, read, refusal, saved, workbook
 
 HOUSE = """\

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 import milepay
 from milepay.cli import milepay as command
 from milepay.formats.json_files import read_schedule
-from milepay.instances.result import READ_AS_SAVED, fingerprint_of
+from milepay.instances.checking import READ_AS_SAVED, fingerprint_of
 
 CASES = Path(__file__).parents[2] / "cases/plans"
 PLAN, OLD = CASES / "progress.xer", CASES / "progress-result.json"

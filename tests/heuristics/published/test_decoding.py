@@ -11,9 +11,8 @@ from milepay.heuristics.published.lists import ADJACENT_SWAP, INSERT, SWAP, List
 from milepay.heuristics.published.options import Decoding
 from milepay.instances.arrays import ints
 from milepay.instances.benchmark_contracts import with_benchmark_contract
-from milepay.instances.evaluation import npv
-from milepay.instances.feasibility import is_feasible
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.feasibility import is_feasible
+from milepay.instances.compiled.problem import compile_project
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
 from tests.tiny import tiny_project
@@ -101,7 +100,7 @@ class Plain:
         return next(t for t in itertools.count(due - self.duration[i], -1) if self.allows(starts, i, t))
 
     def value(self, starts):
-        return npv(self.problem, ints(starts[i] for i in sorted(starts)))
+        return self.problem.npv(ints(starts[i] for i in sorted(starts)))
 
     def forward(self, order, scheme):
         starts = {}
@@ -189,7 +188,7 @@ def test_every_way_of_decoding_is_feasible_exactly_when_its_score_says_so():
             assert decoder.is_feasible(score) == is_feasible(problem, decoder.space.starts)
         if decoder.is_feasible(score):
             feasible += 1
-            assert score == pytest.approx(npv(problem, decoder.space.starts))
+            assert score == pytest.approx(problem.npv(decoder.space.starts))
     assert feasible > 75
 
 

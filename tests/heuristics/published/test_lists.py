@@ -19,7 +19,7 @@ from milepay.heuristics.published.lists import (
 )
 from milepay.heuristics.published.rules import ranks
 from milepay.instances.arrays import ints
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 
 
 def five_activities():

@@ -5,7 +5,7 @@ import pytest
 from milepay import InputError, Project, generate, solve
 from milepay.heuristics.published.annealing import cooling
 from milepay.hybrid.methods import choose
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
 from tests.tiny import optimum, tiny_project

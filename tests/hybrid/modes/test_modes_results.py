@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 import milepay
 from milepay.cli import milepay as command
-from milepay.instances.makespan import with_makespan_contract
+from milepay.instances.data.makespan import with_makespan_contract
 from tests.instances.test_modes import site
 
 CHOICE = {"dig": "quick"}

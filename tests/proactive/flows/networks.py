@@ -6,7 +6,7 @@ from functools import cache
 import networkx as nx
 
 from milepay import Project
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.flows.analysis import flows
 from tests.proactive.plans import planned
 

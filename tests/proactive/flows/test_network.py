@@ -4,7 +4,7 @@ from collections import Counter
 import networkx as nx
 import pytest
 
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.flows.analysis import flows
 from milepay.proactive.flows.chaining import basic
 from milepay.proactive.flows.network import FlowNetwork

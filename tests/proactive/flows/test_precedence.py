@@ -1,7 +1,7 @@
 import networkx as nx
 import pytest
 
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.flows.analysis import flows
 from milepay.proactive.flows.precedence import Precedence
 from tests.proactive.flows.networks import allocated, crowded, link_graph

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.risk.disturbance import Disturbance
 from milepay.proactive.risk.stress import stress
 from tests.proactive.plans import job, project_of

@@ -5,7 +5,7 @@ import pytest
 
 import milepay
 from milepay import InputError, Project
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.risk.funding import PeakFunding
 from tests.daybook import Daybook
 from tests.tiny import tiny_project

@@ -3,7 +3,7 @@ import pytest
 
 import milepay
 from milepay import InputError, Project
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.risk.disturbance import Disturbance
 from milepay.proactive.risk.recorded import SHIPPED, Finished, fit, fitted
 

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from milepay.instances.evaluation import npv
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.flows.analysis import flows
 from milepay.proactive.risk.disturbance import Disturbance
 from milepay.proactive.risk.simulation import Simulator
@@ -39,7 +38,7 @@ def test_scenarios_follow_the_policy_for_every_link_type_and_are_valued_past_the
             continue
         for scenario, value, real in zip(scenarios, *simulator.run(plan, scenarios), strict=True):
             assert problem.named(real) == carried_out(project, starts, problem.named(scenario))
-            assert value == pytest.approx(npv(problem, real, real + scenario), rel=1e-9)
+            assert value == pytest.approx(problem.npv(real, real + scenario), rel=1e-9)
             past_the_horizon += (real + scenario).max() > problem.horizon
     assert past_the_horizon > 50
 

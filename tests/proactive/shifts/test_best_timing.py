@@ -1,9 +1,8 @@
 import math
 
 import milepay
-from milepay.instances.evaluation import npv
-from milepay.instances.feasibility import is_feasible
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.feasibility import is_feasible
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.shifts import best_timing as cuts
 from milepay.runtime.budget import Budget
 from tests.proactive.shifts.timings import enumerated, network_of
@@ -17,7 +16,7 @@ def test_the_best_timing_equals_enumeration_even_where_tables_rise(monkeypatch):
         starts, proven = cuts.best_timing(problem, timing, given, Budget(math.inf))
         assert proven
         assert (schedules == starts).all(axis=1).any()
-        assert npv(problem, starts) >= table_values(problem, schedules).max() - 0.01 * problem.tolerance
+        assert problem.npv(starts) >= table_values(problem, schedules).max() - 0.01 * problem.tolerance
     assert branches
 
 
@@ -29,4 +28,4 @@ def test_a_network_too_large_for_one_cut_is_improved_but_not_called_best(monkeyp
     starts, proven = cuts.best_timing(problem, timing, problem.early_starts, Budget(math.inf))
     assert not proven
     assert is_feasible(problem, starts)
-    assert npv(problem, starts) > npv(problem, problem.early_starts)
+    assert problem.npv(starts) > problem.npv(problem.early_starts)

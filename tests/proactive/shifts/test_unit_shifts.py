@@ -3,8 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from milepay.instances.evaluation import npv
-from milepay.instances.feasibility import is_feasible
+from milepay.instances.compiled.feasibility import is_feasible
 from milepay.proactive.shifts.unit_shifts import shifted
 from milepay.runtime.budget import Budget
 from tests.proactive.shifts.timings import enumerated
@@ -15,7 +14,7 @@ def shifted_by_definition(problem, schedules, starts, rule):
 
     def shift(starts, i):
         later = schedules[(schedules >= starts).all(axis=1) & (schedules[:, i] > starts[i])]
-        gain = npv(problem, later.min(axis=0)) - npv(problem, starts) if len(later) else -math.inf
+        gain = problem.npv(later.min(axis=0)) - problem.npv(starts) if len(later) else -math.inf
         return gain, later.min(axis=0, initial=10**6)
 
     noise = 1e-6 * problem.tolerance
@@ -36,7 +35,7 @@ def test_unit_shifts_follow_the_papers_listings(rule):
     for problem, given, timing, schedules in enumerated():
         starts = shifted(problem, timing, given, rule, Budget(math.inf))
         expected = shifted_by_definition(problem, schedules, given, rule)
-        assert npv(problem, starts) == pytest.approx(npv(problem, expected), rel=1e-9)
+        assert problem.npv(starts) == pytest.approx(problem.npv(expected), rel=1e-9)
         assert is_feasible(problem, starts)
         moved += (starts != given).any()
     assert moved > 30

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from milepay.instances.problem import compile_project
+from milepay.instances.compiled.problem import compile_project
 from milepay.proactive.flows.allocation import Allocation
 from milepay.proactive.flows.chaining import basic
 from milepay.proactive.flows.description import describe_flows

@@ -4,7 +4,7 @@ import pytest
 from rich.cells import cell_len
 
 from milepay import Result, check
-from milepay.instances.result import up_to_date
+from milepay.instances.checking import up_to_date
 from tests.reports.samples import AWKWARD, DATED, DATED_STARTS, YARD, YARD_STARTS, dated, yard
 
 

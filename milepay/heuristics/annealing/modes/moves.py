@@ -1,0 +1,151 @@
+"""What both kernels share: changing modes, with a repair of the non-renewable resources, and decoding.
+
+A chain may overdraw those resources at a penalty, since even finding modes that do not is NP-complete
+(Kolisch and Drexl 1997).
+"""
+
+from typing import NamedTuple
+
+from milepay.heuristics.annealing.modes.layout import LAG, OTHER_END, OWN_END, Menu, ModeDirection
+from milepay.heuristics.annealing.orders import InsertionSpace, SortSpace, sort_by_start
+from milepay.heuristics.decoding.generation import clear, first_fit, occupy
+from milepay.heuristics.decoding.layout import DURATION, Words
+from milepay.heuristics.random_numbers import Stream, below
+from milepay.instances.arrays import Floats, Ints
+from milepay.runtime.jit import called, inlined
+
+DOES_NOT_FIT, UNCHANGED = -1, -2  # what ``decode`` returns in place of an overrun
+ANY_OVERRUN = 1 << 40
+MOST_CHANGES = 3  # of modes, in one move
+
+
+class Modes(NamedTuple):
+    """A chain's choice of modes, what it spends, and how to take back the move that is being tried."""
+
+    chosen: Ints  # by activity
+    spent: Ints  # by non-renewable resource
+    penalty: Floats  # for each hundredth of a unit by which a resource is overdrawn
+    price: Floats  # by mode: what steers the choice, beyond the schedule that it gives
+    undo: Ints  # rows of an activity and its mode before the move
+
+
+class Space(NamedTuple):
+    """Working space."""
+
+    starts: Ints
+    sorting: SortSpace
+    insertion: InsertionSpace
+    activities: Ints  # their numbers, to draw from
+    profile: Words
+    random: Stream
+
+
+@inlined
+def overdraft(menu: Menu, modes: Modes) -> float:
+    """The penalty for what is overdrawn."""
+    total = 0.0
+    for r in range(len(menu.totals)):
+        total += modes.penalty[r] * max(0, modes.spent[r] - menu.totals[r])
+    return total
+
+
+@inlined
+def _switch(menu: Menu, modes: Modes, activity: int, mode: int) -> None:
+    for r in range(len(menu.totals)):
+        modes.spent[r] += menu.consumption[mode, r] - menu.consumption[modes.chosen[activity], r]
+    modes.chosen[activity] = mode
+
+
+@inlined
+def _draw(menu: Menu, modes: Modes, random: Stream) -> tuple[int, int, float]:
+    """An activity, another of its modes, and what switching to it adds in price and penalty."""
+    activity = menu.flexible[below(random, len(menu.flexible))]
+    first, last, old = menu.modes.first[activity], menu.modes.first[activity + 1] - 1, modes.chosen[activity]
+    mode = menu.modes.items[first + below(random, last - first)]
+    if mode == old:
+        mode = menu.modes.items[last]
+    loss = modes.price[mode] - modes.price[old]
+    for r in range(len(menu.totals)):
+        over = modes.spent[r] - menu.totals[r]
+        change = menu.consumption[mode, r] - menu.consumption[old, r]
+        loss += modes.penalty[r] * (max(0, over + change) - max(0, over))
+    return activity, mode, loss
+
+
+@called
+def change_modes(menu: Menu, modes: Modes, count: int, tries: int, random: Stream) -> float:
+    """Switch the modes of ``count`` activities, and return what that adds in price and penalty.
+
+    The first is any. Each further one is the best of some ``tries``, and so tends to repair the first.
+    """
+    total = 0.0
+    for change in range(count):
+        activity, mode, loss = _draw(menu, modes, random)
+        for _ in range(tries - 1 if change else 0):
+            other = _draw(menu, modes, random)
+            if other[2] < loss and other[0] != modes.undo[0, 0]:
+                activity, mode, loss = other
+        modes.undo[change, 0], modes.undo[change, 1] = activity, modes.chosen[activity]
+        _switch(menu, modes, activity, mode)
+        total += loss
+    return total
+
+
+@inlined
+def take_back(menu: Menu, modes: Modes, count: int) -> None:
+    for change in range(count - 1, -1, -1):
+        _switch(menu, modes, modes.undo[change, 0], modes.undo[change, 1])
+
+
+@called
+def decode(
+    way: ModeDirection,
+    profile: Words,
+    order: Ints,
+    chosen: Ints,
+    release: Ints,
+    due: Ints,
+    base: Ints,
+    ends: Ints,
+    span: tuple[int, int],
+    most_overrun: int,
+) -> int:
+    """Decode a list into ``ends``, and return the periods by which activities pass ``due``, summed.
+
+    The list and its modes differ only within ``span`` from those that gave ``base``. It is given up as
+    soon as the overrun is too large, or if nothing has moved by the span's last place.
+    """
+    first, last = span
+    clear(way.modes, profile)
+    overrun, moved = 0, 0
+    for at in range(len(order)):
+        activity = order[at]
+        mode, start = chosen[activity], base[2 * activity]
+        duration = way.modes.activities[mode, DURATION]
+        if at >= first:
+            start = release[activity]
+            for link in range(way.first_link[activity], way.first_link[activity + 1]):
+                ready = ends[way.links[link, OTHER_END]] + way.links[link, LAG]
+                start = max(start, ready - way.links[link, OWN_END] * duration)
+            start = first_fit(way.modes, profile, mode, start)
+            moved |= start ^ base[2 * activity]
+            if at == last and not moved:
+                return UNCHANGED
+        overrun += max(0, start + duration - due[activity])
+        if start > way.modes.last_start or overrun > most_overrun:
+            return DOES_NOT_FIT
+        occupy(way.modes, profile, mode, start, 1)
+        ends[2 * activity], ends[2 * activity + 1] = start, start + duration
+    return overrun
+
+
+@called
+def turn_round(opposite: ModeDirection, ends: Ints, space: Space, order: Ints) -> None:
+    """Turn a list that gave ``ends`` into the list of the same schedule for the ``opposite`` direction."""
+    latest = 0
+    for at in range(len(order)):
+        space.sorting.ties[len(order) - 1 - at] = order[at]
+        latest = max(latest, ends[2 * at + 1])
+    for activity in range(len(order)):
+        space.starts[activity] = latest - ends[2 * activity + 1]
+    sort_by_start(opposite.activities, space.starts, space.sorting, order)

@@ -1,0 +1,114 @@
+"""Serial schedule generation (Kolisch 1996): the steps that every heuristic builds its schedules from.
+
+A *profile* holds the capacity that is still free in each period, with several resources packed into a word.
+An activity is placed at its first start that the links and the profile allow, and never moved again. So
+its predecessors must be placed before it, and a profile never holds an overload.
+
+All of it works in the time of one ``Direction``; ``mirror`` turns starts from one into the other.
+"""
+
+from milepay.heuristics.decoding.layout import (
+    AMOUNT,
+    DURATION,
+    FIRST_LINK,
+    FIRST_NEED,
+    GAP,
+    GUARD,
+    OTHER,
+    ROW,
+    Direction,
+    Words,
+)
+from milepay.instances.arrays import Ints
+from milepay.runtime.jit import borrows, inlined, kernel, leading_zeros, subtract, trailing_zeros
+from milepay.runtime.numba_plain import SUBTRACT_WIDTH, TEST_WIDTH
+
+SHORT = 16  # up to this duration, a fit is found with shifts alone
+
+
+@inlined
+def clear(way: Direction, profile: Words) -> None:
+    for at in range(len(profile)):
+        profile[at] = way.unused[at]
+
+
+@inlined
+def ready_time(way: Direction, starts: Ints, activity: int, release: int) -> int:
+    """The first start, from ``release`` on, that the activity's links allow."""
+    for link in range(way.activities[activity, FIRST_LINK], way.activities[activity + 1, FIRST_LINK]):
+        release = max(release, starts[way.links[link, OTHER]] + way.links[link, GAP])
+    return release
+
+
+@inlined
+def _blocked(way: Direction, profile: Words, activity: int, period: int) -> int:
+    """Bit k says whether the activity's demands do not fit into ``period + k``."""
+    bits = 0
+    for need in range(way.activities[activity, FIRST_NEED], way.activities[activity + 1, FIRST_NEED]):
+        bits |= borrows(
+            profile, way.needs[need, ROW] + period, way.needs[need, AMOUNT], way.needs[need, GUARD]
+        )
+    return bits
+
+
+@inlined
+def first_fit(way: Direction, profile: Words, activity: int, start: int) -> int:
+    """The first start, from ``start`` on, at which the activity fits. Past ``last_start``, it does not."""
+    duration = way.activities[activity, DURATION]
+    period = start
+    while start <= way.last_start:
+        blocked = _blocked(way, profile, activity, period)
+        if duration <= SHORT:
+            # Smear each blocked period back over the starts that would cover it.
+            blocked |= -1 << TEST_WIDTH
+            for step in (1, 2, 4, 8):
+                blocked |= blocked >> max(0, min(step, duration - step))
+            if blocked != -1:
+                return start + int(trailing_zeros(~blocked))
+            start = period = period + TEST_WIDTH + 1 - duration
+        else:
+            clear_until = period + trailing_zeros(blocked | 1 << SHORT)
+            if clear_until >= start + duration:
+                return start
+            if blocked & (1 << SHORT) - 1:
+                start = period + 64 - leading_zeros(blocked & (1 << SHORT) - 1)
+            period += SHORT
+    return start
+
+
+@inlined
+def occupy(way: Direction, profile: Words, activity: int, start: int, sign: int) -> None:
+    """Take the activity's resources from ``start`` on if ``sign`` is 1, or give them back if it is -1."""
+    duration = way.activities[activity, DURATION]
+    for need in range(way.activities[activity, FIRST_NEED], way.activities[activity + 1, FIRST_NEED]):
+        at, done = way.needs[need, ROW] + start, 0
+        while done < duration:
+            subtract(profile, at + done, duration - done, sign * way.needs[need, AMOUNT])
+            done += SUBTRACT_WIDTH
+
+
+@kernel
+def serial(way: Direction, profile: Words, order: Ints, release: Ints, starts: Ints) -> bool:
+    """Start each activity of ``order`` as soon as it fits, and no sooner than its ``release``.
+
+    ``profile`` holds what is already placed. Releases are not negative. Returns whether all fitted.
+    """
+    for activity in order:
+        start = first_fit(way, profile, activity, ready_time(way, starts, activity, release[activity]))
+        if start > way.last_start:
+            return False
+        occupy(way, profile, activity, start, 1)
+        starts[activity] = start
+    return True
+
+
+@inlined
+def mirror(way: Direction, starts: Ints, mirrored: Ints) -> None:
+    for activity in range(len(starts)):
+        mirrored[activity] = way.horizon - starts[activity] - way.activities[activity, DURATION]
+
+
+@inlined
+def copy(source: Ints, target: Ints) -> None:
+    for at in range(len(source)):
+        target[at] = source[at]

@@ -1,0 +1,47 @@
+"""What a schedule is worth, read off the value tables, and how far it overruns its time windows.
+
+For a schedule within the horizon, ``worth`` equals the evaluator's NPV up to rounding. It only steers a
+search: the run values every schedule that it keeps with the evaluator.
+"""
+
+from milepay.heuristics.decoding.layout import DUE, DURATION, RELEASE, Direction
+from milepay.instances.arrays import Ints
+from milepay.instances.money.values import Values
+from milepay.runtime.jit import inlined, kernel
+from milepay.runtime.valuing import activity_value
+
+
+@inlined
+def reached(forward: Direction, values: Values, starts: Ints, event: int) -> int:
+    """The latest finish among an event's members."""
+    latest = -forward.periods
+    for member in values.members.items[values.members.first[event] : values.members.first[event + 1]]:
+        latest = max(latest, starts[member] + forward.activities[member, DURATION])
+    return latest
+
+
+@inlined
+def _within(forward: Direction, time: int) -> int:
+    return min(max(time, 0), forward.horizon)
+
+
+@kernel
+def worth(forward: Direction, values: Values, starts: Ints) -> float:
+    """The NPV of a schedule. Times outside the horizon count as its ends."""
+    total = values.constant
+    for i in range(len(starts)):
+        finish = starts[i] + forward.activities[i, DURATION]
+        total += activity_value(values, i, _within(forward, starts[i]), _within(forward, finish))
+    for event in range(len(values.event_value)):
+        total += values.event_value[event, _within(forward, reached(forward, values, starts, event))]
+    return total
+
+
+@kernel
+def overrun(way: Direction, starts: Ints) -> int:
+    """The periods by which activities leave their time windows and the horizon, summed."""
+    total = 0
+    for i in range(len(starts)):
+        total += max(0, way.activities[i, RELEASE] - starts[i])
+        total += max(0, starts[i] + way.activities[i, DURATION] - way.activities[i, DUE])
+    return total

@@ -1,0 +1,1 @@
+"""A project as arrays: the problem, its critical paths, and the one feasibility check."""

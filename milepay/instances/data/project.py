@@ -1,0 +1,142 @@
+"""A project as its owner describes it: format 1."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from milepay.instances import limits
+from milepay.instances.data.countries import missing_holidays
+from milepay.instances.data.earnings import BY_ACTIVITY, earnings, has_values
+from milepay.instances.data.parts import Activity, Milestone, Parts, Resource
+from milepay.instances.data.record import Location, Record
+from milepay.instances.data.validation import inconsistencies, network_mistakes, refuse_oversize
+from milepay.instances.errors import InputError, listing
+
+FORMAT = 1
+
+
+class Project(Parts):
+    """Activities, the resources that they share, and the contract that pays for them.
+
+    ``notes`` record what an import assumed or changed. They travel with the project, into
+    every result and report.
+    """
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_oversize(cls, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            refuse_oversize(data)
+        return data
+
+    @model_validator(mode="after")
+    def _refuse_inconsistencies(self) -> Self:
+        if mistakes := list(inconsistencies(self)):
+            raise InputError(*mistakes)
+        return self
+
+    @classmethod
+    def _mistakes_behind(cls, data: Mapping[str, Any], faulty: list[Location]) -> list[str]:
+        skipped = {place[:3] for place in faulty}
+        if () in skipped or ("activities",) in skipped:
+            return []
+
+        def sound(field: str, kind: type[Record], **stand_ins: Any) -> Iterator[Any]:
+            entries = data.get(field)
+            for number, entry in enumerate(entries if isinstance(entries, list | tuple) else ()):
+                if skipped.isdisjoint([(field, number), (field, number, "id")]):
+                    kept = {k: value for k, value in dict(entry).items() if (field, number, k) not in skipped}
+                    yield kind.parse(stand_ins | {k: kept[k] for k in kept if k in kind.model_fields})
+
+        activities = list(sound("activities", Activity, duration=0))
+        resources = list(sound("resources", Resource, capacity=limits.UNITS))
+        milestones = list(sound("milestones", Milestone, activities=[a.id for a in activities[:1]]))
+        return list(network_mistakes(activities, resources, milestones))
+
+    @property
+    def price(self) -> float:
+        """The sum of the payments, or of what the activities earn where some have a ``value``."""
+        if has_values(self):
+            return float(earnings(self).sum())
+        return sum(milestone.payment for milestone in self.milestones)
+
+    @property
+    def unlisted(self) -> list[str]:
+        """The ids of the activities that no milestone lists. They join the last one."""
+        listed = {member for milestone in self.milestones for member in milestone.activities}
+        return [activity.id for activity in self.activities if activity.id not in listed]
+
+    @property
+    def notices(self) -> list[str]:
+        """What a reader of any schedule for this project should know.
+
+        What is amiss with the contract bears on every figure, so it comes before the notes of an import.
+        """
+        notices: list[str] = []
+        if self.calendar and self.calendar.country:
+            notices += filter(None, [missing_holidays(self.calendar.country, self.calendar.start.year)])
+        if not (self.milestones or has_values(self)):
+            notices.append(
+                "The project has no milestones, so nothing pays for its costs. "
+                "Add --terms FILE, or --contract cost-plus for a what-if."
+            )
+        elif self.milestones and (unlisted := self.unlisted):
+            last = self.milestones[-1].id
+            notices.append(f"No milestone lists {listing(unlisted)}: they join the last one, {last!r}.")
+        if idle := [m.id for m in self.milestones if m.penalty and m.deadline is None]:
+            notices.append(f"The penalty of {listing(idle)} never applies, as there is no deadline.")
+        return [*notices, *self._surprising_terms(), *self.notes]
+
+    def _surprising_terms(self) -> Iterator[str]:
+        """The terms that do not do what their author is likely to expect."""
+        terms, model = self.terms, self.terms.payment_model
+        if terms.interval and not self._uses_interval():
+            yield f"The interval has no effect under payment_model {model!r}."
+        if model != "milestones" and any(m.payment_delay for m in self.milestones):
+            yield (
+                f"Under {model!r}, a milestone's own payment_delay moves only its "
+                "penalty and bonus. Set payment_delay in the terms to delay the payments."
+            )
+        if model == "progress":
+            yield (
+                "payment_model 'progress' pays equal instalments, whatever work is done. "
+                "For monthly payments for the work done, use 'valuation'."
+            )
+        if terms.valuation_day and not (model == "valuation" or (model == "monthly" and not terms.interval)):
+            yield "The valuation_day has no effect, as the payments do not follow calendar months."
+        if terms.releases and not terms.retention:
+            yield "The releases have no effect, as there is no retention."
+        elif terms.releases and terms.retention_delay:
+            yield "The retention_delay has no effect, as each of the releases has its own delay."
+        for milestone in self.milestones:
+            for name in ("penalty", "bonus"):
+                if 0 < (cap := getattr(milestone, f"{name}_cap") or 0) < min(1, getattr(milestone, name)):
+                    yield (
+                        f"The {name}_cap of {milestone.id!r} is an amount of {cap:g}. "
+                        f'For a share of the price, write "{cap * 100:g}%".'
+                    )
+        if model not in BY_ACTIVITY and any(activity.value is not None for activity in self.activities):
+            yield f"An activity's value has no effect under payment_model {model!r}. Use 'valuation'."
+        payments = sum(milestone.payment for milestone in self.milestones)
+        if payments and not math.isclose(self.price, payments, rel_tol=1e-6):
+            yield (
+                f"With the activities' own values the price is {self.price:,.2f}, "
+                f"though the milestones' payments add up to {payments:,.2f}."
+            )
+
+    def _uses_interval(self) -> bool:
+        model = self.terms.payment_model
+        if model in ("equal-intervals", "progress", "monthly"):
+            return True
+        billings = (
+            billing or activity.cost_billing or self.terms.cost_billing
+            for activity in self.activities
+            for billing, amount in [
+                (None, activity.cost),
+                *((e.cost_billing, e.amount) for e in activity.expenses),
+            ]
+            if amount
+        )
+        return not self.calendar and (model == "valuation" or "monthly" in billings)

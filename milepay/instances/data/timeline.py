@@ -1,0 +1,139 @@
+"""Periods, dates and discounting.
+
+Time ``t`` is the boundary between periods ``t - 1`` and ``t``. On a calendar, work that starts at
+``t`` starts on working day ``t``, and work that finishes at ``t`` finishes on working day ``t - 1``.
+"""
+
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple, Self, get_args
+
+import numpy as np
+
+from milepay.instances.arrays import Days, Flags, Floats, Ints
+from milepay.instances.data.countries import public_holidays
+from milepay.instances.data.parts import Calendar, Discount, Parts, Weekday
+
+DAYS_PER_YEAR = 365  # as in the spreadsheet function XNPV
+
+
+class Moments(NamedTuple):
+    """When some payments happen: their periods, and their days if there is a calendar."""
+
+    periods: Ints
+    days: Days | None
+
+    @staticmethod
+    def joined(*parts: "Moments") -> "Moments":
+        days = [part.days for part in parts if part.days is not None]
+        return Moments(
+            np.concatenate([part.periods for part in parts]), np.concatenate(days) if days else None
+        )
+
+    def where(self, chosen: Flags, others: "Moments") -> "Moments":
+        """These moments where ``chosen``, and the ``others`` elsewhere."""
+        days = None if self.days is None or others.days is None else np.where(chosen, self.days, others.days)
+        return Moments(np.where(chosen, self.periods, others.periods), days)
+
+
+class Timeline:
+    """Turns dates into periods, periods into dates, and moments into discount factors.
+
+    ``now`` and ``today`` are the period and the day of the status date, or else of the project's start.
+    """
+
+    def __init__(
+        self, discount: Discount, calendar: Calendar | None, status: int | date | None = None
+    ) -> None:
+        self.discount = discount
+        self.calendar = calendar
+        if calendar:
+            self._origin = np.datetime64(calendar.start, "D")
+            self._working = working_days(calendar)
+        self.has_status = status is not None
+        self.now = self.start_period(status or 0)
+        self.today: date | None = None
+        if calendar and isinstance(status, int):
+            self.today = np.asarray(self.starting(np.array(status)).days).item()
+        elif calendar:
+            self.today = status if isinstance(status, date) else calendar.start
+
+    @classmethod
+    def of(cls, project: Parts) -> Self:
+        return cls(project.discount, project.calendar, project.status_date)
+
+    def start_period(self, when: int | date) -> int:
+        """The first period that starts on or after ``when``."""
+        return when if isinstance(when, int) else max(0, int(self._days_before(np.array(when, "M8[D]"))))
+
+    def finish_period(self, when: int | date) -> int:
+        """The last time at which work can finish and be done by the end of ``when``."""
+        return when if isinstance(when, int) else int(self._days_before(np.array(when, "M8[D]") + 1))
+
+    def starting(self, periods: Ints) -> Moments:
+        if not self.calendar:
+            return Moments(periods, None)
+        days = np.busday_offset(self._origin, periods, roll="forward", busdaycal=self._working)
+        return Moments(periods, days)
+
+    def finishing(self, periods: Ints, not_before: int | Ints = 0) -> Moments:
+        """A finish is dated on the working day before its time, but not before the day ``not_before``."""
+        return Moments(periods, self.starting(np.maximum(periods - 1, not_before)).days)
+
+    def delayed(self, moments: Moments, delay: int) -> Moments:
+        """The moments ``delay`` later: calendar days on a calendar, or else periods."""
+        if moments.days is None:
+            return Moments(moments.periods + delay, None)
+        return self._ending(moments.days + delay) if delay else moments
+
+    def month_end(self, moments: Moments, closing_day: int | None = None) -> Moments:
+        """The first closing day on or after each moment. A month that lacks the day closes on its last."""
+        assert moments.days is not None
+
+        def closing(months: np.ndarray) -> Days:
+            return np.minimum(months.astype("M8[D]") + (closing_day or 31), (months + 1).astype("M8[D]")) - 1
+
+        months = moments.days.astype("M8[M]")
+        return self._ending(closing(months + (closing(months) < moments.days).astype(np.int64)))
+
+    def factors(self, moments: Moments) -> Floats:
+        """What one unit of money at each moment is worth now. Cash that is past counts for nothing."""
+        if not self.has_status:
+            return self._discounted(moments)
+        factors, ahead = np.zeros(moments.periods.shape), ~self._is_past(moments)
+        days = None if moments.days is None else moments.days[ahead]
+        factors[ahead] = self._discounted(Moments(moments.periods[ahead], days))
+        return factors
+
+    def _is_past(self, moments: Moments) -> Flags:
+        return (
+            moments.periods < self.now if moments.days is None else moments.days < np.datetime64(self.today)
+        )
+
+    def _discounted(self, moments: Moments) -> Floats:
+        elapsed = (moments.periods - self.now).astype(np.float64)
+        if self.discount.per == "year":
+            assert moments.days is not None
+            elapsed = (moments.days - np.datetime64(self.today)).astype(np.float64) / DAYS_PER_YEAR
+        if self.discount.compounding == "continuous":
+            return np.exp(-self.discount.rate * elapsed)
+        return np.power(1 + self.discount.rate, -elapsed)
+
+    def _ending(self, days: Days) -> Moments:
+        return Moments(self._days_before(days + 1), days)
+
+    def _days_before(self, days: Days) -> Ints:
+        """The working days from the start up to each day; negative for days before the start."""
+        first, last = np.minimum(days, self._origin), np.maximum(days, self._origin)
+        count = np.busday_count(first, last, busdaycal=self._working)
+        return np.where(days < self._origin, -count, count).astype(np.int64)
+
+
+@lru_cache(maxsize=16)
+def working_days(calendar: Calendar) -> np.busdaycalendar:
+    """The calendar's week and all of its holidays, those of its country included."""
+    days_off = list(calendar.holidays)
+    if calendar.country is not None:
+        days_off += public_holidays(calendar.country, calendar.start.year)
+    week = [day in calendar.working_days for day in get_args(Weekday)]
+    return np.busdaycalendar(week, np.array(days_off, "M8[D]"))

@@ -1,0 +1,194 @@
+"""A contract as tables of undiscounted cash by time. Solvers know no more of a credit limit than this.
+
+The balance can only be at its lowest on the eve of some income. So the days from one possible income
+until the next are one *checkpoint*, at whose end the balance is tested. Checkpoint 0 is all that lies
+before the status date. A *channel* says, for money that arises in each period, which checkpoint pays it.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from milepay.instances.arrays import Floats, Groups, Ints
+from milepay.instances.data.timeline import Moments, Timeline
+from milepay.instances.money.contract import Cash, Contract
+from milepay.instances.money.items import AT_FINISH, SPREAD, CashItems, Itemisation
+
+
+class EventItems(NamedTuple):
+    """At a time of its event, an item brings ``rate`` for each period from ``begin`` until ``end``."""
+
+    first: Ints  # the first item of each event
+    channel: Ints  # by item
+    rate: Floats  # item × time
+    begin: Ints
+    end: Ints
+
+
+class CashTable(NamedTuple):
+    """The nodes are the activities, and then the events of ``Values``. Kernels use ``runtime.cash``.
+
+    ``items`` are read as those of ``Values`` are, with a channel for each row.
+    """
+
+    fixed: Floats  # by checkpoint: the cash that no schedule changes
+    items: CashItems
+    events: EventItems
+    paid_at: Ints  # channel × period; it never falls with the period
+    paid_alike_until: Ints  # the next period that is paid at another checkpoint
+    now: int
+
+    @property
+    def turnover(self) -> float:
+        """The most cash that can move, in and out."""
+        of_events = np.abs(self.events.rate * (self.events.end - self.events.begin)).max(axis=1)
+        return float(np.abs(self.fixed).sum() + np.abs(self.items.amount).sum() + of_events.sum())
+
+    def paid_by(self, node: int, times: Ints, duration: Ints, checkpoints: Ints) -> Floats:
+        """All that a node has brought in by each checkpoint, for each of its times: time × checkpoint."""
+        total = np.zeros((len(times), len(checkpoints)))
+        for channel, rate, begin, end in self._spells(node, times, duration):
+            paid_until = np.searchsorted(self.paid_at[channel], checkpoints, "right")
+            total += rate[:, None] * (np.minimum(paid_until, end[:, None]) - begin[:, None]).clip(0)
+        return total
+
+    def spans(self, first: Ints, last: Ints, duration: Ints) -> Ints:
+        """For each node, the first checkpoint with its cash, and the first that no time of it can change."""
+        size, count, (amount, channel, reading) = len(duration), len(self.fixed), self.items
+        soonest = self.paid_at[channel, first[:size, None]]
+        latest = self.paid_at[channel, (last[:size] + duration)[:, None]]
+        soonest = np.minimum(soonest, self.paid_at[channel + (reading == SPREAD), first[:size, None]])
+        end = latest.max(axis=1, where=amount != 0, initial=0)
+        spans = np.full((len(first), 2), count)
+        spans[:size] = np.column_stack([np.where(amount != 0, soonest, end[:, None]).min(axis=1), end])
+        node = size + Groups(self.events.first, self.events.channel).keys()
+        begins = self.events.begin[np.arange(len(node)), first[node]]
+        np.minimum.at(spans[:, 0], node, self.paid_at[self.events.channel, begins])
+        return spans
+
+    def _spells(self, node: int, times: Ints, duration: Ints) -> Iterator[tuple[int, Floats, Ints, Ints]]:
+        """Each item of a node as its channel, and by time its rate, its first period and its end."""
+        if node >= len(duration):
+            first, channels, *tables = self.events
+            for item in range(*first[node - len(duration) :][:2]):
+                yield channels[item], *(table[item, times] for table in tables)
+            return
+        finishes = times + duration[node]
+        for amount, channel, reading in zip(*(column[node].tolist() for column in self.items), strict=True):
+            begin = finishes if reading == AT_FINISH else times
+            end = begin + 1
+            if reading == SPREAD:
+                begin, end = np.maximum(times, self.now), finishes
+                if end[-1] <= begin[-1]:
+                    channel, begin, end = channel + 1, finishes, finishes + 1
+            if amount:
+                yield channel, amount / np.maximum(end - begin, 1), begin, end
+
+
+def tabulate_cash(contract: Contract, horizon: int, earliest: Ints) -> CashTable:
+    """Tabulate the cash for all times from 0 to ``horizon``, given the ``earliest`` time of each event."""
+    book = _Book(contract, np.arange(horizon + 1))
+    book.add_fixed([contract.on_signing()])
+    items = book.activity_items()
+    of_events = [book.points(contract.on_milestone(m, book.times)) for m in contract.milestones]
+    if len(earliest) > len(of_events):
+        of_events.append(book.of_finish())
+    else:  # what the finish sets off is past, if there is any
+        book.settle(book.of_finish(), min(int(contract.actuals.finish.max()), horizon))
+    for event_items, time in zip(of_events, earliest.tolist(), strict=True):
+        for channel, rate, begin, end in event_items:
+            gains = time + np.flatnonzero(rate[time:] > 0)
+            if len(gains):
+                book.income_days.append(book.channels[channel][begin[gains[0]] : end[gains[-1]]])
+
+    status = status_day(contract.timeline)
+    opening_days = np.unique(np.maximum(np.concatenate([[status], *book.income_days]), status))
+    paid_at = np.searchsorted(opening_days, book.channels, "right")
+    days, amounts = map(np.concatenate, zip(*book.fixed, strict=True))
+    columns = zip(*(item for event in of_events for item in event), strict=True)
+    fixed = np.bincount(np.searchsorted(opening_days, days, "right"), amounts, len(opening_days) + 1)
+    return CashTable(
+        fixed=fixed.astype(np.float64),
+        items=items,
+        events=EventItems(np.cumsum([0, *map(len, of_events)]), *map(np.array, columns)),
+        paid_at=paid_at,
+        paid_alike_until=np.array([np.searchsorted(row, row, "right") for row in paid_at]),
+        now=contract.actuals.now,
+    )
+
+
+def day_numbers(moments: Moments) -> Ints:
+    """The days that a balance is struck for: calendar days where there are any, or else periods."""
+    return moments.periods if moments.days is None else moments.days.astype(np.int64)
+
+
+def status_day(timeline: Timeline) -> int:
+    """The number of the status date, or else of the project's first day."""
+    return timeline.now if timeline.today is None else int(np.datetime64(timeline.today).astype(np.int64))
+
+
+_EventItem = tuple[int, Floats, Ints, Ints]  # the columns of ``EventItems``, for one item
+
+
+class _Book:
+    """Gathers the channels by day, before the checkpoints are known."""
+
+    def __init__(self, contract: Contract, times: Ints) -> None:
+        self.contract, self.times = contract, times
+        self.channels: list[Ints] = []
+        self.fixed: list[tuple[Ints, Floats]] = []  # days and amounts
+        self.income_days: list[Ints] = []
+
+    def channel(self, moments: Moments) -> int:
+        days = day_numbers(moments)
+        self.channels.append(np.pad(days, (0, len(self.times) - len(days)), "edge"))
+        return len(self.channels) - 1
+
+    def add_fixed(self, parts: Iterable[Cash]) -> None:
+        for cash in parts:
+            self.fixed.append((days := day_numbers(cash.moments), cash.amounts))
+            self.income_days.append(days[cash.amounts > 0])
+
+    def settle(self, items: list[_EventItem], time: int) -> None:
+        for channel, rate, begin, end in items:
+            days = self.channels[channel][begin[time] : end[time]]
+            self.fixed.append((days, np.full(len(days), rate[time])))
+            self.income_days.append(days)
+
+    def activity_items(self) -> CashItems:
+        """The items of the activities, net of what is taken off them. Their rows are the first channels."""
+        contract, itemised = self.contract, Itemisation(self.contract, self.times)
+        for cash in itemised.past:
+            self.add_fixed(cash)
+        for unit, _ in itemised.rows:
+            self.channel(unit[0].moments)
+        net = np.array([sum(cash.amounts[0] for cash in unit) for unit, _ in itemised.rows])
+        if contract.earned.any():  # every day that can pay for work, so that all modes share the checkpoints
+            rule, timeline = contract.income.rule, contract.timeline
+            finishes = (rule.paid_for_finishes(timeline, self.times, t) for t in (0, contract.actuals.now))
+            self.income_days += map(day_numbers, [rule.paid_for_days(timeline, self.times), *finishes])
+        return itemised.items._replace(amount=net[itemised.items.table] * itemised.items.amount)
+
+    def points(self, parts: Iterable[Cash]) -> list[_EventItem]:
+        """Cash that an event sets off once. Amounts that move together make one item."""
+        items = []
+        for _, group in groupby(parts, lambda cash: id(cash.moments)):
+            together = list(group)
+            net = np.sum([cash.amounts for cash in together], axis=0)
+            items.append((self.channel(together[0].moments), net, self.times, self.times + 1))
+        return items
+
+    def of_finish(self) -> list[_EventItem]:
+        """All that depends on the project's finish: also the overhead and the instalments before it."""
+        contract, times, from_start = self.contract, self.times, np.zeros_like(self.times)
+        overhead = contract.overhead(len(times))
+        items = self.points(list(contract.on_finish(times)))
+        items.append((self.channel(overhead.moments), overhead.amounts, from_start, times))
+        earlier, amount = contract.instalments(times)
+        if most := int(earlier.max()):
+            unit = list(contract.on_intervals(most, 1.0))
+            net = sum(cash.amounts[0] for cash in unit)
+            items.append((self.channel(unit[0].moments), net * amount, from_start, earlier))
+        return items

@@ -1,0 +1,86 @@
+"""The one evaluator: a schedule's cash flows, and the NPV that they add up to."""
+
+import datetime
+import math
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, groupby
+from operator import itemgetter
+
+import numpy as np
+
+from milepay.instances.arrays import Ints
+from milepay.instances.data.result import CashFlow
+from milepay.instances.money.charges import Charges
+from milepay.instances.money.contract import Cash, Contract
+
+
+def npv(contract: Contract, starts: Ints, finishes: Ints) -> float:
+    """The net present value of a schedule."""
+    present_values = (contract.present_values(cash) for cash, _ in all_cash(contract, starts, finishes))
+    return math.fsum(np.concatenate(list(present_values)).tolist())
+
+
+def cash_flows(contract: Contract, starts: Ints, finishes: Ints) -> list[CashFlow]:
+    """Every amount that moves under a schedule, in order of time."""
+    flows = []
+    for cash, sources in all_cash(contract, starts, finishes):
+        periods, days = cash.moments
+        dates = [None] * len(periods) if days is None else days.tolist()
+        values = contract.present_values(cash)
+        rows = zip(periods.tolist(), dates, cash.amounts.tolist(), values.tolist(), strict=True)
+        for number, (period, date, amount, value) in enumerate(rows):
+            if amount:
+                source = sources[number] if sources else None
+                fields = {"period": period, "date": date, "kind": cash.kind, "source": source}
+                flows.append(CashFlow.parse(fields | {"amount": amount, "present_value": value}))
+    return sorted(flows, key=lambda flow: (flow.date or flow.period, flow.period))
+
+
+def balances(flows: Sequence[CashFlow]) -> list[tuple[int | datetime.date, float]]:
+    """The undiscounted cash in hand after each period, or each day, in which money moves."""
+    net = {at: sum(f.amount for f in group) for at, group in groupby(flows, lambda f: f.date or f.period)}
+    return list(zip(net, accumulate(net.values()), strict=True))
+
+
+def cash_before(flows: Sequence[CashFlow], status: int | datetime.date) -> float:
+    """The cash in hand as the status date begins."""
+    return math.fsum(flow.amount for flow in flows if (flow.date or flow.period) < status)  # type: ignore[operator]
+
+
+def lowest_balance(
+    flows: Sequence[CashFlow], status: int | datetime.date | None = None
+) -> tuple[int | datetime.date, float]:
+    """When the cash in hand is lowest from the status date on, and how low. Past cash opens it."""
+    if status is None:
+        return min([(0, 0.0), *balances(flows)], key=itemgetter(1))
+    ahead = (balance for balance in balances(flows) if balance[0] >= status)  # type: ignore[operator]
+    return min([(status, cash_before(flows, status)), *ahead], key=itemgetter(1))
+
+
+def peak_funding(flows: Sequence[CashFlow], status: int | datetime.date | None = None) -> float:
+    """The most that the contractor is ever out of pocket, from the status date on."""
+    return max(0.0, -lowest_balance(flows, status)[1])
+
+
+def all_cash(contract: Contract, starts: Ints, finishes: Ints) -> Iterator[tuple[Cash, Sequence[str]]]:
+    """Yield all the cash of a schedule, with the id behind each amount."""
+    finish = finishes.max(keepdims=True)
+
+    def of_work(charges: Charges) -> Iterator[tuple[Cash, Sequence[str]]]:
+        for cash, activities in contract.on_work(charges, starts, finishes):
+            yield cash, () if activities is None else [contract.ids[i] for i in activities.tolist()]
+
+    yield contract.on_signing(), ()
+    for charges in contract.charges:
+        yield from of_work(charges)
+    if contract.terms.overhead:
+        yield contract.overhead(max(0, finish.item())), ()
+    if contract.earned.any():
+        yield from of_work(contract.income)
+    for number, milestone in enumerate(contract.milestones):
+        reached = finishes[contract.members.group(number)].max(keepdims=True)
+        yield from ((cash, [milestone.id]) for cash in contract.on_milestone(milestone, reached))
+    earlier, amount = contract.instalments(finish)
+    if earlier.item():
+        yield from ((cash, ()) for cash in contract.on_intervals(earlier.item(), amount.item()))
+    yield from ((cash, ()) for cash in contract.on_finish(finish))

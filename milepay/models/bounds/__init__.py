@@ -1,0 +1,1 @@
+"""Upper bounds on the NPV. Each also narrows the domains."""

@@ -1,0 +1,76 @@
+"""The bound in which every node has its best mode and time, alone or with Lagrangian prices."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from milepay.instances.arrays import Floats, Ints
+from milepay.instances.money.values import Values
+from milepay.models.domains import FLOAT_MARGIN
+from milepay.models.graph import Graph, Windows
+from milepay.runtime.budget import Budget
+from milepay.runtime.jit import inlined, kernel
+from milepay.runtime.valuing import activity_value
+
+SECONDS_PER_TIME = 1e-8  # the work that is counted for valuing one time in a window
+
+
+class BestModes(NamedTuple):
+    graph: Graph
+    budget: Budget
+
+    def narrow(self, windows: Windows, cutoff: float) -> float:
+        no_prices = np.zeros(len(self.graph.node))
+        return self.priced(windows, cutoff, no_prices, no_prices, 0.0)[0]
+
+    def priced(
+        self, windows: Windows, cutoff: float, slope: Floats, level: Floats, constant: float
+    ) -> tuple[float, Floats, Ints]:
+        """``narrow`` by a Lagrangian function, which adds ``level + slope * time`` to each mode's value.
+
+        With ``constant``, those terms must add up to 0 or more for every feasible schedule. Returns the
+        bound, each mode's best Lagrangian value, and the time of that.
+        """
+        graph, values = self.graph, self.graph.problem.modes.values
+        best, times = np.zeros(len(slope)), np.zeros(len(slope), np.int64)
+        _best_times(values, graph.duration, windows, slope, best, times)
+        self.budget.charge(SECONDS_PER_TIME * windows.size)
+        best += level
+        of_nodes = np.maximum.reduceat(best, graph.first_mode)
+        bound = values.constant + constant + math.fsum(of_nodes)
+        if bound > cutoff > -math.inf:
+            room = bound - cutoff + FLOAT_MARGIN * graph.problem.tolerance
+            _trim(values, graph.duration, windows, slope, of_nodes[graph.node] - level - room)
+        return bound, best, times
+
+
+@inlined
+def _value(values: Values, duration: Ints, slope: Floats, mode: int, time: int) -> float:
+    if mode < len(values.cost):
+        return activity_value(values, mode, time, time + duration[mode]) + slope[mode] * time
+    return values.event_value[mode - len(values.cost), time] + slope[mode] * time
+
+
+@kernel
+def _best_times(
+    values: Values, duration: Ints, windows: Windows, slope: Floats, best: Floats, times: Ints
+) -> None:
+    for mode in range(len(slope)):
+        best[mode] = -np.inf
+        for time in range(windows.first[mode], windows.last[mode] + 1):
+            value = _value(values, duration, slope, mode, time)
+            if value > best[mode]:
+                best[mode], times[mode] = value, time
+
+
+@kernel
+def _trim(values: Values, duration: Ints, windows: Windows, slope: Floats, least: Floats) -> None:
+    """Cut the times off both ends of each window at which its mode is worth less than ``least``."""
+    first, last = windows
+    for mode in range(len(slope)):
+        for end, step in ((first, 1), (last, -1)):
+            while (
+                first[mode] <= last[mode] and _value(values, duration, slope, mode, end[mode]) < least[mode]
+            ):
+                end[mode] += step
