@@ -32,6 +32,8 @@ def advise(
     The advice never plans to miss a deadline that the baseline meets. Unless it clearly beats the
     baseline in scenarios that the search never saw, it is to keep the baseline.
 
+    Returns the ``Advice``. Raises ``InputError`` for a bad argument, or if no feasible schedule is found.
+
     Parameters
     ----------
     project
@@ -58,11 +60,6 @@ def advise(
         Called with the step that is under way, in words, and the gain so far if one is known.
     stop
         Set this event to get the best advice so far.
-
-    Raises
-    ------
-    InputError
-        Also if no schedule is found that meets the constraints.
     """
     settings = AdviceSettings(
         overrun=overrun,

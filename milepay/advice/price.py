@@ -42,27 +42,22 @@ THOUSANDS_MARK = re.compile(r"(?<=[0-9]),(?=\d{3}(?:[,.]|$))")  # no target has 
 
 
 class Price(Record):
-    """``result`` reaches the ``target`` NPV at ``price``. No schedule does below ``least_price``.
+    """The lowest contract price that was found to reach a target NPV."""
 
-    ``cost`` is all that the result spends, overhead included, and ``margin`` is price ÷ cost − 1.
-    ``payments`` are by milestone id. The price is ``proven`` if the two prices differ only by the tolerance.
-    Where the target was given as a share of the price, that is ``target_share``.
-    """
-
-    format: Literal[1] = 1
-    project: str = ""
-    currency: str = ""
-    target: float
-    price: float
-    least_price: float
-    proven: bool
-    given_price: float
-    cost: float
-    margin: float | None
-    payments: dict[str, float]
-    result: Result
-    notices: Many[str] = ()
-    target_share: float | None = None
+    format: Annotated[Literal[1], "The version of the file's format."] = 1
+    project: Annotated[str, "The project's name."] = ""
+    currency: Annotated[str, "The currency of all amounts, for display."] = ""
+    target: Annotated[float, "The NPV to reach."]
+    price: Annotated[float, "The price at which the result reaches it."]
+    least_price: Annotated[float, "No schedule reaches it below this price."]
+    proven: Annotated[bool, "Whether those two prices differ only by the tolerance."]
+    given_price: Annotated[float, "The project's own price."]
+    cost: Annotated[float, "All that the result spends, overhead included."]
+    margin: Annotated[float | None, "price ÷ cost − 1."]
+    payments: Annotated[dict[str, float], "The payments at this price, by milestone id."]
+    result: Annotated[Result, "The best schedule that was found at this price."]
+    notices: Annotated[Many[str], "What a reader should know."] = ()
+    target_share: Annotated[float | None, "The target as a share of the price, if it was given so."] = None
 
     def applied(self, project: Project) -> Project:
         """The project at this price."""
@@ -108,6 +103,8 @@ def price(
     stop: threading.Event | None = None,
 ) -> Price:
     """Find the lowest price at which the best schedule is worth ``npv``, with all payments scaled alike.
+
+    Returns the ``Price``. Raises ``InputError`` for a bad argument, or if no price is found that will do.
 
     Parameters
     ----------

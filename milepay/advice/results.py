@@ -1,7 +1,7 @@
 """What ``advise`` returns and saves. What is not known is ``None``."""
 
 import datetime
-from typing import Literal
+from typing import Annotated, Literal
 
 from milepay.instances.data.fields import Many
 from milepay.instances.data.record import Record
@@ -10,138 +10,113 @@ from milepay.proactive.risk.results import Stress
 
 
 class Move(Record):
-    """One decision: a new start for an activity, with the work that is ``carried`` along by it.
+    """One decision: a new start for an activity."""
 
-    ``gain`` is its share of the expected gain, in proportion to what is lost without it. A move that is
-    ``needed`` to keep a constraint can have a negative one. ``float_left`` is the periods by which it can
-    still slip before its links delay a milestone or the finish.
-    A move is ``soon`` if its old or its new start lies in the next four weeks.
-    """
-
-    id: str
-    name: str = ""
-    old_start: int
-    start: int
-    old_start_date: datetime.date | None = None
-    start_date: datetime.date | None = None
-    finish_date: datetime.date | None = None
-    gain: float
-    old_float: int
-    float_left: int
-    reason: str
-    soon: bool
-    carried: Many[str] = ()
-    needed: bool = False
+    id: Annotated[str, "The activity's id."]
+    name: Annotated[str, "The activity's name."] = ""
+    old_start: Annotated[int, "Its start in the baseline."]
+    start: Annotated[int, "Its advised start."]
+    old_start_date: Annotated[datetime.date | None, "Its first working day in the baseline."] = None
+    start_date: Annotated[datetime.date | None, "Its advised first working day."] = None
+    finish_date: Annotated[datetime.date | None, "Its advised last working day."] = None
+    gain: Annotated[float, "Its share of the expected gain, in proportion to what is lost without it."]
+    old_float: Annotated[int, "Its float in the baseline."]
+    float_left: Annotated[int, "The periods it can slip before its links delay a milestone or the finish."]
+    reason: Annotated[str, "Why it moves, in words."]
+    soon: Annotated[bool, "Whether its old or its new start lies in the next four weeks."]
+    carried: Annotated[Many[str], "The ids of the work that moves along with it."] = ()
+    needed: Annotated[bool, "Whether a constraint requires it. Its gain can then be negative."] = False
 
 
 class Deadline(Record):
-    """A milestone's planned time and its chance of being on time; ``old_`` is the baseline's.
+    """A milestone with a deadline, in the baseline and in the advice."""
 
-    ``late`` counts the contract's penalty days on paper.
-    """
-
-    id: str
-    name: str = ""
-    deadline: int
-    deadline_date: datetime.date | None = None
-    old_planned: int
-    old_planned_date: datetime.date | None = None
-    planned: int
-    planned_date: datetime.date | None = None
-    late: int
-    old_chance: float
-    chance: float
+    id: Annotated[str, "The milestone's id."]
+    name: Annotated[str, "The milestone's name."] = ""
+    deadline: Annotated[int, "The time at which it is due."]
+    deadline_date: Annotated[datetime.date | None, "The day on which it is due."] = None
+    old_planned: Annotated[int, "The time at which the baseline reaches it on paper."]
+    old_planned_date: Annotated[datetime.date | None, "old_planned, as a day."] = None
+    planned: Annotated[int, "The time at which the advice reaches it on paper."]
+    planned_date: Annotated[datetime.date | None, "planned, as a day."] = None
+    late: Annotated[int, "By how much the advice is late on paper, in the contract's penalty days."]
+    old_chance: Annotated[float, "The baseline's chance of being on time."]
+    chance: Annotated[float, "The advice's chance of being on time."]
 
 
 class Optimum(Record):
-    """The best schedule on paper that was found, and what it ``adds`` there to the advice.
+    """The best schedule on paper that was found."""
 
-    ``expected_gain`` is over the baseline, in the same scenarios as the advice's.
-    ``changed`` counts the activities that it starts at another time than the baseline.
-    """
-
-    npv: float
-    bound: float | None = None
-    proven: bool
-    adds: float
-    expected_gain: float
-    changed: int
+    npv: Annotated[float, "Its NPV on paper."]
+    bound: Annotated[float | None, "No schedule is worth more on paper."] = None
+    proven: Annotated[bool, "Whether it is proven to be the best."]
+    adds: Annotated[float, "What it adds to the advice's NPV on paper."]
+    expected_gain: Annotated[float, "Its gain over the baseline, in the same scenarios as the advice's."]
+    changed: Annotated[int, "How many activities it starts at another time than the baseline."]
 
 
 class Shortfall(Record):
-    """The NPV on paper less the expected NPV, by cause, and when half and nine in ten scenarios finish.
+    """The NPV on paper less the expected NPV, by cause, and when the project is likely to finish."""
 
-    ``damages`` counts lost bonuses too. ``interest`` is the rest: payments and costs come at other times.
-    """
-
-    damages: float
-    overhead: float
-    delay_costs: float
-    interest: float
-    finish_p50: int
-    finish_p90: int
-    finish_p50_date: datetime.date | None = None
-    finish_p90_date: datetime.date | None = None
+    damages: Annotated[float, "The part due to penalties and lost bonuses."]
+    overhead: Annotated[float, "The part due to overhead."]
+    delay_costs: Annotated[float, "The part due to the activities' delay costs."]
+    interest: Annotated[float, "The rest: payments and costs come at other times."]
+    finish_p50: Annotated[int, "The time by which half of the scenarios finish."]
+    finish_p90: Annotated[int, "The time by which nine scenarios in ten finish."]
+    finish_p50_date: Annotated[datetime.date | None, "finish_p50, as a day."] = None
+    finish_p90_date: Annotated[datetime.date | None, "finish_p90, as a day."] = None
 
 
 class Question(Record):
-    """A wait or an open end, and the further expected ``gain`` if its activity could go to ``start``."""
+    """A wait or an open end that would be worth letting go."""
 
-    id: str
-    name: str = ""
-    kind: Literal["wait", "open end"]
-    start: int
-    start_date: datetime.date | None = None
-    gain: float
-    text: str
+    id: Annotated[str, "The activity's id."]
+    name: Annotated[str, "The activity's name."] = ""
+    kind: Annotated[Literal["wait", "open end"], "What holds the activity."]
+    start: Annotated[int, "The period to which it could go."]
+    start_date: Annotated[datetime.date | None, "That start, as a day."] = None
+    gain: Annotated[float, "The further expected gain if it could."]
+    text: Annotated[str, "The question to the planner, in words."]
 
 
 class Advice(Record):
-    """A plan that is expected to be worth more than the baseline, or else the baseline itself.
+    """A plan that is expected to be worth more than the baseline, or else the baseline itself."""
 
-    ``npv``, ``baseline_npv`` and the peak funding are on paper. ``gain`` is the expected NPV of ``after``
-    less that of ``before``, in scenarios that the search never saw. It lies between ``gain_p10`` and
-    ``gain_p90`` in eight of ten, and below zero with ``chance_worse``. The ``moves`` come largest first,
-    and the first ``key_moves`` give 80% of the gain. ``changed`` also counts the work that they carry.
-    ``pays`` is false if the baseline is kept, or is only changed because it breaks a constraint.
-    ``price`` is the contract's, and ``shortfall`` tells why the expected NPV is not that on paper.
-    ``modes`` are the baseline's, which stay. ``warnings`` are the ``notices`` to read first.
-    """
-
-    format: Literal[1] = 1
-    project: str = ""
-    fingerprint: str | None = None
-    currency: str = ""
-    pays: bool
-    baseline: Literal["planned", "early-start", "given"]
-    gain: float
-    standard_error: float | None = None
-    gain_p10: float
-    gain_p90: float
-    chance_worse: float
-    npv: float
-    baseline_npv: float
-    baseline_is_feasible: bool = True
-    price: float | None = None
-    shortfall: Shortfall | None = None
-    peak_funding: float
-    baseline_peak_funding: float
-    deadlines: Many[Deadline] = ()
-    optimum: Optimum | None = None
-    changed: int
-    key_moves: int
-    min_gain: float
-    moves: Many[Move] = ()
-    questions: Many[Question] = ()
-    starts: dict[str, int]
-    modes: dict[str, str] | None = None
-    baseline_starts: dict[str, int]
-    before: Stress
-    after: Stress
-    overruns: Overruns | None = None
-    notices: Many[str] = ()
-    warnings: Many[str] = ()
-    seconds: float | None = None
+    format: Annotated[Literal[1], "The version of the file's format."] = 1
+    project: Annotated[str, "The project's name."] = ""
+    fingerprint: Annotated[str | None, "A hash that shows whether the project has changed since."] = None
+    currency: Annotated[str, "The currency of all amounts, for display."] = ""
+    pays: Annotated[bool, "False if the baseline is kept, or only changed because it breaks a constraint."]
+    baseline: Annotated[Literal["planned", "early-start", "given"], "Which plan the advice starts from."]
+    gain: Annotated[float, "The expected NPV after less that before, in scenarios that the search never saw."]
+    standard_error: Annotated[float | None, "The standard error of the gain."] = None
+    gain_p10: Annotated[float, "One scenario in ten gains less."]
+    gain_p90: Annotated[float, "Nine scenarios in ten gain less."]
+    chance_worse: Annotated[float, "The chance that the gain is below zero."]
+    npv: Annotated[float, "The advised plan's NPV on paper."]
+    baseline_npv: Annotated[float, "The baseline's NPV on paper."]
+    baseline_is_feasible: Annotated[bool, "Whether the baseline meets every constraint."] = True
+    price: Annotated[float | None, "The contract's price."] = None
+    shortfall: Annotated[Shortfall | None, "Why the expected NPV is not that on paper."] = None
+    peak_funding: Annotated[float, "The most that the advised plan is out of pocket, on paper."]
+    baseline_peak_funding: Annotated[float, "The most that the baseline is out of pocket, on paper."]
+    deadlines: Annotated[Many[Deadline], "Each deadline's chance, before and after."] = ()
+    optimum: Annotated[Optimum | None, "The best schedule on paper, for comparison."] = None
+    changed: Annotated[int, "How many starts change: the moves, and the work that they carry."]
+    key_moves: Annotated[int, "How many of the first moves give 80% of the gain."]
+    min_gain: Annotated[float, "The expected NPV that each changed start had to earn."]
+    moves: Annotated[Many[Move], "The decisions, from the largest gain down."] = ()
+    questions: Annotated[Many[Question], "What only the planner can say, and what it is worth."] = ()
+    starts: Annotated[dict[str, int], "The start period of each activity, by id."]
+    modes: Annotated[dict[str, str] | None, "The baseline's modes by activity id, which stay."] = None
+    baseline_starts: Annotated[dict[str, int], "The baseline's start period of each activity, by id."]
+    before: Annotated[Stress, "The baseline under risk."]
+    after: Annotated[Stress, "The advised plan in the same scenarios."]
+    overruns: Annotated[Overruns | None, "The recorded distribution's parameters, if it was used."] = None
+    notices: Annotated[Many[str], "What a reader should know."] = ()
+    warnings: Annotated[Many[str], "The notices to read first."] = ()
+    seconds: Annotated[float | None, "The time that the run took."] = None
 
     def __repr__(self) -> str:
         return f"<Advice: pays={self.pays}, gain={self.gain}, moves={len(self.moves)}>"

@@ -71,6 +71,9 @@ def solve(
 ) -> Result:
     """Find the most valuable schedule that the time allows, and a bound on the best there is.
 
+    Returns a ``Result``, whose ``status`` says whether it has a schedule. Raises ``InputError`` for a bad
+    argument, or a project that the method cannot take.
+
     Parameters
     ----------
     project

@@ -30,6 +30,9 @@ def check(
 ) -> Result:
     """Value a schedule, and name every constraint that it breaks.
 
+    Returns a ``Result`` that is ``feasible``, or ``infeasible`` with its ``faults``. Raises ``InputError``
+    if the schedule is not one for this project.
+
     Parameters
     ----------
     project
@@ -39,11 +42,6 @@ def check(
         Another version of the project gives its planned dates, by activity id.
     modes
         The mode of each activity that does not keep its own, by id. By default, those of the result.
-
-    Returns
-    -------
-    Result
-        With the status ``feasible``, or ``infeasible`` and the ``faults``.
     """
     if isinstance(schedule, Project):
         result = _check_other_version(project, schedule)

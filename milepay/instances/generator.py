@@ -43,6 +43,8 @@ def generate(
 ) -> Project:
     """Make a random project. The same arguments give the same project.
 
+    Returns the ``Project``. Raises ``InputError`` for an argument that is out of range.
+
     Parameters
     ----------
     activities, resources, milestones

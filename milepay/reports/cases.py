@@ -23,7 +23,10 @@ HEADERS = {
 
 
 def write_what_if(path: str | os.PathLike[str], found: WhatIf) -> None:
-    """Write what ``what_if`` returned, whole or not at all: ``.html``, ``.json``, ``.csv`` or ``.xlsx``."""
+    """Write what ``what_if`` returned, whole or not at all: ``.html``, ``.json``, ``.csv`` or ``.xlsx``.
+
+    Returns nothing. Raises ``InputError`` for another suffix, or if the file cannot be written.
+    """
     path = Path(path)
     with located(path):
         check_path(path)

@@ -72,6 +72,9 @@ def write(
 ) -> list[str]:
     """Write a result, whole or not at all, in the format that the suffix of ``path`` names.
 
+    Returns notes of what the file could not take as it is. Raises ``InputError`` if the file cannot be
+    written, or its format needs something that is not installed.
+
     Parameters
     ----------
     path
@@ -92,16 +95,6 @@ def write(
         file of the kind that ``path`` names, the result is that file with new dates and constraints.
     select, encoding
         As they were given to ``read``. Without ``select``, the project is found in the source by its name.
-
-    Returns
-    -------
-    list of str
-        Notes of what the file could not take as it is.
-
-    Raises
-    ------
-    InputError
-        If the file cannot be written, or its format needs something that is not installed.
     """
     path, original = Path(path), Path(source) if source else None
     with located(path):

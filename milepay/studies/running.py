@@ -48,6 +48,9 @@ def bench(
 ) -> Study:
     """Run every method on every instance with every seed, and measure the gaps.
 
+    Returns the ``Study``, in which a run that goes wrong is ``failed``. Raises ``InputError`` for a bad
+    argument, if no instance can be read, or if ``out`` cannot be written.
+
     Parameters
     ----------
     instances

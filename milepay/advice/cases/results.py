@@ -1,7 +1,7 @@
 """What ``what_if`` returns and saves."""
 
 import datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from milepay.instances.data.fields import Many
 from milepay.instances.data.record import Record
@@ -11,44 +11,39 @@ Verdict = Literal["gain", "loss", "no change", "unclear", "no schedule"]
 
 
 class Case(Record):
-    """The best schedule that was found for one version of the project. What is not known is ``None``.
+    """The best schedule that was found for one version of the project. What is not known is ``None``."""
 
-    ``gain`` compares it with the best one found for the project as it is. The gain between the two true
-    optima lies from ``least_gain`` to ``most_gain``, and the ``verdict`` says what that proves.
-    ``finish_change`` is in periods. Cases with the same ``curve`` differ in the ``value`` of that key.
-    """
-
-    name: str
-    status: Status
-    verdict: Verdict
-    npv: float | None = None
-    bound: float | None = None
-    gain: float | None = None
-    least_gain: float | None = None
-    most_gain: float | None = None
-    peak_funding: float | None = None
-    funding_change: float | None = None
-    finish: int | None = None
-    finish_date: datetime.date | None = None
-    finish_change: int | None = None
-    curve: str | None = None
-    value: float | None = None
-    note: str = ""
-    starts: dict[str, int] | None = None
-    modes: dict[str, str] | None = None
+    name: Annotated[str, "What is changed."]
+    status: Annotated[Status, "Whether there is a schedule, and whether it is proven to be the best."]
+    verdict: Annotated[Verdict, "What least_gain and most_gain prove."]
+    npv: Annotated[float | None, "The schedule's net present value."] = None
+    bound: Annotated[float | None, "No schedule of this version is worth more."] = None
+    gain: Annotated[float | None, "Its NPV less the best found for the project as it is."] = None
+    least_gain: Annotated[float | None, "The least that the gain between the two true optima can be."] = None
+    most_gain: Annotated[float | None, "The most that it can be."] = None
+    peak_funding: Annotated[float | None, "The most that the contractor is out of pocket."] = None
+    funding_change: Annotated[float | None, "Its peak funding less that of the project as it is."] = None
+    finish: Annotated[int | None, "The time at which its last activity finishes."] = None
+    finish_date: Annotated[datetime.date | None, "Its last working day."] = None
+    finish_change: Annotated[int | None, "By how many periods it finishes later."] = None
+    curve: Annotated[str | None, "The key in whose value alone the cases of one curve differ."] = None
+    value: Annotated[float | None, "That key's value in this case."] = None
+    note: Annotated[str, "What a reader should know of this case."] = ""
+    starts: Annotated[dict[str, int] | None, "The start period of each activity, by id."] = None
+    modes: Annotated[dict[str, str] | None, "The mode by activity id, where it is not the own one."] = None
 
 
 class WhatIf(Record):
-    """The project as it is, in ``base``, and its ``cases`` from the largest gain down."""
+    """A project beside other versions of it."""
 
-    format: Literal[1] = 1
-    project: str = ""
-    currency: str = ""
-    price: float
-    base: Case
-    cases: Many[Case]
-    notices: Many[str] = ()
-    warnings: Many[str] = ()
+    format: Annotated[Literal[1], "The version of the file's format."] = 1
+    project: Annotated[str, "The project's name."] = ""
+    currency: Annotated[str, "The currency of all amounts, for display."] = ""
+    price: Annotated[float, "The contract's price."]
+    base: Annotated[Case, "The project as it is."]
+    cases: Annotated[Many[Case], "The other versions, from the largest gain down."]
+    notices: Annotated[Many[str], "What a reader should know."] = ()
+    warnings: Annotated[Many[str], "The notices to read first."] = ()
 
     def rows(self) -> list[dict[str, Any]]:
         """One dictionary for the base and for each case, as ``pandas.DataFrame`` takes them."""

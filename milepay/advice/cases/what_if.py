@@ -49,6 +49,8 @@ def what_if(
 ) -> WhatIf:
     """Solve the project again under other crews, deadlines or terms, and rank the cases by their gain.
 
+    Returns the ``WhatIf``. Raises ``InputError`` for a bad argument, such as a case that cannot be read.
+
     Parameters
     ----------
     project

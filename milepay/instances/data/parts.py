@@ -29,74 +29,66 @@ Billing = Literal["at-once", "monthly"]
 
 
 class Link(Record):
-    """A link from the predecessor ``id``: finish or start, to start or finish, plus a lag.
+    """A link from a predecessor to the activity that lists it."""
 
-    A ``tie`` is not the planner's: an import added it, to hold work that had no successor.
-    """
-
-    id: Id
-    type: Literal["FS", "SS", "FF", "SF"] = "FS"
-    lag: Lag = 0
-    tie: bool = False
+    id: Annotated[Id, "The predecessor's id."]
+    type: Annotated[Literal["FS", "SS", "FF", "SF"], "From its Finish or Start, to this one's."] = "FS"
+    lag: Annotated[Lag, "The least periods between the two ends. It may be negative."] = 0
+    tie: Annotated[bool, "Whether an import added it, to hold work that had no successor."] = False
 
 
 def _link_from_id(link: Any) -> Any:
     return {"id": link} if isinstance(link, str | int) else link
 
 
+_LinkOrId = Annotated[Link, BeforeValidator(_link_from_id, json_schema_input_type=Link | str)]
+
+
 class Expense(Record):
     """A further cost of an activity. What it leaves out is as for the activity's own cost."""
 
-    name: str = ""
-    amount: Money
-    accrual: Accrual | None = None
-    cost_billing: Billing | None = None
-    cost_delay: Periods | None = None
+    name: Annotated[str, "What it is for."] = ""
+    amount: Annotated[Money, "What it costs."]
+    accrual: Annotated[Accrual | None, "When it arises: at the start or finish, or spread evenly."] = None
+    cost_billing: Annotated[Billing | None, "Whether it is billed at once, or at the month's end."] = None
+    cost_delay: Annotated[Periods | None, "Calendar days (or periods) from its bill to its payment."] = None
 
 
 class Mode(Record):
-    """Another way to do an activity. A ``cost`` or a ``demand`` that is left out is the activity's own."""
+    """Another way to do an activity."""
 
-    id: Id
-    duration: Periods
-    cost: Money | None = None
-    demand: Demand | None = None
+    id: Annotated[Id, "Its name, unique within the activity."]
+    duration: Annotated[Periods, "The periods that the work takes in this mode."]
+    cost: Annotated[Money | None, "The cost in this mode; by default, the activity's own."] = None
+    demand: Annotated[Demand | None, "Units by resource id; by default, the activity's own."] = None
 
 
 class Activity(Record):
-    """A piece of work that runs without a break.
+    """A piece of work that runs without a break."""
 
-    ``accrual``, ``cost_billing`` and ``cost_delay`` say how its cost is paid, where the project's terms
-    do not hold. ``value`` is what the client pays for it, under a contract that pays by activity.
-    ``planned_start`` is the planner's own date: a yardstick, not a constraint. ``actual_start``,
-    ``actual_finish`` and the ``remaining`` periods are its progress at the project's ``status_date``.
-    Where ``released_start`` is given, the ``earliest_start`` is only a wait that an import read from
-    the planner's dates, and ``released_start`` is the earliest start without it.
-    """
-
-    id: Id
-    name: str = ""
-    wbs: str = ""
-    duration: Periods
-    cost: Money = 0
-    demand: Demand = FrozenDict()
-    after: Many[Annotated[Link, BeforeValidator(_link_from_id, json_schema_input_type=Link | str)]] = ()
-    earliest_start: When | None = None
-    latest_finish: When | None = None
-    delay_cost: Money = 0
-    optimistic: Periods | None = None
-    pessimistic: Periods | None = None
-    planned_start: When | None = None
-    actual_start: When | None = None
-    actual_finish: When | None = None
-    remaining: Periods | None = None
-    released_start: When | None = None
-    accrual: Accrual | None = None
-    cost_billing: Billing | None = None
-    cost_delay: Periods | None = None
-    expenses: Many[Expense] = ()
-    value: Money | None = None
-    modes: Many[Mode] = ()
+    id: Annotated[Id, "Its unique name, by which links, milestones and schedules refer to it."]
+    name: Annotated[str, "A title, for display."] = ""
+    wbs: Annotated[str, "Its code in the work breakdown structure, such as 1.2."] = ""
+    duration: Annotated[Periods, "The whole periods that it takes, 0 or more."]
+    cost: Annotated[Money, "What it costs, without its expenses."] = 0
+    demand: Annotated[Demand, "The units that it needs, by resource id, to two decimals."] = FrozenDict()
+    after: Annotated[Many[_LinkOrId], "Its predecessors: links, or ids for finish-to-start links."] = ()
+    earliest_start: Annotated[When | None, "A hard limit: it starts no sooner."] = None
+    latest_finish: Annotated[When | None, "A hard limit: it finishes no later."] = None
+    delay_cost: Annotated[Money, "Under risk, the cost of each period that it starts later than planned."] = 0
+    optimistic: Annotated[Periods | None, "Under risk, its shortest duration."] = None
+    pessimistic: Annotated[Periods | None, "Under risk, its longest duration."] = None
+    planned_start: Annotated[When | None, "The planner's own start: a yardstick, not a constraint."] = None
+    actual_start: Annotated[When | None, "When it started, if it has by the status date."] = None
+    actual_finish: Annotated[When | None, "When it finished, if it has by the status date."] = None
+    remaining: Annotated[Periods | None, "The periods of work that are left at the status date."] = None
+    released_start: Annotated[When | None, "The earliest_start without a wait that an import added."] = None
+    accrual: Annotated[Accrual | None, "When its cost arises; by default, as in the terms."] = None
+    cost_billing: Annotated[Billing | None, "When its cost is billed; by default, as in the terms."] = None
+    cost_delay: Annotated[Periods | None, "From its bill to its payment; by default, as in the terms."] = None
+    expenses: Annotated[Many[Expense], "Further costs, each of which may be paid in its own way."] = ()
+    value: Annotated[Money | None, "What the client pays for it, if the contract pays by activity."] = None
+    modes: Annotated[Many[Mode], "Other ways to do it, of which a solver may choose one."] = ()
 
     @property
     def total_cost(self) -> float:
@@ -105,24 +97,21 @@ class Activity(Record):
 
 
 class CapacityChange(Record):
-    """Another capacity from ``start`` until ``finish``; an end that is left out is open."""
+    """Another capacity for a while."""
 
-    capacity: Units
-    start: When | None = None
-    finish: When | None = None
+    capacity: Annotated[Units, "The units that are available in that time."]
+    start: Annotated[When | None, "When it begins to hold; by default, from the project's start."] = None
+    finish: Annotated[When | None, "When it ends; by default, never."] = None
 
 
 class Resource(Record):
-    """A crew or a machine. Where its ``changes`` overlap, the later one holds.
+    """A crew, a machine, or a stock that is spent."""
 
-    If it is not ``renewable``, its capacity is a total for the whole project, and a demand is spent once.
-    """
-
-    id: Id
-    name: str = ""
-    capacity: Units
-    changes: Many[CapacityChange] = ()
-    renewable: bool = True
+    id: Annotated[Id, "Its unique name, by which demands refer to it."]
+    name: Annotated[str, "A title, for display."] = ""
+    capacity: Annotated[Units, "The units that are available in each period, to two decimals."]
+    changes: Annotated[Many[CapacityChange], "Other capacities. Where they overlap, the later holds."] = ()
+    renewable: Annotated[bool, "If not, the capacity is a total for the project, which is spent."] = True
 
     @property
     def peak(self) -> float:
@@ -131,92 +120,98 @@ class Resource(Record):
 
 
 class Milestone(Record):
-    """A payment that falls due when the last of ``activities`` finishes.
+    """A payment that falls due when the last of its activities finishes."""
 
-    The ``penalty`` and the ``bonus`` are per day or period, unless ``penalty_per`` says otherwise. A
-    ``week`` is paid pro rata, and a ``started-week`` late in full. The caps' shares are of the price.
-    """
-
-    id: Id
-    name: str = ""
-    activities: Many[Id]
-    payment: Money = 0
-    deadline: When | None = None
-    penalty: Money = 0
-    penalty_cap: Money | None = None
-    grace: Periods = 0
-    bonus: Money = 0
-    bonus_cap: Money | None = None
-    payment_delay: Periods | None = None
-    penalty_per: Literal["day", "week", "started-week"] = "day"
-    penalty_cap_share: Share | None = None
-    bonus_cap_share: Share | None = None
+    id: Annotated[Id, "Its unique name."]
+    name: Annotated[str, "A title, for display."] = ""
+    activities: Annotated[Many[Id], "The ids of the activities that it waits for."]
+    payment: Annotated[Money, "What the client pays for it."] = 0
+    deadline: Annotated[When | None, "When it is due. It may be missed, at the price of the penalty."] = None
+    penalty: Annotated[Money, "What each day or period late costs, unless penalty_per says otherwise."] = 0
+    penalty_cap: Annotated[Money | None, "The most that the penalty can come to."] = None
+    grace: Annotated[Periods, "The days or periods late that are free."] = 0
+    bonus: Annotated[Money, "What each day or period early earns, unless penalty_per says otherwise."] = 0
+    bonus_cap: Annotated[Money | None, "The most that the bonus can come to."] = None
+    payment_delay: Annotated[Periods | None, "Delays payment, penalty and bonus; else as in the terms."] = (
+        None
+    )
+    penalty_per: Annotated[
+        Literal["day", "week", "started-week"],
+        "The unit of penalty and bonus. A week counts pro rata, and a started-week late in full.",
+    ] = "day"
+    penalty_cap_share: Annotated[Share | None, "A cap as a share of the price. The lower cap holds."] = None
+    bonus_cap_share: Annotated[Share | None, "A cap as a share of the price. The lower cap holds."] = None
 
 
 class Discount(Record):
-    """The time value of money: a rate per period, or per year of 365 calendar days."""
+    """The time value of money."""
 
-    rate: Share = 0
-    compounding: Literal["discrete", "continuous"] = "discrete"
-    per: Literal["period", "year"] = "period"
+    rate: Annotated[Share, "The discount rate, as a share: 0.1 is 10%."] = 0
+    compounding: Annotated[Literal["discrete", "continuous"], "(1 + rate)^-t, or e^(-rate t)."] = "discrete"
+    per: Annotated[Literal["period", "year"], "What the rate is for. A year is 365 calendar days."] = "period"
 
 
 class Calendar(Record):
-    """Makes each period a working day, counted from ``start``."""
+    """Makes each period a working day."""
 
-    start: Day
-    working_days: Many[Weekday] = ("mon", "tue", "wed", "thu", "fri")
-    holidays: Many[Day] = ()
-    country: str | None = None
+    start: Annotated[Day, "The first day. Period 0 is the first working day on or after it."]
+    working_days: Annotated[Many[Weekday], "The days that are worked."] = ("mon", "tue", "wed", "thu", "fri")
+    holidays: Annotated[Many[Day], "Further days off."] = ()
+    country: Annotated[str | None, "Whose public holidays are days off, such as PL, US or GB-SCT."] = None
 
 
 class Release(Record):
-    """A share of the retention, released ``delay`` after the project's finish."""
+    """A part of the retention that is paid back."""
 
-    share: Share
-    delay: Periods = 0
+    share: Annotated[Share, "Its share of the retention. The shares add up to 1."]
+    delay: Annotated[Periods, "Calendar days (or periods) from the project's finish to its payment."] = 0
 
 
 class Terms(Record):
     """The terms of the contract that hold for the whole project."""
 
-    payment_model: PaymentModel = "milestones"
-    interval: Periods | None = None
-    instalments: Periods | None = None
-    payment_delay: Periods = 0
-    advance: Share = 0
-    retention: Share = 0
-    retention_delay: Periods = 0
-    overhead: Money = 0
-    penalty_days: Literal["working", "calendar"] = "working"
-    accrual: Accrual = "start"
-    cost_billing: Billing = "at-once"
-    cost_delay: Periods = 0
-    valuation_day: DayOfMonth | None = None
-    releases: Many[Release] = ()
-    credit_limit: Money | None = None
+    payment_model: Annotated[PaymentModel, "When the price is paid."] = "milestones"
+    interval: Annotated[Periods | None, "Periods between payments; without a calendar, a month."] = None
+    instalments: Annotated[Periods | None, "The number of payments under equal-intervals."] = None
+    payment_delay: Annotated[Periods, "Calendar days (or periods) from earning a payment to getting it."] = 0
+    advance: Annotated[Share, "The share of the price that comes at the start. Each payment repays some."] = 0
+    retention: Annotated[Share, "The share of each payment that is held back."] = 0
+    retention_delay: Annotated[Periods, "Calendar days (or periods) from the finish to its release."] = 0
+    overhead: Annotated[Money, "What is paid at the start of each period until the project's finish."] = 0
+    penalty_days: Annotated[Literal["working", "calendar"], "What penalties and bonuses count."] = "working"
+    accrual: Annotated[Accrual, "When costs arise: at the work's start or finish, or spread evenly."] = (
+        "start"
+    )
+    cost_billing: Annotated[Billing, "Whether costs are billed at once, or at the month's end."] = "at-once"
+    cost_delay: Annotated[Periods, "Calendar days (or periods) from a bill to its payment."] = 0
+    valuation_day: Annotated[DayOfMonth | None, "The day that closes a month; by default, its last."] = None
+    releases: Annotated[Many[Release], "The retention's release in parts, in place of retention_delay."] = ()
+    credit_limit: Annotated[Money | None, "The most that the contractor may ever be out of pocket."] = None
 
 
 class WbsName(Record):
-    """The name of the branch with this WBS code. It is for display only."""
+    """The name of a branch of the work breakdown structure, for display."""
 
-    code: str
-    name: str
+    code: Annotated[str, "The branch's WBS code."]
+    name: Annotated[str, "Its title."]
 
 
 class Parts(Record):
     """All the fields of a project, before they are checked against each other."""
 
-    format: Literal[1] = 1
-    name: str = ""
-    notes: Many[str] = ()
-    currency: str = ""
-    discount: Discount = Field(default_factory=lambda: Discount())
-    calendar: Calendar | None = None
-    terms: Terms = Field(default_factory=lambda: Terms())
-    horizon: When | None = None
-    status_date: When | None = None
-    resources: Many[Resource] = ()
-    activities: Many[Activity]
-    milestones: Many[Milestone] = ()
-    wbs_names: Many[WbsName] = ()
+    format: Annotated[Literal[1], "The version of the file's format."] = 1
+    name: Annotated[str, "A title, for display."] = ""
+    notes: Annotated[Many[str], "What an import assumed or changed. Every result and report repeats it."] = ()
+    currency: Annotated[str, "The currency of all amounts, for display."] = ""
+    discount: Annotated[Discount, "The discount rate."] = Field(default_factory=lambda: Discount())
+    calendar: Annotated[Calendar | None, "Makes periods working days, so that any time may be a date."] = None
+    terms: Annotated[Terms, "The terms of the contract."] = Field(default_factory=lambda: Terms())
+    horizon: Annotated[
+        When | None,
+        "When all work must end; by default, 1.25 × the later of early-start finish and last deadline.",
+    ] = None
+    status_date: Annotated[When | None, "The first day or period of the work that is left."] = None
+    resources: Annotated[Many[Resource], "What the activities share."] = ()
+    activities: Annotated[Many[Activity], "The work to schedule."]
+    milestones: Annotated[Many[Milestone], "The payments. Work that none lists joins the last one."] = ()
+    wbs_names: Annotated[Many[WbsName], "The names of the WBS branches, for display."] = ()

@@ -18,11 +18,7 @@ FORMAT = 1
 
 
 class Project(Parts):
-    """Activities, the resources that they share, and the contract that pays for them.
-
-    ``notes`` record what an import assumed or changed. They travel with the project, into
-    every result and report.
-    """
+    """Activities, the resources that they share, and the contract that pays for them."""
 
     @model_validator(mode="before")
     @classmethod

@@ -1,7 +1,13 @@
-"""The base of everything that is read from a file: frozen, checked, with readable errors."""
+"""The base of everything that is read from a file: frozen, checked, with readable errors.
+
+A field is described by a text in its annotation, ``Annotated[int, "What it means."]``. That text goes
+into ``help()`` and the JSON Schema.
+"""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from inspect import Parameter, Signature, cleandoc
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, Self, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -15,6 +21,7 @@ else:
 
 Location = tuple[int | str, ...]
 
+FIELDS_HEADING = "\n\nAttributes\n----------\n"
 SINGULAR = {"activities": "activity", "milestones": "milestone", "resources": "resource", "modes": "mode"}
 ADVICE = {
     "missing": "is missing. Add it",
@@ -39,6 +46,31 @@ class _ParsedOnCall(ModelMetaclass):
         def __call__(cls, **fields: Any) -> Any:
             return cls.parse(fields)
 
+        @property
+        def __signature__(cls) -> Signature:
+            fields = cls.model_fields
+            annotations = {name: field.annotation for name, field in fields.items()}
+            types = get_type_hints(SimpleNamespace(__annotations__=annotations))  # without their validators
+            parameters = []
+            for name, field in fields.items():
+                default = (
+                    Parameter.empty if field.is_required() else field.get_default(call_default_factory=True)
+                )
+                parameters.append(
+                    Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=types[name])
+                )
+            return Signature(parameters)
+
+        @__signature__.setter
+        def __signature__(cls, _: object) -> None:
+            """Ignore pydantic's own, which only comes once the class has been used."""
+
+
+def _without_list_of_fields(schema: dict[str, Any]) -> None:
+    """A schema describes each field in its own place."""
+    if "description" in schema:
+        schema["description"] = schema["description"].partition(FIELDS_HEADING)[0]
+
 
 class Record(BaseModel, metaclass=_ParsedOnCall):
     """An immutable value whose constructor raises ``InputError`` with every mistake at once."""
@@ -49,7 +81,20 @@ class Record(BaseModel, metaclass=_ParsedOnCall):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         defer_build=True,
+        json_schema_extra=_without_list_of_fields,
     )
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **_: Any) -> None:
+        """Make the text in each field's annotation its description, and list those in the docstring."""
+        entries = []
+        for name, field in cls.model_fields.items():
+            if field.metadata and isinstance(field.metadata[-1], str):
+                *field.metadata, field.description = field.metadata
+            if field.description:
+                entries.append(f"{name}\n    {field.description}")
+        if entries and cls.__doc__:
+            cls.__doc__ = cleandoc(cls.__doc__) + FIELDS_HEADING + "\n".join(entries)
 
     @classmethod
     def parse(cls, data: object) -> Self:

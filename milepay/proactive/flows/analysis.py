@@ -30,6 +30,9 @@ def flows(
 ) -> Flows:
     """Decide which activity hands its resources to which, and find the hand-overs that cannot be avoided.
 
+    Returns the ``Flows``, whose ``graph()`` is for networkx. Raises ``InputError`` for a bad argument,
+    such as a schedule that is not feasible.
+
     Parameters
     ----------
     project, schedule
@@ -42,11 +45,6 @@ def flows(
         Seconds after which ``fewest-arcs`` and ``rals`` give their best so far.
     seed
         The seed of all random choices.
-
-    Returns
-    -------
-    Flows
-        Its ``graph()`` is the flow network as a networkx graph.
     """
     settings = FlowSettings(
         allocation=allocation,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from milepay.instances.data.fields import Many
 from milepay.instances.data.record import Record
@@ -16,46 +16,37 @@ if TYPE_CHECKING:
 class FlowNode(Record):
     """An activity, the supply that units come from and go back to, or a spell of lower capacity."""
 
-    id: str
-    name: str = ""
-    kind: Literal["activity", "source", "sink", "outage"]
-    start: int
-    finish: int | None
+    id: Annotated[str, "The name by which hand-overs refer to it; for an activity, its id."]
+    name: Annotated[str, "A title, for display."] = ""
+    kind: Annotated[Literal["activity", "source", "sink", "outage"], "What it stands for."]
+    start: Annotated[int, "The time at which it takes its units."]
+    finish: Annotated[int | None, "The time at which it passes them on, if it ever does."]
 
 
 class HandOver(Record):
-    """The units, by resource, that the node ``before`` passes on to the node ``after``.
+    """The resources that one node passes on to another."""
 
-    It is ``additional`` if it joins two activities that the links do not order, and
-    ``unavoidable`` if, besides, every allocation of this schedule has it.
-    """
-
-    before: str
-    after: str
-    units: dict[str, float]
-    additional: bool = False
-    unavoidable: bool = False
+    before: Annotated[str, "The id of the node that gives."]
+    after: Annotated[str, "The id of the node that takes."]
+    units: Annotated[dict[str, float], "How many units, by resource id."]
+    additional: Annotated[bool, "Whether it joins two activities that the links do not order."] = False
+    unavoidable: Annotated[bool, "Whether it is additional, and every allocation has it."] = False
 
 
 class Flows(Record):
-    """Who hands which resources to whom.
+    """Who hands which resources to whom."""
 
-    ``additional`` includes the ``unavoidable`` arcs. No allocation has fewer additional arcs than
-    ``bound``, and ``fewest`` says whether this one is proven to reach it. ``flex`` is the share of
-    activity pairs that links and hand-overs leave unordered.
-    """
-
-    format: Literal[1] = 1
-    project: str = ""
-    allocation: str
-    unavoidable: Many[tuple[str, str]]
-    additional: Many[tuple[str, str]]
-    flex: float
-    fewest: bool
-    bound: int
-    nodes: Many[FlowNode]
-    hand_overs: Many[HandOver]
-    notices: Many[str] = ()
+    format: Annotated[Literal[1], "The version of the file's format."] = 1
+    project: Annotated[str, "The project's name."] = ""
+    allocation: Annotated[str, "The method that chose the hand-overs."]
+    unavoidable: Annotated[Many[tuple[str, str]], "The additional arcs that every allocation has."]
+    additional: Annotated[Many[tuple[str, str]], "All arcs between activities that the links do not order."]
+    flex: Annotated[float, "The share of activity pairs that links and hand-overs leave unordered."]
+    fewest: Annotated[bool, "Whether the number of additional arcs is proven to be the least."]
+    bound: Annotated[int, "No allocation has fewer additional arcs."]
+    nodes: Annotated[Many[FlowNode], "The nodes of the flow network."]
+    hand_overs: Annotated[Many[HandOver], "Its arcs."]
+    notices: Annotated[Many[str], "What a reader should know."] = ()
 
     def graph(self) -> networkx.DiGraph[str]:
         """The flow network. Nodes and arcs carry the fields of ``nodes`` and ``hand_overs``."""

@@ -42,6 +42,8 @@ def protect(
     One set of scenarios guides the search, a second decides whether its plan pays, and a third,
     which the choice never saw, gives the figures. Where protection does not pay, the plan is kept.
 
+    Returns the ``Protection``. Raises ``InputError`` for a bad argument, such as an infeasible schedule.
+
     Parameters
     ----------
     project, schedule

@@ -46,22 +46,16 @@ TUNING = RecordedTuning()
 
 
 class Overruns(Record):
-    """The parameters of the distribution, and the size of the history that they were fitted to.
+    """The parameters of the distribution, and the size of the history that they were fitted to."""
 
-    ``shorter`` and ``longer`` are shares of all activities. A shorter one saves ``saving`` of its time
-    on average. A longer one of the project's typical duration adds ``overrun`` of it at the median,
-    and the logarithm of that has the standard deviation ``spread``.
-    ``shared`` is the part of an activity's luck that is its project's.
-    """
-
-    shorter: Fraction
-    longer: Fraction
-    saving: Fraction
-    overrun: Annotated[float, Field(gt=0)]
-    spread: Annotated[float, Field(ge=0)]
-    shared: Annotated[float, Field(ge=0, lt=1)]
-    projects: int
-    activities: int
+    shorter: Annotated[Fraction, "The share of all activities that take less than planned."]
+    longer: Annotated[Fraction, "The share that take more."]
+    saving: Annotated[Fraction, "The mean share of its time that a shorter one saves."]
+    overrun: Annotated[float, Field(gt=0), "The median share that a longer one of typical duration adds."]
+    spread: Annotated[float, Field(ge=0), "The standard deviation of that share's logarithm."]
+    shared: Annotated[float, Field(ge=0, lt=1), "The part of an activity's luck that is its project's."]
+    projects: Annotated[int, "How many projects the history has."]
+    activities: Annotated[int, "How many finished activities it has."]
 
     def ratios(self, random: np.random.Generator, scenarios: int, exposure: Floats) -> Floats:
         """Real over planned duration, as scenario × activity."""

@@ -47,6 +47,8 @@ def stress(
     With no rule and no ``overrun``, durations come from the activities' three-point estimates; if
     there are none, they run from −10% to +50%. Nothing starts before its planned start.
 
+    Returns the ``Stress``. Raises ``InputError`` for a bad argument, such as an infeasible schedule.
+
     Parameters
     ----------
     project, schedule

@@ -1,7 +1,8 @@
 """Plots of a result. This module is public.
 
 Each function draws on ``ax`` and returns it. Without ``ax`` it makes a figure of its own, which
-pyplot does not know of: show or save it as ``ax.figure``.
+pyplot does not know of: show or save it as ``ax.figure``. One that takes a project raises
+``InputError`` if the result has no schedule, or is not for that project.
 """
 
 from __future__ import annotations
