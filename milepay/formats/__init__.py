@@ -120,10 +120,15 @@ def read(
         A function such as ``print``, to be told which of a sheet's columns became what, and how its
         first rows were understood.
 
+    Returns
+    -------
+    Project
+        Checked, and with the terms and the contract applied.
+
     Raises
     ------
     InputError
-        With every mistake in the file.
+        If a file cannot be read or an option is wrong. Its ``mistakes`` each name a place and a remedy.
     """
     path = Path(path)
     choices = Choices(
@@ -166,7 +171,7 @@ def _as_saved(result: Result, read_with: Callable[[Choices], Project], choices: 
 
 
 def _is_for(result: Result, project: Project) -> bool:
-    """A protected plan has no fingerprint. It is known by being feasible, and worth what it states."""
+    """Whether a result is for this project: by fingerprint, or for a protected plan by its value."""
     if result.fingerprint or result.npv is None:
         return result.fingerprint == fingerprint_of(project)
     again = check(project, result)
@@ -191,7 +196,7 @@ def _read(
             project, uncosted, due_date = _project(path, changes, reading)
         except MemoryError:
             raise InputError("is too large for the memory at hand. Split the project.") from None
-        project = freed(project if reading.keeps_dates else undated(project), reading.choices)
+        project = freed(project if reading.profile.dates else undated(project), reading.choices)
         for change in changes:
             project = held(project, change.moves(activity.id for activity in project.activities))
         if cost_plus:

@@ -23,7 +23,7 @@ def decodes(content: bytes, encoding: str) -> bool:
 
 
 def likeliest_code_page(content: bytes) -> str:
-    """Where several read equally well, the commonest."""
+    """The code page in which the text looks most natural. Of several equally good ones, the commonest."""
     sample = b"\n".join(line for line in content[: 100 * SAMPLE_BYTES].splitlines() if not line.isascii())
     words = [word for word in re.split(rb'[\s,;"]', sample[:SAMPLE_BYTES]) if not word.isascii()]
     latin = [
@@ -55,7 +55,7 @@ def _chinese_or(guess: str, sample: bytes) -> str:
 
 
 def _is_cyrillic(sample: bytes) -> bool:
-    """Chinese would mix the cases, Hebrew has no capitals, and Greek has too few of these vowels."""
+    """Read as Cyrillic, Chinese would mix the cases, Hebrew lack capitals, and Greek have few vowels."""
     words = re.findall("[^\x00-\x7f]+", sample.decode("cp1251", "replace"))
     is_cased = all(re.fullmatch("[А-ЯЁ]?[а-яё]+", word) for word in words)
     letters = "".join(words)

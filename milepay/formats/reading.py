@@ -10,6 +10,7 @@ from pydantic import Field
 
 from milepay.formats.languages.table import Language
 from milepay.formats.languages.vocabulary import Vocabulary
+from milepay.formats.profiles import CURRENT, VERSION_0_1, Profile
 from milepay.instances.data.project import Project
 from milepay.instances.data.record import Record
 from milepay.instances.errors import MOST_MISTAKES_SHOWN, InputError, listing, suggestion
@@ -64,9 +65,8 @@ class Reading:
     _notes: dict[tuple[Effect, str], dict[str, None]] = field(default_factory=dict)
 
     @property
-    def keeps_dates(self) -> bool:
-        """If not, the file is read exactly as version 0.1 read it, so that its results still fit."""
-        return self.choices.dates == "keep"
+    def profile(self) -> Profile:
+        return VERSION_0_1 if self.choices.dates == "ignore" else CURRENT
 
     def note(self, text: str, *subjects: object, effect: Effect = Effect.DETAIL) -> None:
         """Say ``text`` once. The subjects of all calls with the same text are listed at its ``{}``."""

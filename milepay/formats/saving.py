@@ -10,7 +10,11 @@ from milepay.instances.errors import InputError, located
 
 
 def write_project(path: str | PathLike[str], project: Project) -> None:
-    """Save a project, whole or not at all, as ``.json`` or as an ``.xlsx`` workbook that ``read`` takes."""
+    """Save a project as ``.json``, or as an ``.xlsx`` workbook that ``read`` takes. Returns nothing.
+
+    Raises ``InputError`` if the suffix is another, or the file cannot be written. A file that is already
+    there then stays as it was.
+    """
     path = Path(path)
     if path.suffix.lower() == ".json":
         write_text(path, project_json(project))

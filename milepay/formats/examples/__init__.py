@@ -10,7 +10,10 @@ EXAMPLES = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.jso
 
 
 def example(name: str = "building") -> Project:
-    """Return a shipped project: ``building``, ``depot``, ``school`` or ``software``."""
+    """Return a shipped ``Project``: ``building``, ``depot``, ``school`` or ``software``.
+
+    Raises ``InputError`` for any other name.
+    """
     if name not in EXAMPLES:
         raise InputError(f"there is no example {name!r}. {suggestion(name, EXAMPLES)}")
     return read(EXAMPLES[name])

@@ -51,7 +51,7 @@ def terms_template(path: Path | None = None, **how: Any) -> str:
 
 
 def _plan(path: Path, project: Project, how: dict[str, Any]) -> Plan:
-    """The plan still has what a project drops: the names of its branches, and its materials."""
+    """Read the plan itself, as a project may drop the names of its branches, and its materials."""
     if (reader := PLAN_READERS.get(path.suffix.lower())) is None:
         return Plan.of(project)
     choices = Choices(**{name: value for name, value in how.items() if value is not None})
@@ -65,7 +65,7 @@ def _price_note(project: Project | None, cost: float) -> str:
 
 
 def _budget(price: float, is_on: bool) -> str:
-    """A plan with no costs would show income alone, so for one the entry is on."""
+    """The entry for the job's total cost. It is switched on if the plan has no costs of its own."""
     off = "" if is_on else "# "
     return (
         "# What the work costs in all, for a plan that has no costs. It is shared out by duration.\n"

@@ -3,7 +3,7 @@
 from typing import Any
 from xml.etree import ElementTree
 
-from milepay.formats.mpxj.java import java_class
+from milepay.formats.mpxj.java import java_class, java_integer
 from milepay.instances.errors import InputError
 
 TYPES = {"1": "START_START", "2": "FINISH_START", "3": "FINISH_FINISH", "4": "START_FINISH"}
@@ -16,7 +16,7 @@ def add_links_of_subtasks(file: Any, xml: bytes) -> None:
         for link in element.iterfind("depend"):
             try:
                 before, after = (
-                    file.getTaskByUniqueID(_boxed(int(e.get("id", "")) + 1)) for e in (element, link)
+                    file.getTaskByUniqueID(java_integer(int(e.get("id", "")) + 1)) for e in (element, link)
                 )
                 lag = java_class("org.mpxj.Duration").getInstance(float(link.get("difference", 0)), days)
             except (ValueError, OverflowError):
@@ -27,7 +27,3 @@ def add_links_of_subtasks(file: Any, xml: bytes) -> None:
                 kind = kinds.valueOf(TYPES.get(link.get("type", ""), "FINISH_START"))
                 builder = java_class("org.mpxj.Relation$Builder")()
                 after.addPredecessor(builder.predecessorTask(before).type(kind).lag(lag))
-
-
-def _boxed(number: int) -> Any:
-    return java_class("java.lang.Integer")(number)

@@ -44,6 +44,10 @@ def java_class(name: str) -> Any:
     return jpype.JClass(name)
 
 
+def java_integer(number: int) -> Any:
+    return java_class("java.lang.Integer")(number)
+
+
 def _start(jars: list[str]) -> None:
     import jpype
 

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from statistics import mode
 from typing import Any
 
-from milepay.formats.mpxj.java import java_class
+from milepay.formats.mpxj.java import java_class, java_integer
 from milepay.formats.plans import planning_tools
 from milepay.formats.plans.plan import (
     STANDARD_SHIFTS,
@@ -30,7 +30,7 @@ LONGEST_EXCEPTION = 3660  # days
 
 
 def plan_of(file: Any, reading: Reading) -> Plan:
-    source = (_File if reading.keeps_dates else _UndatedFile)(file, reading)
+    source = _File(file, reading)
     rows = [row for row in file.getTasks() if source.is_planned(row)]
     tasks = {row.getUniqueID(): source.task(row) for row in rows}
     links = [link for row in rows for link in source.links_into(row, tasks)]
@@ -38,7 +38,7 @@ def plan_of(file: Any, reading: Reading) -> Plan:
     name = source.properties.getProjectTitle() or source.properties.getName() or ""
     plan = Plan(list(tasks.values()), links, source.resources, settings={"name": name})
     plan.must_finish = _moment(source.properties.getMustFinishBy())
-    if reading.keeps_dates:
+    if reading.profile.money_details:
         plan.settings["currency"] = source.currency
     # MS Project schedules nothing by its status date, which so means nothing until there is progress.
     if source.from_p6 or any(task.has_begun for task in plan.tasks):
@@ -62,7 +62,7 @@ class _File:
     def currency(self) -> str:
         if not self.from_p6:
             return self.properties.getCurrencyCode() or ""
-        base = self.file.getCurrencies().getByUniqueID(java_class("java.lang.Integer")(1))
+        base = self.file.getCurrencies().getByUniqueID(java_integer(1))
         return "" if base is None else base.getCurrencyID() or ""
 
     def is_planned(self, row: Any) -> bool:
@@ -93,7 +93,8 @@ class _File:
         if task.kind == "work":
             task.actual_start = _moment(row.getActualStart())
             task.share_done = float(row.getPercentageComplete() or 0) / 100
-            self._add_dates(task, row)
+            if self.reading.profile.dates:
+                self._add_dates(task, row)
         if row.getDeadline() is not None:
             self.reading.note(
                 "Tasks' deadlines are dropped: {}. A terms file can make each a milestone.",
@@ -181,13 +182,13 @@ class _File:
             task.constraints.append(Constraint("start", False, external))
 
     def _units(self, assignment: Any, row: Any) -> float:
-        """MS Project leaves the units as they were first typed, when the work or the duration changes."""
-        duration = row.getDuration()
-        if not self.from_p6 and duration is not None and str(duration.getUnits()) not in ELAPSED_DAYS:
+        """The units that a task uses. MS Project's own figure is stale once work or duration changes."""
+        duration, by_work = row.getDuration(), self.reading.profile.units_from_work and not self.from_p6
+        if by_work and duration is not None and str(duration.getUnits()) not in ELAPSED_DAYS:
             work, hours = self._in_hours(assignment.getWork()), self._in_hours(duration)
             if work and hours:
                 return work / hours
-        return _typed_units(assignment)
+        return float(assignment.getUnits() or 0) / 100
 
     def _in_hours(self, duration: Any) -> float:
         return (
@@ -254,22 +255,8 @@ class _File:
         return code.removeprefix(f"{self.properties.getProjectID()}.") if self.from_p6 else code
 
 
-class _UndatedFile(_File):
-    """For ``--dates ignore``: leaves out what version 0.1 did not see, so that its results still fit."""
-
-    def _add_dates(self, task: Task, row: Any) -> None:
-        pass
-
-    def _units(self, assignment: Any, row: Any) -> float:
-        return _typed_units(assignment)
-
-
 def _accrual(kind: Any) -> str:
     return ACCRUALS.get("" if kind is None else kind.name(), "spread")
-
-
-def _typed_units(assignment: Any) -> float:
-    return float(assignment.getUnits() or 0) / 100
 
 
 def _shifts(ranges: Any) -> Shifts:

@@ -27,7 +27,11 @@ class Baseline:
         self._keep_dates()
 
     def keep_waits(self, crews_allow: Callable[[str, int], bool]) -> None:
-        """Work that could have started sooner keeps its date. ``crews_allow`` it from a period on, or not."""
+        """Make the planned start the earliest one, for work that nothing keeps from starting sooner.
+
+        ``crews_allow(id, period)`` tells whether the activity's crews are free for a start from that period
+        on.
+        """
         manual = {task.id for task in self.plan.tasks if task.manual}
         for name, ready in self.ready.items():
             activity, start = self.activities[name], self.starts[name]

@@ -1,6 +1,6 @@
 """Costs for a plan that lacks them: a terms file's amounts for the whole job, or for its packages."""
 
-from milepay.formats.plans.outline import HALF_A_CENT
+from milepay.formats.plans.outline import HALF_A_CENT, share_cost
 from milepay.formats.plans.stages import Stages
 from milepay.formats.reading import Effect
 from milepay.instances.phrases import count
@@ -32,10 +32,8 @@ def share_budgets(stages: Stages) -> None:
                 "Correct the amount, or the costs within it."
             )
         elif takers and rest > HALF_A_CENT:
-            days = [stages.activities[task.id]["duration"] for task in takers]
-            total = sum(days)
-            for task, own in zip(takers, days, strict=True):
-                task.cost = (task.cost or 0) + rest * (own / total if total else 1 / len(takers))
+            share_cost(rest, takers, [stages.activities[task.id]["duration"] for task in takers])
+            for task in takers:
                 stages.activities[task.id]["cost"] = task.cost
             among = count(len(takers), "activity", "activities")
             reading.note(SHARED, f"{rest:,.2f} among {among}", effect=Effect.SCOPE)

@@ -57,7 +57,7 @@ def project_fields(plan: Plan, reading: Reading) -> Fields:
     settle_modes(outline.work, activities, resources, reading)
     fields = plan.settings | {"resources": resources, "activities": activities, "milestones": milestones}
     names = {task.wbs: task.name for task in plan.tasks if task.kind == "summary" and task.wbs and task.name}
-    if names and reading.keeps_dates:
+    if names and reading.profile.wbs_names:
         fields["wbs_names"] = [{"code": code, "name": name} for code, name in names.items()]
     return fields
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from milepay.formats.plans.budgets import cost_place, share_budgets
 from milepay.formats.plans.outline import HALF_A_CENT, Outline
+from milepay.formats.plans.periods import Fields
 from milepay.formats.plans.plan import CostPart, Plan, Task
 from milepay.formats.plans.stages import Stages
 from milepay.formats.reading import Effect
 
-Fields = dict[str, Any]
 RULE = ("accrual", "cost_billing", "cost_delay")
 MOST_NAMED = 3  # of the parts that an expense adds up
 
@@ -38,13 +38,12 @@ def _note_uncosted(outline: Outline) -> None:
 
 def _note_summaries(outline: Outline) -> None:
     for task in outline.plan.tasks:
-        for field in ("value", "expenses") if task.kind != "work" else ():
-            if task.fields.get(field):
-                outline.reading.note(
-                    "A summary's value and expenses count as sums of its tasks, and are not read: {}.",
-                    task.id,
-                    effect=Effect.SCOPE,
-                )
+        if task.kind != "work" and (task.fields.get("value") or task.fields.get("expenses")):
+            outline.reading.note(
+                "A summary's value and expenses count as sums of its tasks, and are not read: {}.",
+                task.id,
+                effect=Effect.SCOPE,
+            )
 
 
 def _parts(task: Task, outline: Outline) -> list[CostPart]:
@@ -58,7 +57,7 @@ def _parts(task: Task, outline: Outline) -> list[CostPart]:
     for holder in (*reversed([outline.tasks[name] for name in outline.above(task)]), task):
         rule |= {field: holder.fields[field] for field in RULE if holder.fields.get(field) is not None}
     # Planning tools spread a cost unless they are told otherwise.
-    accrual = "spread" if outline.plan.calendar and outline.reading.keeps_dates else None
+    accrual = "spread" if outline.plan.calendar and outline.reading.profile.money_details else None
     parts = [CostPart(rest, accrual=accrual), *itemised]
     return [
         part._replace(accrual=part.accrual and (part.accrual if accrual else None), rule=rule)
@@ -125,7 +124,7 @@ def _resources(entry: Fields, place: str, parts: dict[str, list[CostPart]], stag
 
 
 def _of_resources(resources: set[str], parts: list[CostPart], demand: Fields) -> list[bool]:
-    """Which parts are the cost of these resources. Where the file does not say, all are if one is used."""
+    """Which parts belong to these resources. If none names its resource, all do when the task uses one."""
     if not resources:
         return [True] * len(parts)
     if any(part.resource for part in parts):

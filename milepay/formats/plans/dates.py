@@ -7,7 +7,7 @@ from typing import Any
 
 from milepay.formats.plans import calendars
 from milepay.formats.plans.clock import Clock, Days
-from milepay.formats.plans.moments import Moments, Work
+from milepay.formats.plans.moments import ForwardPass, Work
 from milepay.formats.plans.outline import Outline
 from milepay.formats.plans.periods import Periods, sound_calendar
 from milepay.formats.plans.plan import Constraint, Plan, PlannedStart, Relation, Task
@@ -28,7 +28,7 @@ def follow_dates(plan: Plan, terms: Mapping[str, Any], reading: Reading) -> None
     """
     outline = Outline(plan, reading)
     status = terms.get("status_date", plan.settings.get("status_date"))
-    if not reading.keeps_dates:
+    if not reading.profile.dates:
         return ignore_progress(outline.work, "--dates keep reads it.", reading)
     links = outline.links()
     if status is None and plan.status is None:
@@ -44,18 +44,18 @@ def follow_dates(plan: Plan, terms: Mapping[str, Any], reading: Reading) -> None
         calendars.move(plan, new_start, status is not None, reading)
     opening = plan.start or datetime.combine(stated.start, time())
     try:
-        moments = Moments(outline.work, plan.links, calendar, max(opening, plan.status or opening))
+        forward = ForwardPass(outline.work, plan.links, calendar, max(opening, plan.status or opening))
     except CycleError:
         return None  # the project's own check lists the cycle
-    works = _without_contradictions(moments, reading)
+    works = _without_contradictions(forward, reading)
     days = calendars.working_days_of(plan, list(works.values()), calendar, stated, reading)
     placed = _in_whole_days(plan, works, days, opening, reading)
     return add_progress(plan, placed, days, status, reading)
 
 
-def _without_contradictions(moments: Moments, reading: Reading) -> dict[str, Work]:
-    """The tasks in time. Where their dates break a link, the one or the other gives way."""
-    works = moments.placed(links_hold=False)
+def _without_contradictions(forward: ForwardPass, reading: Reading) -> dict[str, Work]:
+    """Place the tasks. Where dates break links, the dates hold if few are broken, and else the links."""
+    works = forward.placed(links_hold=False)
     broken = [
         (work, f"{link.relation.before} -> {work.task.id} ({link.relation.type}, {_in_days(-link.slack)})")
         for work in works.values()
@@ -76,7 +76,7 @@ def _without_contradictions(moments: Moments, reading: Reading) -> dict[str, Wor
             place,
             effect=Effect.FINISH,
         )
-    return moments.placed(links_hold=True) if links_hold else works
+    return forward.placed(links_hold=True) if links_hold else works
 
 
 def _in_days(days: float) -> str:
@@ -145,7 +145,7 @@ def _is_exactly(span: Span, periods: int) -> bool:
 
 
 def _on_boundary(constraint: Constraint, boundary: int, days: Days) -> Constraint:
-    """The constraint at the evening before a boundary, which leaves no doubt about its day."""
+    """Move a constraint to the evening before a period, so that it cannot be rounded to another day."""
     return constraint._replace(moment=datetime.combine(days.day(boundary - 1), EVENING))
 
 

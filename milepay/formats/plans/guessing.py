@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from graphlib import CycleError
 
 from milepay.formats.plans.clock import Clock, Days
-from milepay.formats.plans.moments import Moments
+from milepay.formats.plans.moments import ForwardPass
 from milepay.formats.plans.plan import STANDARD_SHIFTS, Relation, Task, WorkCalendar
 from milepay.formats.spelling import WEEKDAYS
 from milepay.instances.data.parts import Calendar
@@ -66,7 +66,7 @@ def misfits(tasks: Sequence[Task], links: Sequence[Relation], calendar: WorkCale
     )
     between = [link for link in links if link.before in dated and link.after in dated]
     try:
-        works = Moments(list(dated.values()), between, calendar, datetime.min).placed(links_hold=False)
+        works = ForwardPass(list(dated.values()), between, calendar, datetime.min).placed(links_hold=False)
     except CycleError:
         return durations
     return durations + sum(link.is_broken for work in works.values() for link in work.links)

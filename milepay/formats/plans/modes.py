@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from milepay.formats.plans.outline import HALF_A_CENT
+from milepay.formats.plans.periods import Fields
 from milepay.formats.plans.plan import Task
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.spelling import Spelling
 from milepay.instances.errors import InputError, located
 
-Fields = dict[str, Any]
 SUSPECT_SHARE = 0.5  # of its activity's cost; a cheaper mode was probably given its premium alone
 LEAST_FOR_FRACTION = 100  # beside a cost this large, an extra 0.1 is a spreadsheet's 10%
 
@@ -50,7 +50,7 @@ def settle_modes(
 
 
 def _cost(mode: Fields, whole: float, own: float, name: str, reading: Reading) -> float | None:
-    """Of the task's ``whole`` cost, all but its ``own`` became expenses, which every mode pays too."""
+    """A mode's cost without the activity's expenses (``whole`` less ``own``), which every mode pays too."""
     cost: float | None = mode.get("cost")
     if (extra := mode.pop("extra_cost", None)) is not None:
         if cost is not None:

@@ -8,14 +8,15 @@ from functools import cache
 from graphlib import TopologicalSorter
 
 from milepay.formats.plans.clock import Clock
-from milepay.formats.plans.plan import Relation, Task, WorkCalendar
+from milepay.formats.plans.plan import Edge, Relation, Task, WorkCalendar
 
 TOLERANCE = 0.07  # of a day: about half an hour, as tools round their times and sheets give whole hours
+EDGES: dict[str, Edge] = {"S": "start", "F": "finish"}
 
 
 @dataclass(slots=True, eq=False)
 class Work:
-    """A task in time."""
+    """A task with its start and finish, the clock of its calendar, and the links into it."""
 
     task: Task
     clock: Clock
@@ -32,9 +33,17 @@ class Incoming:
     """A link, with the working days that the successor's dates leave beyond what it needs."""
 
     relation: Relation
-    before: Work
+    clock: Clock  # that counts the lag
     needs: datetime
     slack: float = 0
+
+    @property
+    def origin(self) -> Edge:
+        return EDGES[self.relation.type[0]]
+
+    @property
+    def target(self) -> Edge:
+        return EDGES[self.relation.type[1]]
 
     @property
     def is_broken(self) -> bool:
@@ -45,7 +54,7 @@ class Incoming:
         return self.slack > TOLERANCE
 
 
-class Moments:
+class ForwardPass:
     """Places tasks in the order of their links, none that lacks a date before ``opening``.
 
     Raises ``CycleError`` if there is no such order.
@@ -92,7 +101,7 @@ class Moments:
     def _incoming(self, task: Task, works: dict[str, Work]) -> Iterator[Incoming]:
         for link in self._into[task.id]:
             before, clock = works[link.before], self._clock(link.calendar or self._calendar)
-            yield Incoming(link, before, clock.after(before.edge(link.type[0]), link.lag))
+            yield Incoming(link, clock, clock.after(before.edge(link.type[0]), link.lag))
 
 
 def _finish(task: Task, clock: Clock, start: datetime) -> datetime:

@@ -21,7 +21,7 @@ class Dates(NamedTuple):
 
 
 class Setup(NamedTuple):
-    """How its tool places a task. P6 has two ``places`` for a constraint, and MS Project one."""
+    """How a task is scheduled in its file. P6 has two ``places`` for a constraint, and MS Project one."""
 
     places: tuple[Place, ...]
     edge: Edge = "start"  # a finish milestone has no start to constrain
@@ -30,7 +30,7 @@ class Setup(NamedTuple):
 
 
 class Hold(NamedTuple):
-    """A constraint: an edge lies on or after a moment. ``place`` is the number of its place."""
+    """An 'on or after' constraint on a start or finish. ``place`` is its index in ``Setup.places``."""
 
     place: int
     edge: Edge

@@ -5,8 +5,8 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from milepay.formats.plans.clock import Days
+from milepay.formats.plans.dated_task import DatedTask
 from milepay.formats.plans.moves import Dates
-from milepay.formats.plans.timing import Timing
 
 
 class Change(NamedTuple):
@@ -20,14 +20,14 @@ class Change(NamedTuple):
     due: date
 
 
-def shifted(timing: Timing, change: Change, days: Days) -> Dates:
-    """Work keeps its time of day, so that a chain that moves as a whole still fits together."""
-    start, clock = timing.old.start, timing.clock
+def shifted(dated: DatedTask, change: Change, days: Days) -> Dates:
+    """The task's dates on its new day. It keeps its time of day, so that a moved chain still fits."""
+    start, clock = dated.old.start, dated.clock
     planned, new, own = days.period(change.planned), days.period(change.new), days.period(start)
     is_as_planned = planned in (own, days.boundary(start, clock))  # or else the import has moved it
-    ends_a_day = not timing.length and clock.share_worked(start) == 1
+    ends_a_day = not dated.length and clock.share_worked(start) == 1
     if is_as_planned and new == planned:
-        return timing.old
+        return dated.old
     if is_as_planned and days.clock.length(start.date()):
         # Work that starts in the course of a day counts from the next, and a move keeps that so.
         moment = datetime.combine(days.day(new - 1) if own < planned else change.new, start.time())
@@ -37,38 +37,39 @@ def shifted(timing: Timing, change: Change, days: Days) -> Dates:
         moment = clock.moment(clock.before(change.new), "start")
     if not clock.length(moment.date()):
         moment = clock.moment(clock.position(moment), "finish" if ends_a_day else "start")
-    return timing.starting(moment)
+    return dated.starting(moment)
 
 
 def making_room(
-    timings: Mapping[str, Timing], wanted: Mapping[str, Dates], changes: Mapping[str, Change]
+    tasks: Mapping[str, DatedTask], wanted: Mapping[str, Dates], changes: Mapping[str, Change]
 ) -> dict[str, Dates]:
     """Give up as much of each delay as would break a constraint, or hold up a stage or work that stays.
 
     The schedule knows only one calendar, and on its own a task can take longer in its new place. Nor does
     it know that the tools make the rest of work that began out of sequence wait for its predecessors.
     """
-    dates, limits = dict(wanted), {name: _own_limit(timings[name], changes[name].due) for name in wanted}
-    for name, timing in reversed(list(timings.items())):
-        if timing.task.is_done:
+    dates, limits = dict(wanted), {name: _own_limit(tasks[name], changes[name].due) for name in wanted}
+    for name, dated in reversed(list(tasks.items())):
+        if dated.task.is_done:
             continue
         if name not in wanted:
-            latest = timing.rest
-        elif wanted[name] == timing.old:
-            latest = timing.old
+            latest = dated.rest
+        elif wanted[name] == dated.old:
+            latest = dated.old
         else:
-            start, latest = wanted[name].start, timing.starting(limits[name])
-            if latest.start < start and not timing.agree(latest.start, start):
-                latest = dates[name] = timing.starting(max(latest.start, min(start, timing.old.start)))
-        for link in timing.links:
-            before, needed = timings[link.before], link.clock.after(latest.at(link.target), -link.lag)
+            start, latest = wanted[name].start, dated.starting(limits[name])
+            if latest.start < start and not dated.agree(latest.start, start):
+                latest = dates[name] = dated.starting(max(latest.start, min(start, dated.old.start)))
+        for link in dated.links:
+            other = link.relation.before
+            before, needed = tasks[other], link.clock.after(latest.at(link.target), -link.relation.lag)
             limit = before.latest(link.origin, needed)
             # If the file's own dates pass this limit at work that has begun, its tool ignores the link.
-            if link.before in wanted and (name in wanted or not before.falls_short(limit, before.old.start)):
-                limits[link.before] = min(limits[link.before], limit)
+            if other in wanted and (name in wanted or not before.falls_short(limit, before.old.start)):
+                limits[other] = min(limits[other], limit)
     return dates
 
 
-def _own_limit(timing: Timing, due: date) -> datetime:
-    starts = [timing.latest(c.edge, c.moment) for c in timing.task.constraints if c.latest]
-    return min([timing.latest("finish", datetime.combine(due, time.max)), *starts])
+def _own_limit(dated: DatedTask, due: date) -> datetime:
+    starts = [dated.latest(c.edge, c.moment) for c in dated.task.constraints if c.latest]
+    return min([dated.latest("finish", datetime.combine(due, time.max)), *starts])

@@ -1,7 +1,7 @@
 """Leaving summary tasks out, and handing what attaches to them to their activities."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from milepay.formats.plans.plan import Plan, Relation, Task
@@ -11,6 +11,13 @@ from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError
 
 HALF_A_CENT = 0.005
+
+
+def share_cost(cost: float, tasks: Sequence[Task], days: Sequence[float]) -> None:
+    """Add a cost to the tasks in proportion to their days, or equally if they have none."""
+    total = sum(days)
+    for task, own in zip(tasks, days, strict=True):
+        task.cost = (task.cost or 0) + cost * (own / total if total else 1 / len(tasks))
 
 
 class Outline:
@@ -121,10 +128,7 @@ class Outline:
             f"{task.id} ({cost:,.2f})",
             effect=Effect.SCOPE,
         )
-        total = sum(activity.duration.amount for activity in activities)
-        for activity in activities:
-            share = activity.duration.amount / total if total else 1 / len(activities)
-            activity.cost = (activity.cost or 0) + cost * share
+        share_cost(cost, activities, [activity.duration.amount for activity in activities])
 
     def above(self, task: Task) -> Iterator[str]:
         name = task.id
@@ -160,7 +164,7 @@ class Outline:
 
     @cached_property
     def _outdone(self) -> dict[str, dict[str, set[str]]]:
-        """For each task, those that surely start no later (S), and those that surely finish no sooner (F)."""
+        """By task, the predecessors that start no later (S), and the successors that finish no sooner (F)."""
         others: dict[str, dict[str, set[str]]] = {"S": defaultdict(set), "F": defaultdict(set)}
         for link in self.plan.links:
             if link.lag.amount >= 0 and link.type[1] == "S":

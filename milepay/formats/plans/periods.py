@@ -79,7 +79,7 @@ class Periods:
     def latest_finishes(
         self, activities: Sequence[Fields], tasks: Sequence[Task], planned: Mapping[str, int]
     ) -> None:
-        """Likewise the latest finish, which is never before the ``planned`` one, if there is one."""
+        """Give each activity the latest finish of its constraints, but none before its ``planned`` finish."""
         soonest = cache(lambda: self._soonest_finishes(activities))
         for activity, task in zip(activities, tasks, strict=True):
             finishes = [

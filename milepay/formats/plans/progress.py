@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple
 
+from milepay.formats.plans.calendars import last_day
 from milepay.formats.plans.clock import Days
 from milepay.formats.plans.moments import Work
 from milepay.formats.plans.plan import Plan, Relation, Task
@@ -99,15 +100,18 @@ def _record(own: Placed, status: int, days: Days, reading: Reading) -> None:
         )
     task.fields["actual_start"] = min(start.date(), latest_start)
     if task.is_done:
-        last_day = min((finish - timedelta(minutes=1)).date(), eve)
-        task.fields["actual_finish"] = max(last_day, task.fields["actual_start"])
+        last = min(last_day(finish), eve)
         if task.actual_start is None:
-            task.fields["actual_start"] = min(start.date(), last_day)
-            task.fields["actual_finish"] = last_day
+            task.fields["actual_start"] = min(start.date(), last)
+        task.fields["actual_finish"] = max(last, task.fields["actual_start"])
 
 
 def _remaining(own: Placed, status: int, days: Days, is_stated: bool, is_forecast: bool) -> int:
-    """A tool's finish is a forecast, which allows for pauses. A sheet's is what was once planned."""
+    """The periods of work that are left at the status date.
+
+    A planning tool's finish is a forecast, which allows for pauses. A sheet's is only what was once
+    planned.
+    """
     clock, left = own.work.clock, own.work.task.remaining or Span(0)
     resumed = days.clock.moment(days.clock.before(days.day(status)), "start")
     needed = max(0, days.boundary(clock.after(resumed, left), clock) - status)

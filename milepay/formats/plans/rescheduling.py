@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from milepay.formats.plans.clock import Days
+from milepay.formats.plans.dated_task import DatedTask, dated_tasks
 from milepay.formats.plans.moves import Dates, Hold, Move, PlannersFile, Setup
 from milepay.formats.plans.new_dates import Change, making_room, shifted
 from milepay.formats.plans.plan import Plan
-from milepay.formats.plans.timing import Timing, timings_of
 from milepay.instances import phrases
 from milepay.instances.errors import listing
 
@@ -50,22 +50,22 @@ class Rescheduling:
         self._subjects: dict[str, list[str]] = {text: [] for text in NOTES}
         now = max(plan.start, plan.status or plan.start)
         self._opening = now if file.schedules_from_status else plan.start
-        timings, days = timings_of(plan, plan.calendar, now), Days(plan.calendar, plan.start.date())
+        tasks, days = dated_tasks(plan, plan.calendar, now), Days(plan.calendar, plan.start.date())
         # The dates in the file as it was, in the file as it is written, and once its tool has scheduled that.
-        self._old = {name: timing.old for name, timing in timings.items()}
+        self._old = {name: dated.old for name, dated in tasks.items()}
         self._new, self._scheduled = dict(self._old), dict(self._old)
         ours = {
-            name: shifted(timing, changes[name], days)
-            for name, timing in timings.items()
-            if name in changes and not timing.task.has_begun
+            name: shifted(dated, changes[name], days)
+            for name, dated in tasks.items()
+            if name in changes and not dated.task.has_begun
         }
         self._subjects[BEGUN] = [
             name for name, change in changes.items() if change.new != change.planned and name not in ours
         ]
-        for name, wanted in making_room(timings, ours, changes).items():
-            timing = timings[name]
-            self._place(timing, file.setups[timing.task.key], wanted)
-            if abs(off := round(timing.days(ours[name].start, self._new[name].start), 1)) >= 1:
+        for name, wanted in making_room(tasks, ours, changes).items():
+            dated = tasks[name]
+            self._place(dated, file.setups[dated.task.key], wanted)
+            if abs(off := round(dated.days(ours[name].start, self._new[name].start), 1)) >= 1:
                 self._subjects[LATE if off > 0 else EARLY].append(name)
 
     @property
@@ -78,50 +78,50 @@ class Rescheduling:
         )
         return [summary, *(text.format(listing(names)) for text, names in self._subjects.items() if names)]
 
-    def _place(self, timing: Timing, setup: Setup, wanted: Dates) -> None:
-        task = timing.task
+    def _place(self, dated: DatedTask, setup: Setup, wanted: Dates) -> None:
+        task = dated.task
         was, now, carried = (
-            timing.soonest(dates, task.constraints, self._opening)
+            dated.soonest(dates, task.constraints, self._opening)
             for dates in (self._old, self._new, self._scheduled)
         )
-        if wanted == timing.old and (setup.is_manual or timing.agree(was, now)):
-            self._leave(timing, setup, carried)
+        if wanted == dated.old and (setup.is_manual or dated.agree(was, now)):
+            self._leave(dated, setup, carried)
             return
         hold, start = None, wanted.start
         if not setup.is_manual:
-            hold, start = self._held(timing, setup, wanted, carried)
-        new = self._scheduled[task.id] = timing.starting(start)
-        if timing.agree(start, wanted.start) or timing.falls_short(start, wanted.start):
+            hold, start = self._held(dated, setup, wanted, carried)
+        new = self._scheduled[task.id] = dated.starting(start)
+        if dated.agree(start, wanted.start) or dated.falls_short(start, wanted.start):
             new = wanted
         self._new[task.id] = new
-        if hold or new != timing.old or setup.is_levelled:
-            self.moves[task.key] = Move(timing.old, new, hold, timing.clock)
+        if hold or new != dated.old or setup.is_levelled:
+            self.moves[task.key] = Move(dated.old, new, hold, dated.clock)
         if setup.is_levelled:
             self._subjects[UNLEVELLED].append(task.id)
 
-    def _leave(self, timing: Timing, setup: Setup, carried: datetime) -> None:
-        """Nothing has changed for this task, but its tool may not have kept it on its date before either."""
-        if not (timing.task.manual or setup.is_levelled):
-            self._scheduled[timing.task.id] = timing.starting(carried)
-            if timing.falls_short(carried, timing.old.start) and "decides" not in setup.places:
-                self._subjects[LOOSE].append(timing.task.id)
+    def _leave(self, dated: DatedTask, setup: Setup, carried: datetime) -> None:
+        """Keep a task where it is, and note it if its tool would start it sooner, as nothing holds it."""
+        if not (dated.task.manual or setup.is_levelled):
+            self._scheduled[dated.task.id] = dated.starting(carried)
+            if dated.falls_short(carried, dated.old.start) and "decides" not in setup.places:
+                self._subjects[LOOSE].append(dated.task.id)
 
     def _held(
-        self, timing: Timing, setup: Setup, wanted: Dates, carried: datetime
+        self, dated: DatedTask, setup: Setup, wanted: Dates, carried: datetime
     ) -> tuple[Hold | None, datetime]:
         """The constraint that a task needs, if any, and the start that its tool will then give it."""
-        task, places = timing.task, setup.places
-        is_short = timing.falls_short(carried, wanted.start)
+        task, places = dated.task, setup.places
+        is_short = dated.falls_short(carried, wanted.start)
         usable = [number for number, place in enumerate(places) if place != "latest"]
         if "decides" in places or not usable:
             if is_short or task.manual:
                 self._subjects[NO_ROOM].append(task.id)
-            return None, timing.old.start if task.manual else carried
+            return None, dated.old.start if task.manual else carried
         # A task takes only one "on or after", so if the planner has set one, that is the one to change.
         own = next((c for c in task.constraints if not c.latest and c.edge in places), None)
         others = [constraint for constraint in task.constraints if constraint is not own]
-        start = max(wanted.start, timing.soonest(self._scheduled, others, self._opening))
-        is_kept_back = timing.falls_short(start, carried)
+        start = max(wanted.start, dated.soonest(self._scheduled, others, self._opening))
+        is_kept_back = dated.falls_short(start, carried)
         if not (is_short or is_kept_back):
             return None, carried
         if own is None:

@@ -3,7 +3,6 @@
 import re
 from collections import Counter, defaultdict
 from datetime import date
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from milepay.formats.text import read_text
 from milepay.instances import limits
 from milepay.instances.errors import InputError
 
+ODD_SHIFT = re.compile(r"\([sf]\|(?!\d\d?:\d\d\|[sf]\|\d\d?:\d\d\))")  # such as 8:00 AM
 ACCRUALS = {"CL_Start": "start", "CL_End": "finish"}
 CONSTRAINTS = {
     "CS_ALAP": "AS_LATE_AS_POSSIBLE",
@@ -41,9 +41,7 @@ def read_xer(path: Path, reading: Reading) -> Plan:
         for row in projects
     ]
     number = planning_tools.chosen_project(candidates, reading)
-    xer = (_Project if reading.keeps_dates else _UndatedProject)(
-        tables, projects[number], activities, reading
-    )
+    xer = _Project(tables, projects[number], activities, reading)
     summaries = xer.summaries(branches)
     tasks = xer.tasks(summaries)
     plan = Plan(
@@ -53,7 +51,10 @@ def read_xer(path: Path, reading: Reading) -> Plan:
         settings={"name": candidates[number].name or candidates[number].id},
         must_finish=xer.must_finish,
     )
-    xer.complete(plan, tasks)
+    if reading.profile.dates:
+        xer.add_dates(plan, tasks)
+    if reading.profile.money_details:
+        xer.add_money(plan, tasks)
     return planning_tools.one_calendar(plan, xer.calendar_of.values(), xer.start, reading)
 
 
@@ -178,23 +179,22 @@ class _Project:
                     self.reading.note(planning_tools.RESOURCE_CALENDARS, name, effect=Effect.FREEDOM)
         return resources
 
-    def complete(self, plan: Plan, tasks: dict[str, Task]) -> None:
-        """Add the dates, the progress, the currency, and the cost of the work that has no resource."""
+    def add_dates(self, plan: Plan, tasks: dict[str, Task]) -> None:
         plan.status = self.project.moment("last_recalc_date")
+        for row in self.rows:
+            self._add_dates(tasks[row["task_id"]], row)
+
+    def add_money(self, plan: Plan, tasks: dict[str, Task]) -> None:
+        """Add the currency, and the cost of the work that has no resource."""
         # P6 keeps money in its base currency, whichever one the user looks at.
         currencies = (row["curr_short_name"] for row in self.tables["CURRTYPE"] if row["curr_id"] == "1")
         plan.settings["currency"] = next(currencies, self.tables.currency)
-        assigned = {row["task_id"] for row in self.tables["TASKRSRC"]} if self._default_price else set()
-        for row in self.rows:
-            task = tasks[row["task_id"]]
-            self._add_dates(task, row)
-            if self._default_price and task.key not in assigned:
-                hours = row.number("target_work_qty") + row.number("target_equip_qty")
-                task.cost = (task.cost or 0) + hours * self._default_price
-
-    @cached_property
-    def _default_price(self) -> float:
-        return self.project.number("def_cost_per_qty")
+        if price := self.project.number("def_cost_per_qty"):
+            assigned = {row["task_id"] for row in self.tables["TASKRSRC"]}
+            for row in self.rows:
+                if (task := tasks[row["task_id"]]).key not in assigned:
+                    hours = row.number("target_work_qty") + row.number("target_equip_qty")
+                    task.cost = (task.cost or 0) + hours * price
 
     def _add_dates(self, task: Task, row: Row) -> None:
         task.actual_start, task.actual_finish = row.moment("act_start_date"), row.moment("act_end_date")
@@ -216,6 +216,10 @@ class _Project:
             task.constraints.append(Constraint("start", False, external))
 
     def _calendars(self, rows: list[Row]) -> dict[str, WorkCalendar]:
+        if not self.reading.profile.p6_calendars:
+            return {
+                row["clndr_id"]: work_calendar(row, ODD_SHIFT.sub("(", row["clndr_data"])) for row in rows
+            }
         own = {row["clndr_id"]: work_calendar(row, row["clndr_data"]) for row in rows}
         return own | {
             row["clndr_id"]: work_calendar(row, row["clndr_data"], base)
@@ -225,8 +229,11 @@ class _Project:
 
     def _limits(self, name: str, rates: list[Row]) -> list[tuple[date, float]]:
         """The dates on which a resource's limit changes. Before the first, it is not there at all."""
+        steps = [((r.moment("start_date") or self.start).date(), r.number("max_qty_per_hr")) for r in rates]
+        if not self.reading.profile.p6_limits:
+            return steps
         highest: dict[date, float] = {}
-        for day, units in map(self._limit, rates):
+        for day, units in steps:
             if highest.get(day, units) != units:
                 self.reading.note(
                     "Of the limits of a resource's shifts, the highest holds for the whole day: {}.",
@@ -236,22 +243,5 @@ class _Project:
             highest[day] = max(units, highest.get(day, units))
         return [(date.min, 0.0), *highest.items()] if highest else []
 
-    def _limit(self, rate: Row) -> tuple[date, float]:
-        return (rate.moment("start_date") or self.start).date(), rate.number("max_qty_per_hr")
-
     def _own(self, rows: list[Row]) -> list[Row]:
         return [row for row in rows if row["proj_id"] == self.id]
-
-
-class _UndatedProject(_Project):
-    """For ``--dates ignore``: leaves out what version 0.1 did not see, so that its results still fit."""
-
-    def complete(self, plan: Plan, tasks: dict[str, Task]) -> None:
-        pass
-
-    def _calendars(self, rows: list[Row]) -> dict[str, WorkCalendar]:
-        unseen = re.compile(r"\([sf]\|(?!\d\d?:\d\d\|[sf]\|\d\d?:\d\d\))")  # shifts such as 8:00 AM
-        return {row["clndr_id"]: work_calendar(row, unseen.sub("(", row["clndr_data"])) for row in rows}
-
-    def _limits(self, name: str, rates: list[Row]) -> list[tuple[date, float]]:
-        return list(map(self._limit, rates))

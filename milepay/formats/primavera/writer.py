@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from milepay.formats.mpxj.java import java_class
+from milepay.formats.mpxj.java import java_class, java_integer
 from milepay.formats.mpxj.ms_project_writer import NewPlan
 from milepay.formats.plans.export import MORNING, NO_CURRENCY, Bar, distinct_ids, left_out, shortened
 from milepay.instances.data.parts import Expense
@@ -74,7 +74,7 @@ class _Project:
         stages, root = list(self.file.getChildTasks()), self.file.addTask()
         root.setName(title)
         root.setWBS(self.file.getProjectProperties().getProjectID())
-        root.setUniqueID(_integer(max(int(stage.getUniqueID()) for stage in stages) + 1))
+        root.setUniqueID(java_integer(max(int(stage.getUniqueID()) for stage in stages) + 1))
         for stage in stages:
             self.file.getChildTasks().remove(stage)
             root.addChildTask(stage)
@@ -85,7 +85,7 @@ class _Project:
         activities = self.plan.project.activities
         ids = distinct_ids([activity.id for activity in activities], LONGEST_ACTIVITY_ID)
         for activity, short, bar in zip(activities, ids, self.plan.bars, strict=True):
-            task = self.file.getTaskByUniqueID(_integer(self.plan.uids[activity.id]))
+            task = self.file.getTaskByUniqueID(java_integer(self.plan.uids[activity.id]))
             task.setActivityID(short)
             self._fit(task, LONGEST_ACTIVITY_NAME, activity.id, short)
             task.setCalendar(self.calendar)
@@ -113,7 +113,7 @@ class _Project:
         resources = self.plan.project.resources
         ids = distinct_ids([resource.id for resource in resources], LONGEST_RESOURCE_ID)
         for uid, (given, short) in enumerate(zip(resources, ids, strict=True), 1):
-            resource = self.file.getResourceByUniqueID(_integer(uid))
+            resource = self.file.getResourceByUniqueID(java_integer(uid))
             resource.setResourceID(short)
             self._fit(resource, LONGEST_OTHER_NAME, given.id, short)
             resource.setCalendar(self.calendar)
@@ -125,10 +125,6 @@ class _Project:
         entity.setName(shortened(name, longest_name))
         if len(name) > longest_name or short_id != own_id:
             self.cut.append(own_id)
-
-
-def _integer(number: int) -> Any:
-    return java_class("java.lang.Integer")(number)
 
 
 def _type(task: Any, bar: Bar) -> None:

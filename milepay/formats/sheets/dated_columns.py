@@ -39,7 +39,7 @@ def planned_time(spelling: Spelling, cell: Any) -> date | float | Span:
 
 
 class DatedColumns:
-    """``length`` reads a cell that holds a duration."""
+    """Reads the planned dates and the progress. ``length`` reads a cell that holds a duration."""
 
     def __init__(self, table: Table, spelling: Spelling, length: Callable[[Any], Span]) -> None:
         self.table, self.spelling, self.length = table, spelling, length
@@ -54,7 +54,7 @@ class DatedColumns:
         in_percent = any(amount > 1 for amount, is_share in shares if not is_share)
         for (_, task), (amount, is_share) in zip(tasks, shares, strict=True):
             task.share_done = min(1, amount / 100 if in_percent and not is_share else amount)
-        if self.table.reading.keeps_dates:
+        if self.table.reading.profile.dates:
             for entry in entries:
                 self._read_dates(entry)
             if not has_links:

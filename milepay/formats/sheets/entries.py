@@ -19,7 +19,9 @@ LEFT_OUT = "Rows that are captions or totals are left out: {}."
 LEVEL_PER_COLUMN = 100  # as spaces: a name in the next column lies deeper than any indented one
 
 
-class Link(NamedTuple):
+class RowLink(NamedTuple):
+    """A link between two rows, whose tasks may not have their final ids yet."""
+
     before: "Entry"
     after: "Entry"
     type: str
@@ -53,7 +55,7 @@ class Entry:
 
 def entries_of(table: Table) -> list[Entry]:
     """The tasks and captions, with their id and name as typed."""
-    names = name_columns(table) if table.reading.keeps_dates else []
+    names = name_columns(table) if table.reading.profile.sheet_outline else []
     names = names or [table.columns[f] for f in ("name",) if f in table.columns]
     table.also_read.update(names)
     id_field = "id" if "id" in table.columns else "unique_id"
@@ -77,7 +79,7 @@ def entries_of(table: Table) -> list[Entry]:
             indent += LEVEL_PER_COLUMN * (names.index(at) if at >= 0 else 0)
             entries.append(Entry(row, task, None if is_caption else count, indent, at in row.bold))
             by_id.setdefault(task.id, entries[-1])
-    if table.reading.keeps_dates:
+    if table.reading.profile.sheet_outline:
         return _without_overview(table, _without_second_lines(table, entries))
     return entries
 

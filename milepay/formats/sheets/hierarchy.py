@@ -12,7 +12,7 @@ from itertools import islice
 
 from milepay.formats.languages.table import plain
 from milepay.formats.reading import Effect
-from milepay.formats.sheets.entries import Entry, Link
+from milepay.formats.sheets.entries import Entry, RowLink
 from milepay.formats.sheets.lists import Names
 from milepay.formats.sheets.tables import Table
 from milepay.formats.spelling import Spelling
@@ -28,7 +28,9 @@ PHASES_COVER = 0.8  # the share of rows that must lie in phases, for dates alone
 
 
 class Hierarchy:
-    def __init__(self, table: Table, entries: list[Entry], links: Sequence[Link], spelling: Spelling) -> None:
+    def __init__(
+        self, table: Table, entries: list[Entry], links: Sequence[RowLink], spelling: Spelling
+    ) -> None:
         self.table, self.entries, self.spelling, self.reading = table, entries, spelling, table.reading
         self._follows = {(link.before, link.after) for link in links if link.type == "FS"}
         self._linked = {entry for link in links for entry in (link.before, link.after)}
@@ -55,7 +57,7 @@ class Hierarchy:
         return stated | (self._believed() or self._closely_fitting() or self._under_captions())
 
     def _overlooked(self, stated: Parents) -> Parents:
-        """A slip in one code must not double a cost: find rows whose dates and cost sum up the next."""
+        """Find summaries that a mistyped code hides, by dates and cost, so that no cost counts twice."""
         if self.flagged is not None or not any(entry.task.cost for entry in self.entries):
             return {}
         heads = set(stated.values())
@@ -166,7 +168,7 @@ class Hierarchy:
         return kept
 
     def _believed(self) -> Parents:
-        """The suggested outline with the most rows in it, of those whose summaries mostly look the part."""
+        """Of the suggested outlines whose summaries mostly look like summaries, the one with most rows."""
         suggested = sorted(self._suggested().items(), key=lambda option: -len(option[1]))
         doubted = []
         for sign, parents in suggested:

@@ -81,7 +81,7 @@ def _language(grids: Sequence[Grid], reading: Reading) -> list[Language]:
 
 def _titled(grids: Sequence[Grid], reading: Reading) -> dict[str, Grid]:
     sheets, known = dict[str, Grid](), headers.of_further_tables(reading.words)
-    known |= {} if reading.keeps_dates else {"resources": headers.RESOURCES}
+    known |= {} if reading.profile.sheet_layout else {"resources": headers.RESOURCES}
     for grid in grids:
         for role, titles in headers.SHEETS.items():
             if plain(grid.title) in titles and (
@@ -99,7 +99,7 @@ def _fields(grid: Grid, known: headers.Headers, words: Vocabulary | None = None)
 
 
 def _role_by_headers(grid: Grid, reading: Reading) -> str | None:
-    """The tables that planning tools export beside the tasks have other titles in each language."""
+    """Tell a table of links, resources or assignments by its headers, as its title varies by language."""
     known = headers.of_further_tables(reading.words)
     assignments, links = _fields(grid, known["assignments"]), _fields(grid, known["links"])
     if "duration" in _fields(grid, headers.of_tasks(reading.words)):
@@ -109,7 +109,7 @@ def _role_by_headers(grid: Grid, reading: Reading) -> str | None:
     header = HeaderSearch(headers.names_of(known["resources"])).header(grid)
     strong = {*reading.words.headers("capacity"), *reading.words.headers("rate")}
     if not strong.isdisjoint(map(plain, header.cells)) and "task" not in assignments:
-        return "resources" if reading.keeps_dates else None
+        return "resources" if reading.profile.sheet_layout else None
     has_both = "resource" in assignments and assignments & {"task", "task_name"}
     return "assignments" if has_both and assignments & {"units", "work"} else None
 
@@ -132,7 +132,7 @@ def _task_sheet(grids: Sequence[Grid], titled: dict[str, Grid], reading: Reading
             raise InputError(f"has no sheet {wanted!r}. {suggestion(wanted, [grid.title for grid in grids])}")
         return same[0], _task_table(same[0], reading)
     others = [grid for grid in grids if grid not in titled.values()]
-    if reading.keeps_dates:
+    if reading.profile.sheet_layout:
         others.sort(key=lambda grid: _score(grid, reading), reverse=True)
     else:
         others.sort(key=lambda grid: len(_fields(grid, headers.TASKS)), reverse=True)
@@ -147,8 +147,7 @@ def _task_sheet(grids: Sequence[Grid], titled: dict[str, Grid], reading: Reading
 def _task_table(grid: Grid, reading: Reading) -> Table:
     chosen, words = _chosen_columns(reading), reading.words
     usual = _fields(grid, headers.TASKS) | chosen.keys()
-    if not reading.keeps_dates and ("duration" in usual or {"start", "finish"} <= usual):
-        # A header that version 0.1 passed over stays unread, unless the plan is wrong without it.
+    if not reading.profile.sheet_layout and ("duration" in usual or {"start", "finish"} <= usual):
         table = Table(grid, headers.of_tasks(words, essential_only=True), reading, chosen)
     else:
         table = Table(grid, headers.of_tasks(words), reading, chosen, partial(columns.rank, words))

@@ -52,7 +52,7 @@ class Mention(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """How a key fares. A fault is a link that leads nowhere, in a circle, or against the dates."""
+    """How well a key fits the links. A fault is a link to no task, in a cycle, or against the dates."""
 
     key: Key
     pairs: frozenset[tuple[Entry, Entry]]
@@ -84,7 +84,7 @@ def chosen_key(table: Table, entries: Sequence[Entry], mentions: Callable[[Key],
         for name, other in tried.items()
         if name in likely and _merit(other) == _merit(best) and other.pairs != best.pairs and other.pairs
     ]
-    if rivals and best.pairs and reading.keeps_dates and 2 * best.unknown < best.total:
+    if rivals and best.pairs and reading.profile.sheet_links and 2 * best.unknown < best.total:
         raise InputError(_ambiguity(table, best, rivals[0]))
     if rivals or (best is not usual and best.pairs != usual.pairs):
         reading.note(
@@ -118,7 +118,7 @@ def _keys(table: Table, entries: Sequence[Entry]) -> dict[str, Callable[[], Key]
 
 
 def _likely(table: Table, names: list[str]) -> list[str]:
-    """The keys that need no evidence in their favour. MS Project's Predecessors never hold unique ids."""
+    """The keys that links usually refer to. MS Project's Predecessors never hold unique ids."""
     heading = plain(table.heading("predecessors") or table.heading("successors"))
     for name in ("unique-id", "wbs"):
         if name in names and heading.startswith(plain(name)):
@@ -162,7 +162,7 @@ def _merit(evidence: Evidence) -> tuple[int, int]:
 
 
 def _overrules(other: Evidence, usual: Evidence) -> bool:
-    """An unlikely key needs the dates on its side, or must find every task where the usual one finds few."""
+    """Whether an unusual key wins: the dates support it, or it finds every task and the usual one few."""
     if 2 * other.faults >= usual.faults:
         return False
     if other.driving > usual.driving and 2 * other.driving >= other.total:

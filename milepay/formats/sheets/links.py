@@ -10,7 +10,7 @@ from milepay.formats.languages.table import plain
 from milepay.formats.plans.plan import Task
 from milepay.formats.reading import Effect
 from milepay.formats.sheets import lists
-from milepay.formats.sheets.entries import Entry, Link
+from milepay.formats.sheets.entries import Entry, RowLink
 from milepay.formats.sheets.grids import Row
 from milepay.formats.sheets.link_keys import COUNTS, Key, Mention, chosen_key
 from milepay.formats.sheets.lists import Reference
@@ -38,7 +38,7 @@ class Missing(NamedTuple):
 
 
 class Links:
-    """``key`` is what the links refer to. ``table`` of links, if there is one, has both ends in a row."""
+    """Reads a sheet's links, from its cells or from a ``table`` of links. ``key`` is what they refer to."""
 
     def __init__(
         self, tasks: Table, table: Table | None, entries: Sequence[Entry], spelling: Spelling
@@ -52,7 +52,7 @@ class Links:
         self.key = chosen_key(tasks, entries, self._mentions)
         self._missing: list[Missing] = []
 
-    def read(self) -> list[Link]:
+    def read(self) -> list[RowLink]:
         links = [
             link
             for entry in self.entries
@@ -74,7 +74,7 @@ class Links:
                         for reference in self._references(self.tasks, row, key, cell):
                             yield Mention(entry, reference, self.field == "successors")
 
-    def _of_table(self, table: Table) -> Iterator[Link]:
+    def _of_table(self, table: Table) -> Iterator[RowLink]:
         for row in table.rows:
             typed = table.text(row, "successors")
             if (name := self.key.names.find(typed)) is not None:
@@ -84,7 +84,7 @@ class Links:
                 stray = self.key.entries.get(before) or Entry(row, Task(before), None)
                 self._missing.append(Missing(table, row, "successors", stray, typed))
 
-    def _of_cell(self, table: Table, row: Row, field: str, entry: Entry) -> Iterator[Link]:
+    def _of_cell(self, table: Table, row: Row, field: str, entry: Entry) -> Iterator[RowLink]:
         def read(cell: Any) -> list[tuple[Reference, Span]]:
             return [
                 (each, self._lag(table, each.lag)) for each in self._references(table, row, self.key, cell)
@@ -95,7 +95,7 @@ class Links:
                 self._missing.append(Missing(table, row, field, entry, reference.id))
             else:
                 ends = (entry, other) if field == "successors" else (other, entry)
-                yield Link(*ends, reference.type, lag, tie=field == "ties")
+                yield RowLink(*ends, reference.type, lag, tie=field == "ties")
 
     def _references(self, table: Table, row: Row, key: Key, cell: Any) -> list[Reference]:
         """The links of a cell. Columns of types and lags give one value for all of them, or one for each."""
@@ -165,10 +165,12 @@ class Links:
             )
 
     def _is_filtered(self, most_fail: bool) -> bool:
-        """Whether the missing ids are several, or fit gaps among the others, and dates stand in for them."""
+        """Whether a filter hid the missing rows: they are several or fit gaps, and the tasks are dated."""
         absent, ids = {m.other for m in self._missing}, self.key.entries
         shapes = {_shape(name) for name in ids if re.search(r"\d", name)}
-        if not (self.reading.keeps_dates and self.key.name == "id" and set(map(_shape, absent)) <= shapes):
+        if not (
+            self.reading.profile.sheet_links and self.key.name == "id" and set(map(_shape, absent)) <= shapes
+        ):
             return False
         last = max((int(name) for name in ids if name.isdecimal() and len(name) < 20), default=0)
         fit_gaps = last <= 2 * len(ids) and all(

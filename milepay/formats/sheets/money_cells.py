@@ -25,12 +25,11 @@ def leave_other_meanings(table: Table, spelling: Spelling) -> None:
     """In a sheet that is not ours, a column headed Value or Expenses may hold anything. Leave such unread."""
     if {"accrual", "cost_billing"} <= table.columns.keys():
         return
+    is_read = table.reading.profile.money_details
     for field, read in _readers(spelling).items():
         if field in ("value", "expenses") and field in table.columns:
             cells = (table.cell(row, field) for row in table.rows)
-            if not (
-                table.reading.keeps_dates and all(_reads(read, cell) for cell in cells if cell is not None)
-            ):
+            if not (is_read and all(_reads(read, cell) for cell in cells if cell is not None)):
                 del table.columns[field]
 
 

@@ -39,7 +39,7 @@ def read_sheets(path: Path, reading: Reading) -> Plan:
 def _plan(layout: Layout, name: str, reading: Reading) -> Plan:
     tasks, tables, spelling = layout.tasks, layout.tables, Spelling(reading)
     settle_date_order(tasks, spelling)
-    if reading.keeps_dates:
+    if reading.profile.sheet_repairs:
         unswap_dates(tasks, spelling)
 
     def read() -> Plan:

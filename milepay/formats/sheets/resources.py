@@ -163,7 +163,7 @@ class Resources:
         if self._rows and self.table and plain(self.table.heading("capacity")) == "capacity":
             return name
         if name not in resources:
-            spelt = _however_typed if self.reading.keeps_dates else str.casefold
+            spelt = _however_typed if self.reading.profile.sheet_repairs else str.casefold
             name = next((known for known in resources if spelt(known) == spelt(name)), name)
         resources.setdefault(name, {"id": name})
         refuse_above(len(resources), limits.RESOURCES, "resources")

@@ -20,7 +20,7 @@ DAY_HEADER = re.compile(r"(?s).{0,2}|.*\d.*")
 
 
 class Column(NamedTuple):
-    """``cells`` are the first of those that are filled."""
+    """A column's index, its header, and a sample of its filled cells."""
 
     at: int
     header: str
@@ -176,7 +176,7 @@ class Table:
 
 
 def _word(header: str) -> str:
-    """In "Start (actual)", the remark matters."""
+    """A header in plain form. "Start (actual)" keeps its remark, so that it is not taken for "Start"."""
     return "actual" * ("(actual" in header.casefold()) + plain(header)
 
 

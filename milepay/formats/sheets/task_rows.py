@@ -15,7 +15,7 @@ from milepay.formats.reading import Effect
 from milepay.formats.sheets import money_cells, working_time
 from milepay.formats.sheets.columns import is_date
 from milepay.formats.sheets.dated_columns import DatedColumns, planned_time
-from milepay.formats.sheets.entries import LEFT_OUT, Entry, Link, entries_of
+from milepay.formats.sheets.entries import LEFT_OUT, Entry, RowLink, entries_of
 from milepay.formats.sheets.grids import Row
 from milepay.formats.sheets.hierarchy import Hierarchy
 from milepay.formats.sheets.layout import Layout
@@ -67,7 +67,7 @@ class TaskRows:
         priced = any(entry.task.cost and self.table.cell(entry.row, "cost") for entry in entries)
         if assignments := self.layout.tables.get("assignments"):
             self.resources.assign(assignments, entries, priced)
-        elif not priced and self.reading.keeps_dates:
+        elif not priced and self.reading.profile.money_details:
             self.resources.price([entry.task for entry in entries if entry.task.kind == "work"])
         self.plan.tasks = [entry.task for entry in entries]
         self.plan.links = [
@@ -91,7 +91,7 @@ class TaskRows:
         )
         if not is_remark:  # such as the figures under a table
             entry.start, entry.finish = self._day(row, "start"), self._day(row, "finish")
-            entry.period = self._period(row) if self.reading.keeps_dates and not entry.start else None
+            entry.period = self._period(row) if self.reading.profile.dates and not entry.start else None
         money = partial(not_negative, spelling.money)
         is_unknown = plain(table.cell(row, "cost")) in ("na", "tbd", "tbc")
         task.cost = None if is_unknown else table.value(row, "cost", money, 0)
@@ -154,7 +154,7 @@ class TaskRows:
 
     def _restore_codes(self, entries: list[Entry]) -> None:
         """A spreadsheet takes the code 7.10 for the number 7.1."""
-        for field in ("id", "wbs") if self.reading.keeps_dates else ("id",):
+        for field in ("id", "wbs") if self.reading.profile.sheet_repairs else ("id",):
             codes = [e.task for e in entries if getattr(e.task, field).count(".") == 1]
             for above, task in pairwise(codes):
                 head, _, last = getattr(above, field).partition(".")
@@ -189,7 +189,7 @@ class TaskRows:
                 table.refuse(row, "id", mistake)
         entries[:] = first.values()
 
-    def _active(self, entries: list[Entry], links: list[Link]) -> tuple[list[Entry], list[Link]]:
+    def _active(self, entries: list[Entry], links: list[RowLink]) -> tuple[list[Entry], list[RowLink]]:
         idle = [e for e in entries if self.words.flag(self.table.text(e.row, "active")) is False]
         for entry in idle:
             text = "Inactive tasks are left out, with their links: {}."
@@ -197,15 +197,14 @@ class TaskRows:
         gone = set(idle)
         return [e for e in entries if e not in gone], [k for k in links if gone.isdisjoint(k[:2])]
 
-    def _outlined(self, entries: list[Entry], links: list[Link]) -> list[Entry]:
+    def _outlined(self, entries: list[Entry], links: list[RowLink]) -> list[Entry]:
         """Mark the summaries, and leave out the rows that neither hold nor head any work."""
         hierarchy = Hierarchy(self.table, entries, links, self.spelling)
         parents, flagged = hierarchy.parents(), hierarchy.flagged or set()
         linked = {entry for link in links for entry in (link.before, link.after)}
         needed = {e for e in entries if e in linked or e in flagged or self._holds_work(e)}
-        if self.reading.keeps_dates and 2 * sum(bool(e.start) and not e.is_bold for e in entries) > len(
-            entries
-        ):
+        is_dated = 2 * sum(bool(e.start) and not e.is_bold for e in entries) > len(entries)
+        if is_dated and self.reading.profile.sheet_outline:
             # Among dated tasks, a bold row with only a duration is the total of a phase.
             needed -= {
                 e for e in entries if e.is_bold and not (e.start or e.finish or e.task.cost or e in linked)
@@ -244,13 +243,13 @@ class TaskRows:
 
     def _set_duration(self, entry: Entry) -> None:
         task, start, finish, row = entry.task, entry.start, entry.finish, entry.row
-        is_long = self.reading.keeps_dates and start and finish and (finish - start).days > 1
+        days = (finish - start).days if start and finish and self.reading.profile.sheet_timing else 0
         if entry.span is not None:
             task.duration = entry.span
-            if start and finish and (start - finish).days > 1 and self.reading.keeps_dates:
+            if days < -1:
                 text = "These tasks finish before they start, so their durations hold: {}."
                 self.reading.note(text, task.id, effect=Effect.SCOPE)
-        elif task.kind != "work" or (self._is_milestone(entry) and not is_long):
+        elif task.kind != "work" or (self._is_milestone(entry) and days <= 1):
             return
         elif start and finish and start <= finish:
             week = self.plan.settings["calendar"].get("working_days", WEEKDAYS[:5])

@@ -11,7 +11,7 @@ import numpy as np
 
 from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Effect, Reading
-from milepay.formats.sheets.entries import Entry, Link
+from milepay.formats.sheets.entries import Entry, RowLink
 from milepay.formats.sheets.tables import SAMPLE_ROWS, Table, text_of
 from milepay.formats.spans import Span
 from milepay.formats.spelling import WEEKDAYS, Spelling
@@ -42,7 +42,10 @@ def settle_date_order(table: Table, spelling: Spelling) -> None:
 
 
 def unswap_dates(table: Table, spelling: Spelling) -> None:
-    """A spreadsheet that expects the other order swaps what it can, and leaves the other dates as text."""
+    """Swap day and month back where a spreadsheet misread them.
+
+    One that expects the other order swaps the dates that it can, and leaves the others as text.
+    """
     columns = [table.columns[field] for field in ("start", "finish") if field in table.columns]
     cells = [(row, at, row.at(at)) for row in table.rows for at in columns]
     dated = [(row, at, cell) for row, at, cell in cells if isinstance(cell, datetime)]
@@ -66,34 +69,24 @@ def unswap_dates(table: Table, spelling: Spelling) -> None:
         table.reading.note(text, *(row.number for row, _, _ in dated), effect=Effect.FINISH)
 
 
-def set_calendar(plan: Plan, entries: Sequence[Entry], links: Sequence[Link], reading: Reading) -> None:
+def set_calendar(plan: Plan, entries: Sequence[Entry], links: Sequence[RowLink], reading: Reading) -> None:
     """Set the start and the week that the dates suggest, and make each finish the last day of its task."""
     starts, calendar = [entry.start for entry in entries if entry.start], plan.settings.get("calendar", {})
-    if not starts and reading.keeps_dates:  # a plan may be anchored by a constraint on its first task
+    if (
+        not starts and reading.profile.sheet_timing
+    ):  # a plan may be anchored by a constraint on its first task
         waiting = {link.after for link in links}
         limits = (c for e in entries if links and e not in waiting for c in e.task.constraints)
         starts = [c.moment.date() for c in limits if c.edge == "start" and c.latest][:1]
     if not starts or "start" in calendar:
         return
-    if reading.keeps_dates:
+    finishes = [entry.finish for entry in entries if entry.finish]
+    if reading.profile.sheet_timing:
         _note_strays(entries, reading)
-    shown_week, is_day_after = _counting(entries, links) if reading.keeps_dates else ((), False)
-    finishes = [entry.finish for entry in entries if entry.finish and not is_day_after]
-    used = Counter(day.weekday() for day in starts + finishes)
-    fewest = max(1, WORKED_WEEKEND * used.total())
-    week = list(shown_week) or [name for n, name in enumerate(WEEKDAYS) if n < 5 or used[n] > fewest]
-    for entry in entries if reading.keeps_dates else ():
-        if (
-            entry.start
-            and entry.finish
-            and entry.span != Span(0)
-            and 0 <= (entry.finish - entry.start).days < 2
-        ):
-            ends = {WEEKDAYS[entry.start.weekday()], WEEKDAYS[entry.finish.weekday()]}
-            if ends.isdisjoint(week):  # or the task would take no time
-                week = [day for day in WEEKDAYS if day in week or day in ends]
-    if reading.keeps_dates and "sun" in week:
-        week = list(WEEKDAYS)  # these dates take no notice of weekends
+        counted, is_day_after = _counting(entries, links)
+        week = _widened(counted or _days_in_use(starts if is_day_after else starts + finishes), entries)
+    else:
+        week, is_day_after = _days_in_use(starts + finishes), False
     plan.settings["calendar"] = {"start": min(starts), "working_days": week} | calendar
     reading.note(
         f"The planned dates suggest a start on {min(starts)} and work on "
@@ -106,6 +99,23 @@ def set_calendar(plan: Plan, entries: Sequence[Entry], links: Sequence[Link], re
         start, finish, days = entry.start, entry.finish, entry.span and entry.span.amount
         if start and finish and start < finish and working_days(start, finish, week) != days:
             entry.finish = finish - timedelta(1)
+
+
+def _days_in_use(dates: Sequence[date]) -> list[str]:
+    """Monday to Friday, and each day of the weekend on which enough of the dates fall."""
+    used, fewest = Counter(day.weekday() for day in dates), max(1, WORKED_WEEKEND * len(dates))
+    return [name for n, name in enumerate(WEEKDAYS) if n < 5 or used[n] > fewest]
+
+
+def _widened(week: Sequence[str], entries: Sequence[Entry]) -> list[str]:
+    """Add the days of each short task that would otherwise take no time. Work on Sundays means every day."""
+    days = set(week)
+    for e in entries:
+        if e.start and e.finish and e.span != Span(0) and 0 <= (e.finish - e.start).days < 2:
+            ends = {WEEKDAYS[e.start.weekday()], WEEKDAYS[e.finish.weekday()]}
+            if ends.isdisjoint(days):
+                days |= ends
+    return [day for day in WEEKDAYS if day in days or "sun" in days]
 
 
 def _note_strays(entries: Sequence[Entry], reading: Reading) -> None:
@@ -124,7 +134,7 @@ def working_days(start: date, finish: date, week: Sequence[str] = WEEKDAYS[:5]) 
     return int(np.busday_count(start, finish + timedelta(1), [day in week for day in WEEKDAYS]))
 
 
-def _counting(entries: Sequence[Entry], links: Sequence[Link]) -> tuple[Sequence[str], bool]:
+def _counting(entries: Sequence[Entry], links: Sequence[RowLink]) -> tuple[Sequence[str], bool]:
     """The days that durations count, if they show it, and whether a finish is the start plus the duration."""
     timed = [
         (e.start, e.finish, e.span) for e in entries if e.start and e.finish and e.span and e.span.amount

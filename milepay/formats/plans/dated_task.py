@@ -2,37 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from functools import cache
-from typing import NamedTuple
 
 from milepay.formats.plans.clock import Clock
-from milepay.formats.plans.moments import TOLERANCE, Moments
+from milepay.formats.plans.moments import TOLERANCE, ForwardPass, Work
 from milepay.formats.plans.moves import Dates
 from milepay.formats.plans.outline import Outline
-from milepay.formats.plans.plan import Constraint, Edge, Plan, Task, WorkCalendar
+from milepay.formats.plans.plan import Constraint, Edge, Plan, WorkCalendar
 from milepay.formats.reading import Reading
-from milepay.formats.spans import Span
 
 ROUND_THE_CLOCK = WorkCalendar("", (24.0,) * 7, shifts=((0, 24 * 60),))  # on which elapsed time passes
-EDGES: dict[str, Edge] = {"S": "start", "F": "finish"}
 
 
-class Link(NamedTuple):
-    """A link into a task's edge ``target``, with the ``clock`` that counts its lag."""
+class DatedTask:
+    """A task with the ``old`` dates that it has in the file. A move keeps the working time between them."""
 
-    before: str
-    origin: Edge
-    target: Edge
-    lag: Span
-    clock: Clock
-
-
-class Timing:
-    """A task with the ``old`` dates that it has in the file. Wherever it goes, it keeps their length."""
-
-    def __init__(self, task: Task, old: Dates, clock: Clock, links: list[Link]) -> None:
-        self.task, self.old, self.clock, self.links = task, old, clock, links
-        self.length = self.days(*old)
+    def __init__(self, work: Work) -> None:
+        self.task, self.old, self.links = work.task, Dates(work.start, work.finish), work.links
+        self.clock = Clock(ROUND_THE_CLOCK) if work.task.duration.kind == "elapsed" else work.clock
+        self.length = self.days(*self.old)
 
     @property
     def rest(self) -> Dates:
@@ -58,7 +45,7 @@ class Timing:
         """The first start that the constraints allow, and the links from tasks with these ``dates``."""
         starts = [opening, *(self._start_for(c.edge, c.moment) for c in constraints if not c.latest)]
         for link in self.links:
-            needed = link.clock.after(dates[link.before].at(link.origin), link.lag)
+            needed = link.clock.after(dates[link.relation.before].at(link.origin), link.relation.lag)
             starts.append(self._start_for(link.target, needed))
         return self.starting(max(starts)).start
 
@@ -70,7 +57,7 @@ class Timing:
         return start
 
     def falls_short(self, start: datetime, wanted: datetime) -> bool:
-        """Whether a start is on an earlier day, and not merely on the evening before."""
+        """Whether a start is too early: on an earlier day than ``wanted``, with working time between."""
         return start.date() < wanted.date() and self.days(start, wanted) > TOLERANCE
 
     def agree(self, start: datetime, other: datetime) -> bool:
@@ -82,16 +69,9 @@ class Timing:
         return self.clock.moment(self.clock.position(moment) - self.length, "start")
 
 
-def timings_of(plan: Plan, calendar: WorkCalendar, opening: datetime) -> dict[str, Timing]:
+def dated_tasks(plan: Plan, calendar: WorkCalendar, opening: datetime) -> dict[str, DatedTask]:
     """The activities of a plan, in an order of their links."""
-    outline, clock = Outline(plan, Reading()), cache(Clock)
+    outline = Outline(plan, Reading())
     outline.hand_down_constraints()
-    works, timings = Moments(outline.work, outline.links(), calendar, opening).placed(links_hold=False), {}
-    for name, work in works.items():
-        links = [
-            Link(r.before, EDGES[r.type[0]], EDGES[r.type[1]], r.lag, clock(r.calendar or calendar))
-            for r in (incoming.relation for incoming in work.links)
-        ]
-        own = clock(ROUND_THE_CLOCK) if work.task.duration.kind == "elapsed" else work.clock
-        timings[name] = Timing(work.task, Dates(work.start, work.finish), own, links)
-    return timings
+    works = ForwardPass(outline.work, outline.links(), calendar, opening).placed(links_hold=False)
+    return {name: DatedTask(work) for name, work in works.items()}
