@@ -45,7 +45,7 @@ if TYPE_CHECKING:
     from milepay.reports.outputs import write
     from milepay.studies import Study, bench
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Activity",

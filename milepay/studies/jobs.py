@@ -34,9 +34,13 @@ class Job(NamedTuple):
     @classmethod
     def of(cls, project: str, entrant: Entrant, seed: int, limits: Settings) -> "Job":
         settings = dict(limits) | {"method": entrant.method, "options": entrant.options, "seed": seed}
-        everything = json.dumps([project, settings, __version__], sort_keys=True)
-        key = hashlib.sha256(everything.encode()).hexdigest()[:32]
-        return cls(key, project, settings, entrant.function, __version__)
+        return cls(run_key(project, settings, __version__), project, settings, entrant.function, __version__)
+
+
+def run_key(project: str, settings: dict[str, Any], version: str) -> str:
+    """The name under which that version of milepay saves this run."""
+    everything = json.dumps([project, settings, version], sort_keys=True)
+    return hashlib.sha256(everything.encode()).hexdigest()[:32]
 
 
 class Outcome(Record):

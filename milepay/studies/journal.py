@@ -5,10 +5,12 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from milepay import __version__
 from milepay.instances.errors import InputError
 from milepay.studies.jobs import Outcome
 
 NAME = "journal.jsonl"
+FIRST_VERSION = "0.1.0"  # its lines name no version
 
 
 class Journal:
@@ -16,6 +18,7 @@ class Journal:
 
     def __init__(self, folder: Path | None) -> None:
         self.outcomes: dict[str, Outcome] = {}
+        self.other_versions: dict[str, set[str]] = {}  # the keys of the runs that each of them made
         self._path = None if folder is None else folder / NAME
         content = b""
         if self._path is not None:
@@ -27,19 +30,20 @@ class Journal:
                 raise self._unusable(error) from None
         self._is_torn = not content.endswith(b"\n") and bool(content)
         for line in content.splitlines():
-            with suppress(
-                ValueError, LookupError, TypeError
-            ):  # a line that a crash cut short: its run is done again
-                outcome = Outcome.parse(json.loads(line)["outcome"])
+            with suppress(ValueError, LookupError, TypeError):  # a crash cut it short: the run is done again
+                entry = json.loads(line)
+                outcome = Outcome.parse(entry["outcome"])
                 if outcome.status != "failed":
                     self.outcomes[outcome.key] = outcome.replace(starts=None, modes=None)
+                    if (version := str(entry.get("version", FIRST_VERSION))) != __version__:
+                        self.other_versions.setdefault(version, set()).add(outcome.key)
 
     def add(self, outcome: Outcome, names: dict[str, object]) -> None:
         """Save a run, with the ``names`` by which a reader would look for it."""
         self.outcomes[outcome.key] = outcome.replace(starts=None, modes=None)
         if self._path is None:
             return
-        line = json.dumps(names | {"outcome": outcome.model_dump()})
+        line = json.dumps(names | {"version": __version__, "outcome": outcome.model_dump()})
         try:
             with self._path.open("ab") as file:
                 file.write(b"\n" * self._is_torn + line.encode() + b"\n")

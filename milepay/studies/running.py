@@ -17,7 +17,7 @@ from milepay.instances.errors import InputError
 from milepay.studies.entrants import Choice, entrants
 from milepay.studies.executor import Executor
 from milepay.studies.instances import Source, find_instances, read_instances
-from milepay.studies.jobs import Job, failure
+from milepay.studies.jobs import Job, failure, run_key
 from milepay.studies.journal import Journal
 from milepay.studies.reference import read_reference
 from milepay.studies.study import TABLES, Slot, Study, write_tables
@@ -61,7 +61,7 @@ def bench(
         them labels. Your own methods are timed and checked, but no limit stops them.
     out
         A folder for the tables, in which each run is saved as it ends. The runs that it already
-        holds are not repeated, unless they failed.
+        holds are not repeated, unless they failed or another version of milepay made them.
     contract
         The rule that gives benchmark networks their money.
     options
@@ -105,6 +105,8 @@ def bench(
         slot = Slot(instance.set, instance.name, entrant, seed)
         job = Job.of(instance.project or " ".join(instance.mistakes), entrant, seed, limits)
         plan.append((slot, job.key))
+        for version in journal.other_versions:
+            plan.append((slot._replace(version=version), run_key(job.project, job.settings, version)))
         if instance.mistakes:
             journal.outcomes[job.key] = failure(job.key, job.project)
         elif job.key not in journal.outcomes:
@@ -118,7 +120,8 @@ def bench(
             report(planned - len(jobs), planned)
 
     ended = ((slot, journal.outcomes[key]) for slot, key in plan if key in journal.outcomes)
-    study = Study(ended, planned, known)
+    unplanned = set().union(*journal.other_versions.values()) - {key for _, key in plan}
+    study = Study(ended, planned, known, len(unplanned))
     if folder is not None:
         write_tables(study, folder)
     return study

@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from milepay import __version__
 from milepay.formats.cells import csv_cell
 from milepay.formats.output import write_text
 from milepay.instances.data.record import Record
@@ -35,9 +36,11 @@ class Slot(NamedTuple):
     instance: str
     entrant: Entrant
     seed: int
+    version: str = __version__
 
     def names(self) -> dict[str, Any]:
-        return {"set": self.set, "instance": self.instance, "method": self.entrant.label, "seed": self.seed}
+        label = self.entrant.label + ("" if self.version == __version__ else f" ({self.version})")
+        return {"set": self.set, "instance": self.instance, "method": label, "seed": self.seed}
 
 
 class Study:
@@ -46,21 +49,25 @@ class Study:
     Attributes
     ----------
     runs
-        One row for each run that has ended.
+        One row for each run that has ended. The same runs by another version of milepay count as those of
+        another method, such as ``auto (0.1.0)``.
     planned
-        The number of runs in the whole study. A stopped one has fewer ``runs``.
+        The number of this version's runs in the whole study. A stopped one has made fewer.
     summary
         One row for each set and method.
     comparisons
         A paired test for each set and pair of methods.
     best
-        The best NPV and bound of each instance.
+        The best NPV and bound of each instance, from this version's runs and the reference.
     notices
         What a reader of the tables should know.
     """
 
-    def __init__(self, ended: Iterable[tuple[Slot, Outcome]], planned: int, reference: Reference) -> None:
+    def __init__(
+        self, ended: Iterable[tuple[Slot, Outcome]], planned: int, reference: Reference, not_shown: int = 0
+    ) -> None:
         self.planned = planned
+        self._not_shown = not_shown  # runs of other versions that the journal holds for other settings
         self.runs: list[RunRow] = []
         self.best: list[BestRow] = []
         self._tolerances: dict[Key, float] = {}
@@ -70,7 +77,8 @@ class Study:
             by_instance[slot.set, slot.instance].append((slot, outcome))
         for key, runs in by_instance.items():
             given = Known.merged(reference.get(k, Known()) for k in (key, ("", key[1])))
-            best = self._best(key, [outcome for _, outcome in runs], given)
+            self._tolerances[key] = max(outcome.tolerance for _, outcome in runs)
+            best = self._best(key, [outcome for slot, outcome in runs if slot.version == __version__], given)
             self.best.append(best)
             self.runs += [_row(slot, outcome, best, self._tolerances[key]) for slot, outcome in runs]
         is_listed = any(key in reference or ("", key[1]) in reference for key in by_instance)
@@ -87,14 +95,26 @@ class Study:
     @property
     def complete(self) -> bool:
         """Whether every run has ended, well or not."""
-        return len(self.runs) == self.planned
+        return self._ended == self.planned
+
+    @property
+    def _ended(self) -> int:
+        return sum(row.version == __version__ for row in self.runs)
 
     @property
     def notices(self) -> list[str]:
         notices = []
         if not self.complete:
+            notices.append(f"Stopped after {self._ended:,} of {self.planned:,} runs. Run it again to resume.")
+        if others := sorted({row.version for row in self.runs} - {__version__}):
             notices.append(
-                f"Stopped after {len(self.runs):,} of {self.planned:,} runs. Run it again to resume."
+                f"The runs of milepay {listing(others)} are shown under their version. "
+                f"They do not stand in for those of {__version__}, and their bounds are not used."
+            )
+        if self._not_shown:
+            notices.append(
+                f"The journal also keeps {self._not_shown:,} of another version's runs, for other instances "
+                "or settings. Give those to see them."
             )
         if failed := [row for row in self.runs if row.status == "failed"]:
             first = f"{failed[0].method} on {failed[0].instance}: {failed[0].note}"
@@ -117,10 +137,10 @@ class Study:
         return [dict(row) for row in self.runs]
 
     def __repr__(self) -> str:
-        return f"<Study: {len(self.runs)} of {self.planned} runs>"
+        return f"<Study: {self._ended} of {self.planned} runs>"
 
     def _best(self, key: Key, outcomes: Sequence[Outcome], given: Known) -> BestRow:
-        tolerance = self._tolerances[key] = max(outcome.tolerance for outcome in outcomes)
+        tolerance = self._tolerances[key]
         found = Known.merged(Known.of(outcome.npv, outcome.bound) for outcome in outcomes)
         known = Known.merged([found, given])
         if tolerance and known.npv > known.bound + tolerance:
@@ -159,6 +179,7 @@ def _row(slot: Slot, outcome: Outcome, best: BestRow, tolerance: float) -> RunRo
         **({"optimum": best.npv} if best.proven else {"bound": best.bound}),
         **gaps,
         options=json.dumps(slot.entrant.options),
+        version=slot.version,
     )
 
 

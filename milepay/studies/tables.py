@@ -24,6 +24,7 @@ class RunRow(Record):
     seconds: Annotated[float | None, "The time that the run took."] = None
     options: Annotated[str, "All of the method's options, as JSON."] = ""
     note: Annotated[str, "The result's notices, or the reason for a failure."] = ""
+    version: Annotated[str, "The version of milepay that made the run."] = ""
 
 
 class SummaryRow(Record):
