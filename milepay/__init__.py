@@ -9,82 +9,44 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from milepay.advice.advise import advise
-    from milepay.advice.cases.results import WhatIf
-    from milepay.advice.cases.what_if import what_if
-    from milepay.advice.price import Price, price
-    from milepay.advice.results import Advice
-    from milepay.formats import read
-    from milepay.formats.examples import example
-    from milepay.formats.saving import write_project
-    from milepay.hybrid.solving import solve
-    from milepay.instances.checking import check
-    from milepay.instances.data.parts import (
-        Activity,
-        Calendar,
-        CapacityChange,
-        Discount,
-        Expense,
-        Link,
-        Milestone,
-        Mode,
-        Release,
-        Resource,
-        Terms,
-    )
-    from milepay.instances.data.project import Project
-    from milepay.instances.data.result import Result
-    from milepay.instances.errors import InputError
-    from milepay.instances.generator import generate
-    from milepay.proactive.flows.analysis import flows
-    from milepay.proactive.flows.results import Flows
-    from milepay.proactive.risk.protect import protect
-    from milepay.proactive.risk.results import Protection, Stress
-    from milepay.proactive.risk.stress import stress
-    from milepay.reports.cases import write_what_if
-    from milepay.reports.outputs import write
-    from milepay.studies import Study, bench
+    from milepay.advice.advise import advise as advise
+    from milepay.advice.cases.results import WhatIf as WhatIf
+    from milepay.advice.cases.what_if import what_if as what_if
+    from milepay.advice.price import Price as Price
+    from milepay.advice.price import price as price
+    from milepay.advice.results import Advice as Advice
+    from milepay.formats import read as read
+    from milepay.formats.examples import example as example
+    from milepay.formats.saving import write_project as write_project
+    from milepay.hybrid.solving import solve as solve
+    from milepay.instances.checking import check as check
+    from milepay.instances.data.parts import Activity as Activity
+    from milepay.instances.data.parts import Calendar as Calendar
+    from milepay.instances.data.parts import CapacityChange as CapacityChange
+    from milepay.instances.data.parts import Discount as Discount
+    from milepay.instances.data.parts import Expense as Expense
+    from milepay.instances.data.parts import Link as Link
+    from milepay.instances.data.parts import Milestone as Milestone
+    from milepay.instances.data.parts import Mode as Mode
+    from milepay.instances.data.parts import Release as Release
+    from milepay.instances.data.parts import Resource as Resource
+    from milepay.instances.data.parts import Terms as Terms
+    from milepay.instances.data.project import Project as Project
+    from milepay.instances.data.result import Result as Result
+    from milepay.instances.errors import InputError as InputError
+    from milepay.instances.generator import generate as generate
+    from milepay.proactive.flows.analysis import flows as flows
+    from milepay.proactive.flows.results import Flows as Flows
+    from milepay.proactive.risk.protect import protect as protect
+    from milepay.proactive.risk.results import Protection as Protection
+    from milepay.proactive.risk.results import Stress as Stress
+    from milepay.proactive.risk.stress import stress as stress
+    from milepay.reports.cases import write_what_if as write_what_if
+    from milepay.reports.outputs import write as write
+    from milepay.studies import Study as Study
+    from milepay.studies import bench as bench
 
 __version__ = "0.2.0"
-
-__all__ = [
-    "Activity",
-    "Advice",
-    "Calendar",
-    "CapacityChange",
-    "Discount",
-    "Expense",
-    "Flows",
-    "InputError",
-    "Link",
-    "Milestone",
-    "Mode",
-    "Price",
-    "Project",
-    "Protection",
-    "Release",
-    "Resource",
-    "Result",
-    "Stress",
-    "Study",
-    "Terms",
-    "WhatIf",
-    "advise",
-    "bench",
-    "check",
-    "example",
-    "flows",
-    "generate",
-    "price",
-    "protect",
-    "read",
-    "solve",
-    "stress",
-    "what_if",
-    "write",
-    "write_project",
-    "write_what_if",
-]
 
 _HOMES = {
     "advice.advise": ["advise"],
@@ -123,14 +85,17 @@ _HOMES = {
     "reports.cases": ["write_what_if"],
     "reports.outputs": ["write"],
 }
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+
+if not TYPE_CHECKING:  # type checkers cannot work this out, and go by the imports above
+    __all__ = sorted(_HOME_OF)
 
 
 def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"milepay.{home}"), name)
+    if name in _HOME_OF:
+        return getattr(import_module(f"milepay.{_HOME_OF[name]}"), name)
     raise AttributeError(f"module 'milepay' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*_HOME_OF, "__version__"]

@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from milepay.cli.reading import FILE, Source, takes_project
+from milepay.cli.reading import Source, takes_project
 from milepay.cli.risk import ALLOCATIONS, feasible_schedule, give_analysis
 from milepay.cli.running import seed_flag
-from milepay.cli.writing import check_outputs, json_flag, schedule_file
+from milepay.cli.writing import check_outputs, json_flag, output_flag, schedule_file
 
 
 @click.command()
@@ -24,14 +24,7 @@ from milepay.cli.writing import check_outputs, json_flag, schedule_file
 @click.option("--iterations", default=100, metavar="N", help="For rals: allocations to try; 100 by default.")
 @click.option("--time-limit", default=2.0, metavar="S", help="Seconds for fewest-arcs or rals; 2 by default.")
 @seed_flag
-@click.option(
-    "-o",
-    "--output",
-    "outputs",
-    type=FILE,
-    multiple=True,
-    help="Write .json, .graphml or .html. May be repeated.",
-)
+@output_flag(".json, .graphml or .html")
 @json_flag
 def flows(
     source: Source, schedule: Path | None, outputs: tuple[Path, ...], as_json: bool, **chosen: Any

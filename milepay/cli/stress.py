@@ -7,10 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from milepay.cli.reading import FILE, Source, takes_project
+from milepay.cli.reading import Source, takes_project
 from milepay.cli.risk import ALLOCATIONS, disturbance_flags, feasible_schedule, give_analysis, read_history
 from milepay.cli.running import seed_flag
-from milepay.cli.writing import baseline_file, check_outputs, checked_schedule, json_flag, schedule_file
+from milepay.cli.writing import (
+    baseline_file,
+    check_outputs,
+    checked_schedule,
+    json_flag,
+    output_flag,
+    schedule_file,
+)
 from milepay.instances.errors import located
 
 if TYPE_CHECKING:
@@ -29,9 +36,7 @@ if TYPE_CHECKING:
     "schedule, or else pool.",
 )
 @seed_flag
-@click.option(
-    "-o", "--output", "outputs", type=FILE, multiple=True, help="Write .json or .html. May be repeated."
-)
+@output_flag(".json or .html")
 @json_flag
 def stress(
     source: Source,

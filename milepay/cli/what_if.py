@@ -6,10 +6,10 @@ from typing import Any
 import click
 
 from milepay.cli.pools import processes_flag, progress_bar, scheduler_flag
-from milepay.cli.reading import FILE, Source, takes_project
+from milepay.cli.reading import Source, takes_project
 from milepay.cli.risk import give_analysis
 from milepay.cli.running import seed_flag, stop_on_signals, work_limit_flag
-from milepay.cli.writing import check_outputs, json_flag
+from milepay.cli.writing import check_outputs, json_flag, output_flag
 from milepay.instances.errors import located
 
 
@@ -30,14 +30,7 @@ from milepay.instances.errors import located
 @seed_flag
 @processes_flag
 @scheduler_flag
-@click.option(
-    "-o",
-    "--output",
-    "outputs",
-    type=FILE,
-    multiple=True,
-    help="Write a file, by its suffix: .html, .json, .csv or .xlsx. May be repeated.",
-)
+@output_flag(".html, .json, .csv or .xlsx")
 @json_flag
 def what_if(source: Source, outputs: tuple[Path, ...], as_json: bool, **chosen: Any) -> None:
     """Rank other crews, deadlines and terms by what they would earn."""

@@ -28,16 +28,14 @@ SPELLING_FLAGS = (
     "encoding",
 )
 
+
+def output_flag(suffixes: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    text = f"Write a file, by its suffix: {suffixes}. May be repeated."
+    return click.option("-o", "--output", "outputs", type=FILE, multiple=True, help=text)
+
+
 schedule_file = click.argument("schedule", type=FILE, required=False)
-output_files = click.option(
-    "-o",
-    "--output",
-    "outputs",
-    type=FILE,
-    multiple=True,
-    help="Write a file, by its suffix: .json, .html, .png, .svg, .pdf, .csv, .xlsx, .xml or .xer. "
-    "May be repeated.",
-)
+output_files = output_flag(".json, .html, .png, .svg, .pdf, .csv, .xlsx, .xml or .xer")
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print the result alone, as JSON.")
 baseline_file = click.option(
     "--baseline",

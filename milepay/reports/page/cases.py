@@ -5,12 +5,11 @@ from functools import partial
 
 from markupsafe import Markup
 
-from milepay import __version__
 from milepay.advice.cases.levers import FUNDING_CURVE
 from milepay.advice.cases.results import Case, WhatIf
 from milepay.instances.phrases import folded
 from milepay.reports.page.charts import Easel
-from milepay.reports.page.document import TEMPLATES, asset
+from milepay.reports.page.document import TEMPLATES
 from milepay.reports.plots import cases as charts
 from milepay.reports.plots import style
 from milepay.reports.text import cases as words
@@ -38,9 +37,6 @@ def page(found: WhatIf) -> str:
         has_dates=found.base.finish_date is not None,
         reading=words.remarks(found),
         notes=folded(notice for notice in found.notices if notice not in found.warnings),
-        colours=style.COLOURS,
-        styles=asset("page.css"),
-        version=__version__,
     )
 
 

@@ -23,6 +23,11 @@ from milepay.reports.plots import charts, style
 from milepay.reports.text import wording
 from milepay.reports.text.contract_terms import ContractTerms
 
+
+def asset(name: str) -> Markup:
+    return Markup((files("milepay.reports.page") / "templates" / name).read_text(encoding="utf-8"))
+
+
 TEMPLATES = Environment(
     loader=PackageLoader("milepay.reports.page"),
     autoescape=True,
@@ -31,6 +36,7 @@ TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+TEMPLATES.globals |= {"asset": asset, "colours": style.COLOURS, "version": __version__}
 TEMPLATES.tests["shown"] = lambda amount, money: money.shows(amount)
 TEMPLATES.filters |= {
     "count": phrases.count,
@@ -47,7 +53,6 @@ def write_page(path: Path, report: Report) -> None:
         "report": report,
         "result": result,
         "money": report.money,
-        "version": __version__,
         "badge": answer.badge(report),
         "warnings": answer.warnings(report),
         "missed": answer.missed_deadlines(report),
@@ -55,8 +60,6 @@ def write_page(path: Path, report: Report) -> None:
         "notes": answer.notes(report),
         "is_planners_own": wording.is_planners_own(result),
         "clauses": ContractTerms(report.problem.contract, report.money, report.project.currency).clauses(),
-        "colours": style.COLOURS,
-        "styles": [asset("page.css"), asset("gantt.css")],
         "script": script,
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     }
@@ -65,10 +68,6 @@ def write_page(path: Path, report: Report) -> None:
             context |= _schedule(report, Easel())
     page = TEMPLATES.get_template("page.html").render(context)
     path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
-
-
-def asset(name: str) -> Markup:
-    return Markup((files("milepay.reports.page") / "templates" / name).read_text(encoding="utf-8"))
 
 
 def _schedule(report: Report, easel: Easel) -> dict[str, Any]:

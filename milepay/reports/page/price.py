@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from milepay import __version__
 from milepay.advice.price import Price
 from milepay.formats.output import write_text
 from milepay.instances.data.project import Project
@@ -11,7 +10,7 @@ from milepay.reports.content import Report
 from milepay.reports.modes import mode_table
 from milepay.reports.page import cash
 from milepay.reports.page.charts import Easel
-from milepay.reports.page.document import TEMPLATES, asset
+from milepay.reports.page.document import TEMPLATES
 from milepay.reports.plots import style
 from milepay.reports.text import price as words
 from milepay.reports.text import wording
@@ -36,9 +35,6 @@ def write_price_page(path: Path, priced: Project, found: Price) -> list[str]:
         milestones=wording.milestone_table(result.milestones, report.money),
         clauses=ContractTerms(report.problem.contract, report.money, priced.currency).clauses(),
         notes=folded(wording.notes(result)),
-        colours=style.COLOURS,
-        styles=asset("page.css"),
-        version=__version__,
         **cash_sections,
     )
     write_text(path, page)
