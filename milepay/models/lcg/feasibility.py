@@ -1,4 +1,4 @@
-"""The learning search with no objective: any schedule, or a proof that there is none."""
+"""Lazy clause generation with no objective: any schedule, or a proof that there is none."""
 
 import math
 

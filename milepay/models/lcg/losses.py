@@ -1,4 +1,4 @@
-"""The nodes' values as the learning search sees them: integer losses that only rise or only fall."""
+"""The nodes' values as lazy clause generation sees them: integer losses that only rise or only fall."""
 
 import math
 
@@ -12,7 +12,7 @@ LARGEST_LIMIT = 2**44  # a literal has 48 bits for its bound
 
 
 class Unsuited(Exception):
-    """The learning search needs a graph of moderate size, and amounts that its integers can hold."""
+    """Lazy clause generation needs a graph of moderate size, and amounts that its integers can hold."""
 
 
 class Losses:

@@ -1,9 +1,9 @@
-"""The tuning values of the learning search."""
+"""The tuning values of lazy clause generation."""
 
 from typing import NamedTuple
 
 
-class LearningParams(NamedTuple):
+class LcgParams(NamedTuple):
     """Kernels read ``PARAMS`` as constants, when they are compiled. Seconds are those of the budget."""
 
     # The model.
@@ -38,4 +38,4 @@ class LearningParams(NamedTuple):
     set_up_seconds_per_cash_cell: float = 3e-8
 
 
-PARAMS = LearningParams()
+PARAMS = LcgParams()

@@ -1,6 +1,7 @@
-"""The learning search on one problem: it finds schedules above a cutoff, or shows that none is left."""
+"""Lazy clause generation on one problem: it finds schedules above a cutoff, or shows that none is left."""
 
 import math
+import os
 from collections import deque
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from milepay.instances.arrays import Ints, ints
 from milepay.models.cash_rows import cash_rows
 from milepay.models.graph import Graph, Windows
+from milepay.models.lcg.checking import SWITCH, ExplanationChecker
 from milepay.models.lcg.conflicts import Analysis
 from milepay.models.lcg.credit import new_credit
 from milepay.models.lcg.disjunctive import new_disjunctions
@@ -19,7 +21,7 @@ from milepay.models.lcg.params import PARAMS
 from milepay.models.lcg.precedences import new_precedences
 from milepay.models.lcg.propagation import Propagators
 from milepay.models.lcg.ranks import new_ranks
-from milepay.models.lcg.search import EXHAUSTED, FOUND, REFUTED, search
+from milepay.models.lcg.search import EXHAUSTED, FOUND, PAUSED, REFUTED, new_call, search
 from milepay.models.lcg.sharing import Batch, receive, short_nogoods
 from milepay.models.lcg.store import SIDE_BITS, Store, new_store
 from milepay.models.lcg.timetable import new_timetable
@@ -58,10 +60,10 @@ class Prover:
             count=PARAMS.most_nogoods + PARAMS.conflicts_per_call,
             literals=PARAMS.most_nogoods * PARAMS.mean_literals + self._reserve,
         )
-        ranks = events = credit = None
+        ranks = events = credit = rows = None
         if graph.problem.credit_limit is not None:
-            self._rows = cash_rows(graph, windows, PARAMS.most_cash_cells)
-            credit = new_credit(windows, self._rows)
+            self._rows = rows = cash_rows(graph, windows, PARAMS.most_cash_cells)
+            credit = new_credit(windows, rows)
         # The kernel is compiled anew with these two. A project that is paid by activity always gets them,
         # so that it needs no second kernel for windows in which no value happens to turn.
         held = graph.events if credit else losses.waiting_events
@@ -78,6 +80,7 @@ class Prover:
             events,
             credit,
         )
+        self.checker = ExplanationChecker(graph, losses, stages, rows) if os.getenv(SWITCH) == "1" else None
         self._vsids = new_vsids(store, nogoods)
         self._analysis = Analysis(*np.zeros((2, len(store.sides) + 4), np.int64))
         self.nogoods_kept = PARAMS.first_nogoods
@@ -117,9 +120,10 @@ class Prover:
         literals = further[sides] << SIDE_BITS | sides
         known = int(counters["nogoods"])
         began, passes = int(counters["work"]), math.ceil(PARAMS.slice_seconds / self._pass_seconds)
-        outcome = search(
-            self._store, self._propagators, self._vsids, self._analysis, bounds, literals, passes
-        )
+        call = new_call(self._store, passes, pauses=self.checker is not None)
+        arguments = self._store, self._propagators, self._vsids, self._analysis, bounds, literals, call
+        while (outcome := search(*arguments)) == PAUSED and self.checker:
+            self.checker.check(self._store, self._propagators)
         self._budget.charge((int(counters["work"]) - began) * self._pass_seconds)
         self.exhausted, self.refuted = outcome == EXHAUSTED, outcome == REFUTED
         found = (

@@ -11,11 +11,34 @@ from milepay.instances.arrays import Ints
 from milepay.models.lcg.conflicts import Analysis, learn
 from milepay.models.lcg.params import PARAMS
 from milepay.models.lcg.propagation import Propagators, propagate
-from milepay.models.lcg.store import DECISION, Store, backtrack, bound_of, commit, side_of, tighten
+from milepay.models.lcg.store import (
+    DECISION,
+    Records,
+    Store,
+    backtrack,
+    bound_of,
+    commit,
+    records,
+    side_of,
+    tighten,
+)
 from milepay.models.lcg.vsids import Vsids, next_decision
 from milepay.runtime.jit import inlined, kernel
 
-UNDECIDED, FOUND, EXHAUSTED, REFUTED = range(4)
+UNDECIDED, FOUND, EXHAUSTED, REFUTED, PAUSED = range(5)
+
+
+def new_call(store: Store, work: int, pauses: bool) -> Records:
+    """The state of one call of ``search``, for some passes of ``work``.
+
+    If it ``pauses``, the search returns PAUSED after each propagation, and goes on when it is called again.
+    """
+    call = records(1, "began", "work", "restart_at", "last_conflict", "pauses", "paused", "failed")
+    began, conflicts = store.counters[0]["work"], store.counters[0]["conflicts"]
+    call["began"], call["work"], call["pauses"] = began, work, pauses
+    call["restart_at"] = conflicts + PARAMS.restart_conflicts
+    call["last_conflict"] = conflicts + PARAMS.conflicts_per_call - 2 * PARAMS.restart_conflicts
+    return call
 
 
 @inlined
@@ -44,36 +67,40 @@ def search(
     analysis: Analysis,
     bounds: Ints,
     assumed: Ints,
-    work: int,
+    state: Records,
 ) -> int:
-    """Search from the top, within ``bounds`` for the sides of the nodes, for some passes of ``work``.
+    """Search from the top, within ``bounds`` for the sides of the nodes. ``new_call`` makes the ``state``.
 
     When it has FOUND a schedule, the store holds it until the next call. It has REFUTED the ``assumed``
     literals when no schedule keeps them all.
     """
-    counters = store.counters[0]
-    backtrack(store, 0)
-    if not _restrict(store, bounds):
-        return EXHAUSTED
-    began, restart_at = counters.work, counters.conflicts + PARAMS.restart_conflicts
-    last_conflict = counters.conflicts + PARAMS.conflicts_per_call - 2 * PARAMS.restart_conflicts
+    counters, call = store.counters[0], state[0]
+    if not call.paused:
+        backtrack(store, 0)
+        if not _restrict(store, bounds):
+            return EXHAUSTED
     while True:
-        if not propagate(store, propagators):
+        if not call.paused:
+            call.failed = not propagate(store, propagators)
+        call.paused = call.pauses - call.paused
+        if call.paused:
+            return PAUSED
+        if call.failed:
             counters.conflicts += 1
             vsids.increment[0] *= PARAMS.score_growth
             if not counters.level or not learn(store, propagators, vsids, analysis):
                 return EXHAUSTED
-            if counters.work > began + PARAMS.patience * work:
-                restart_at = 0
-            if counters.conflicts >= restart_at:
+            if counters.work > call.began + PARAMS.patience * call.work:
+                call.restart_at = 0
+            if counters.conflicts >= call.restart_at:
                 backtrack(store, 0)
             continue
         if not counters.level:
             commit(store)
-            if counters.conflicts >= restart_at:
-                if counters.work >= began + work or counters.conflicts >= last_conflict:
+            if counters.conflicts >= call.restart_at:
+                if counters.work >= call.began + call.work or counters.conflicts >= call.last_conflict:
                     return UNDECIDED
-                restart_at = counters.conflicts + PARAMS.restart_conflicts
+                call.restart_at = counters.conflicts + PARAMS.restart_conflicts
         side, bound = _next_assumption(store, assumed)
         if side < 0:
             side, bound = next_decision(store, vsids, len(bounds) // 2)
