@@ -26,7 +26,7 @@ class FloatParams(NamedTuple):
     """Caps on repeats that nearly always end sooner, when nothing moves any more."""
 
     rounds: int = 4  # of going toward the plan, jumping to it, and going early
-    sweeps: int = 50  # in one direction; more than one is needed only where a successor starts first
+    passes: int = 50  # in one direction; more than one is needed only where a successor starts first
     retreats: int = 30  # from overloads, before a jump of many activities at once is given up
 
 
@@ -90,19 +90,19 @@ class _Mover:
         return self.earlier(starts, np.where(starts == planned, starts, self.free.first))
 
     def earlier(self, starts: Ints, limit: Ints) -> Ints:
-        return self._swept(self.layout.forward, self.network.order, starts, limit)
+        return self._packed(self.layout.forward, self.network.order, starts, limit)
 
     def later(self, starts: Ints, limit: Ints) -> Ints:
         end = self.horizon - self.network.duration
-        return end - self._swept(self.layout.backward, self.network.order[::-1], end - starts, end - limit)
+        return end - self._packed(self.layout.backward, self.network.order[::-1], end - starts, end - limit)
 
-    def _swept(self, way: Direction, by_links: Ints, starts: Ints, limit: Ints) -> Ints:
-        def sweep(starts: Ints) -> Ints:
+    def _packed(self, way: Direction, by_links: Ints, starts: Ints, limit: Ints) -> Ints:
+        def one_pass(starts: Ints) -> Ints:
             order, moved = by_links[np.argsort(starts[by_links], kind="stable")], starts.copy()
             serial(way, way.unused.copy(), order, np.minimum(starts, limit), moved)
             return moved
 
-        return _until_still(sweep, starts, PARAMS.sweeps if way.leads else 1)
+        return _until_still(one_pass, starts, PARAMS.passes if way.leads else 1)
 
     def jumped(self, starts: Ints, planned: Ints, jumps: Flags) -> Ints:
         """Put many activities at their planned starts at once, as they may be in one another's places.

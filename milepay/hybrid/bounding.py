@@ -40,7 +40,7 @@ class Bounding:
                 return True
             if self._is_plain:
                 resources = with_redundant(self.domains.graph)
-                self._tree, self._is_plain = Tree(self.domains, self._probing.too_soon, resources), False
+                self._tree, self._is_plain = Tree(self.domains, self._probing.nogoods, resources), False
         began = budget.used
         if not self._tree.step():
             self._tree = None

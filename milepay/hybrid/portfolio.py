@@ -23,7 +23,7 @@ from milepay.runtime.run import Run
 from milepay.runtime.workers import Part
 
 if TYPE_CHECKING:
-    from milepay.heuristics.annealing.modes.annealers import Earner, Shortener
+    from milepay.heuristics.annealing.modes.annealers import MakespanAnnealer, ModeNpvAnnealer
     from milepay.models.bounds.mode_mixture import MixtureBound
 
 Step = Callable[[], bool]
@@ -95,13 +95,16 @@ class Portfolio:
         return Part(f"The {name}", guarded, share)
 
     @cached_property
-    def chains(self) -> "list[Annealer] | list[Earner | Shortener]":
+    def chains(self) -> "list[Annealer] | list[ModeNpvAnnealer | MakespanAnnealer]":
         """One annealing chain for each worker."""
         run = self.run
         if MODES in self.features:
-            from milepay.heuristics.annealing.modes.annealers import Earner, Shortener
+            from milepay.heuristics.annealing.modes.annealers import MakespanAnnealer, ModeNpvAnnealer
 
-            return [(Shortener if run.problem.is_makespan else Earner)(run, n) for n in range(run.workers)]
+            return [
+                (MakespanAnnealer if run.problem.is_makespan else ModeNpvAnnealer)(run, n)
+                for n in range(run.workers)
+            ]
         layout = lay_out(run.problem)
         return [new_annealer(run, layout, number) for number in range(run.workers)]
 

@@ -16,13 +16,21 @@ import numpy as np
 from milepay.instances.arrays import Flags, Ints
 from milepay.models.graph import Graph
 
-MOST_PARTS = 12  # the finest rounding that is tried: into twelfths of the capacity
-LEAST_GAIN = 1.002  # a rounding is kept if it raises a resource's total work by this factor
-LEAST_LOAD = 0.9  # a set is kept if it takes this share of the time that the busiest resource does
-MOST_ACTIVITIES = 300  # above this, no sets are sought
-MOST_EVENTS = 4  # for which sets are sought, besides the last
-MOST_ORDERS = 4  # the busiest resources, each of which gives an order to fill a set in
-MOST_SETS = 6
+
+class RedundantParams(NamedTuple):
+    """How hard redundant resources are sought and used. A bound is true whatever these are."""
+
+    most_parts: int = 12  # the finest rounding that is tried: into twelfths of the capacity
+    least_gain: float = 1.002  # a rounding is kept if it raises a resource's total work by this factor
+    least_load: float = 0.9  # a set is kept if it takes this share of the time that the busiest resource does
+    most_activities: int = 300  # above this, no sets are sought
+    most_events: int = 4  # for which sets are sought, besides the last
+    most_orders: int = 4  # the busiest resources, each of which gives an order to fill a set in
+    most_sets: int = 6  # that are kept
+    tails_tried: int = 16  # the quantiles of the tails, for each of which ``bounds.energy`` adds up work
+
+
+PARAMS = RedundantParams()
 
 
 class Resources(NamedTuple):
@@ -33,7 +41,7 @@ class Resources(NamedTuple):
 def with_rounded(resources: Resources, duration: Ints) -> Resources:
     """The resources, and after them the rounding of each that shows the most work, if any shows more."""
     demands, availables = list(resources.demand.T), list(resources.available)
-    parts = np.arange(1, MOST_PARTS + 1)[:, None]
+    parts = np.arange(1, PARAMS.most_parts + 1)[:, None]
     for demand, available in zip(resources.demand.T, resources.available, strict=True):
         if not (peak := int(available.max(initial=0))):
             continue
@@ -41,7 +49,7 @@ def with_rounded(resources: Resources, duration: Ints) -> Resources:
         rounded = np.where(rest, whole * (parts + 1), whole * parts)  # of parts × (parts + 1) units
         units = (parts * (parts + 1)).ravel()
         work = rounded @ duration / units
-        if work[best := work.argmax()] > LEAST_GAIN * (demand @ duration) / peak:
+        if work[best := work.argmax()] > PARAMS.least_gain * (demand @ duration) / peak:
             demands.append(rounded[best])
             availables.append(np.where(available > 0, units[best], 0))
     return Resources(np.array(demands).T, np.array(availables)) if demands else resources
@@ -50,10 +58,10 @@ def with_rounded(resources: Resources, duration: Ints) -> Resources:
 def with_redundant(graph: Graph) -> Resources:
     """The graph's resources, and after them their roundings and the exclusive sets that take longest."""
     resources = with_rounded(Resources(graph.demand, graph.available), graph.problem.network.duration)
-    if not graph.demand.size or graph.activities > MOST_ACTIVITIES:
+    if not graph.demand.size or graph.activities > PARAMS.most_activities:
         return resources
     longest = sorted(_exclusive_sets(graph), key=lambda found: -found[0])
-    sets = list(dict.fromkeys((tuple(units), at_once) for _, units, at_once in longest))[:MOST_SETS]
+    sets = list(dict.fromkeys((tuple(units), at_once) for _, units, at_once in longest))[: PARAMS.most_sets]
     periods = graph.available.shape[1]
     return Resources(
         np.column_stack([resources.demand, *(units for units, _ in sets)]),
@@ -67,10 +75,10 @@ def _exclusive_sets(graph: Graph) -> Iterator[tuple[float, Ints, int]]:
     share = graph.demand / peak
     beside = ~graph.in_sequence
     beside[graph.disjunctive_pairs] = False
-    by_resource = share.T[np.argsort(-duration @ share)[:MOST_ORDERS]]
+    by_resource = share.T[np.argsort(-duration @ share)[: PARAMS.most_orders]]
     # Long activities with large demands go in first, as they can run beside few others.
     merits = duration * np.array([share.sum(axis=1), share.max(axis=1), *by_resource]) ** 2
-    for event in sorted({*graph.events[:MOST_EVENTS], graph.events[-1]}):
+    for event in sorted({*graph.events[: PARAMS.most_events], graph.events[-1]}):
         waited_for = graph.leads(event) >= 0
         periods = duration * waited_for
         for at_once in (1, 2):
@@ -79,7 +87,7 @@ def _exclusive_sets(graph: Graph) -> Iterator[tuple[float, Ints, int]]:
                 _fill(graph.demand, peak, beside, order[duration[order] > 0], at_once) for order in orders
             ]
             units = max(tries, key=periods.dot)
-            if (load := periods @ units / at_once / max((periods @ share).max(), 1)) >= LEAST_LOAD:
+            if (load := periods @ units / at_once / max((periods @ share).max(), 1)) >= PARAMS.least_load:
                 yield float(load), units, at_once
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from milepay import generate
 from milepay.heuristics.annealing import decomposition
-from milepay.heuristics.annealing.window import Timetable
+from milepay.heuristics.annealing.subproblem import PartialSchedule
 from milepay.instances.compiled.feasibility import is_feasible
 from milepay.instances.compiled.problem import compile_project
 from milepay.runtime.budget import Budget
@@ -26,9 +26,9 @@ def test_a_window_allows_and_values_its_activities_as_the_whole_project_does():
         if not (len(schedules) and len(free)):
             continue
         given, duration = schedules[len(schedules) // 2], problem.network.duration
-        timetable = Timetable(problem)
-        timetable.begin(given)
-        window = timetable.take_out(free, margin=problem.horizon)
+        schedule = PartialSchedule(problem)
+        schedule.begin(given)
+        window = schedule.take_out(free, margin=problem.horizon)
         others_stay = (np.delete(schedules, free, axis=1) == np.delete(given, free)).all(axis=1)
         reached = problem.values.members.largest(given + duration)
         for starts in schedules[others_stay]:
@@ -42,7 +42,7 @@ def test_a_window_allows_and_values_its_activities_as_the_whole_project_does():
     assert compared > 200
 
 
-def test_sweeps_keep_every_constraint_of_tiny_projects_and_improve_some(monkeypatch):
+def test_subproblems_keep_every_constraint_of_tiny_projects_and_improve_some(monkeypatch):
     monkeypatch.setattr(
         decomposition,
         "PARAMS",
@@ -63,7 +63,7 @@ def test_sweeps_keep_every_constraint_of_tiny_projects_and_improve_some(monkeypa
     assert improved >= 10
 
 
-def test_a_sweep_puts_off_the_costs_of_a_large_early_start_schedule():
+def test_decomposition_puts_off_the_costs_of_a_large_early_start_schedule():
     problem = compile_project(generate(400, tightness=0.2))
     run = Run(problem, Budget(1, counts_work=True))
     run.offer(problem.early_starts)

@@ -15,7 +15,7 @@ from milepay.runtime.budget import Budget
 
 def paid_monthly_on_credit(seed):
     """Such a project needs every propagator, and all of them share one compiled kernel."""
-    project = milepay.generate(7, tightness=0.7, milestones=2, margin=0.1 + seed % 2, seed=seed)
+    project = milepay.generate(8, tightness=0.3 + seed / 10, milestones=2, margin=0.1 + seed % 2, seed=seed)
     project = project.replace(terms=project.terms.replace(payment_model="monthly", interval=5))
     problem = compile_project(project)
     limit = problem.funding(problem.early_starts).peak

@@ -21,12 +21,12 @@ def price_small_projects_too(monkeypatch):
 
 
 def priced(problem, starts):
-    """The domains after pricing, and the bound before it."""
+    """The domains after the Lagrangian bound, and the bound before it."""
     run = Run(problem, Budget(100, counts_work=True))
     assert run.offer(starts)
     domains = open_domains(run)
-    before, pricing = run.bound, bound.LagrangianBound(domains)
-    while pricing.step():
+    before, lagrangian = run.bound, bound.LagrangianBound(domains)
+    while lagrangian.step():
         pass
     return domains, before
 

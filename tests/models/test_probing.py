@@ -4,9 +4,9 @@ from itertools import product
 
 import numpy as np
 
+from milepay.models.bounds.event_nogoods import EventNogoods
 from milepay.models.bounds.opening import open_domains
 from milepay.models.bounds.probing import Probing
-from milepay.models.bounds.too_soon import TooSoon
 from milepay.models.graph import Windows
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
@@ -34,9 +34,9 @@ def test_no_better_schedule_has_its_events_by_times_that_are_too_soon():
         while not domains.run.proven and probing.step():
             pass
         better = np.unique(events[values > domains.run.cutoff + 1e-3 * domains.run.problem.tolerance], axis=0)
-        assert not any(map(probing.too_soon.covers, better))
+        assert not any(map(probing.nogoods.covers, better))
         assert (domains.windows.first[domains.graph.activities :] <= better).all()
-        refuted += probing.too_soon.covers(probing.aim[domains.graph.activities :])
+        refuted += probing.nogoods.covers(probing.aim[domains.graph.activities :])
     assert refuted >= 5
 
 
@@ -44,15 +44,15 @@ def test_narrowing_and_splitting_lose_only_times_that_are_too_soon():
     graph = next(f.graph for f, *_ in frontiers(range(50)) if len(f.graph.events) == 3)
     random, size, splits = np.random.default_rng(0), graph.activities, 0
     for _ in range(100):
-        too_soon, rows = TooSoon(graph), random.integers(0, 5, (3, 3))
+        nogoods, rows = EventNogoods(graph), random.integers(0, 5, (3, 3))
         for row in rows:
-            too_soon.add(row)
+            nogoods.add(row)
         windows = Windows(*np.sort(random.integers(0, 5, (2, size + 3)), axis=0))
         inside = product(*(range(first, last + 1) for first, last in np.transpose(windows)[size:]))
         allowed = [times for times in inside if (times > rows).any(axis=1).all()]
-        too_soon.narrow(windows)
+        nogoods.narrow(windows)
         assert all((windows.first[size:] <= times).all() for times in allowed)
-        if (windows.first <= windows.last).all() and (cut := too_soon.split(windows, windows.first)):
+        if (windows.first <= windows.last).all() and (cut := nogoods.split(windows, windows.first)):
             assert windows.first[cut[0]] < cut[1] <= windows.last[cut[0]]
             splits += 1
     assert splits

@@ -1,4 +1,4 @@
-"""The learning search on projects that are too large to enumerate, against CP-SAT."""
+"""Lazy clause generation on projects that are too large to enumerate, against CP-SAT."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""The learning search where values rise and fall, against enumeration and against CP-SAT."""
+"""Lazy clause generation where values rise and fall, against enumeration and against CP-SAT."""
 
 import numpy as np
 import pytest

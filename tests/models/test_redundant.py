@@ -12,7 +12,7 @@ from tests.tiny import enumerated, tiny_project
 
 
 def test_every_enumerated_schedule_keeps_them(monkeypatch):
-    monkeypatch.setattr(redundant, "LEAST_LOAD", 0)
+    monkeypatch.setattr(redundant, "PARAMS", redundant.PARAMS._replace(least_load=0))
     added = 0
     for seed in range(60):
         problem, schedules = enumerated(

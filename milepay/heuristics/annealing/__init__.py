@@ -11,6 +11,6 @@ whole towards period 0. A move changes one of three things:
 
 Where work is paid by activity, ``peaks`` stops each activity where it is worth most, and adds moves.
 
-``annealer`` sets the temperature, ``moves`` is the kernel, ``orders`` changes and decodes the lists,
-and ``params`` holds the tuning values.
+``cooling`` times the cycles, ``annealer`` sets the temperature, ``moves`` is the kernel, ``orders`` changes
+and decodes the lists, and ``params`` holds the tuning values.
 """

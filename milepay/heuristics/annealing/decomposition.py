@@ -1,8 +1,8 @@
-"""The search for large projects: annealing on one window of time after another.
+"""Decomposition for large projects: annealing on one subproblem after another.
 
-A move of the whole search decodes every activity, and one here only those of its window. The windows
-overlap, and sweep from the project's end to its start. Work mostly gains by moving later, so the room that
-one window frees is handed on to the next.
+A move of the plain annealing decodes every activity. A subproblem holds only some that run at about the
+same time. The subproblems overlap, and go from the project's end to its start. Work mostly gains by moving
+later, so the room that one of them frees is handed on to the next.
 """
 
 from typing import NamedTuple
@@ -11,80 +11,75 @@ import numpy as np
 
 from milepay.heuristics.annealing.annealer import move_data, move_seconds, new_chain
 from milepay.heuristics.annealing.moves import BEST, CURRENT, anneal
-from milepay.heuristics.annealing.window import Timetable, Window
+from milepay.heuristics.annealing.subproblem import PartialSchedule, Subproblem
 from milepay.heuristics.random_numbers import stream
 from milepay.instances.arrays import Ints
 from milepay.runtime.run import Run
 
 
 class DecompositionParams(NamedTuple):
-    """The tuning values of the search in windows. Seconds are those of the budget."""
+    """The tuning values of the decomposition. Seconds are those of the budget."""
 
-    least_activities: int = 300  # in the project; below this, the whole search is quick enough
-    sizes: tuple[int, ...] = (60, 100, 160)  # the activities in a window, drawn anew for each
+    least_activities: int = 300  # in the project; below this, plain annealing is quick enough
+    sizes: tuple[int, ...] = (60, 100, 160)  # the activities in a subproblem, drawn anew for each
     moves: int = 12  # for each of them
     first_temperature: float = 0.1  # as a share of what the mean activity loses in its own duration
     cooling: float = 0.6  # the factor from one temperature to the next
     temperatures: int = 10
-    first_penalty: float = 3.0  # for a period outside the window, in the same unit; it doubles as it cools
+    first_penalty: float = 3.0  # for a period of overrun, in the same unit; it doubles as it cools
     slice_seconds: float = 0.03
     slice_per_activity: float = 4e-6  # seconds more, as checking the schedule then takes longer
-    seconds_per_window: float = 1e-3  # the work that is counted for setting one up
+    seconds_per_subproblem: float = 1e-3  # the work that is counted for setting one up
 
 
 PARAMS = DecompositionParams()
 
 
 class Decomposition:
-    """Sweeps with different numbers begin at different places, so that workers seldom meet."""
+    """Each of ``count`` workers begins at its own place in the project, so that they seldom meet."""
 
     def __init__(self, run: Run, number: int = 0, count: int = 1) -> None:
         self.run = run
-        self._timetable: Timetable | None = None
+        self._schedule: PartialSchedule | None = None
         self._draw = np.random.default_rng([run.seed, number])
         self._random = stream(run.seed, count + number)
-        self._done = number / count  # the share of the sweep
+        self._done = number / count  # the share of the way from the project's end to its start
 
     def step(self) -> bool:
         run, problem = self.run, self.run.problem
         waiting = np.flatnonzero(~problem.actuals.started)
         if run.best is None or len(waiting) < PARAMS.least_activities:
             return False
-        timetable = self._timetable = self._timetable or Timetable(problem)
-        timetable.begin(began := run.best)
+        schedule = self._schedule = self._schedule or PartialSchedule(problem)
+        schedule.begin(began := run.best)
         latest_first = waiting[np.argsort(-(2 * began + problem.network.duration)[waiting], kind="stable")]
         until = run.budget.used + PARAMS.slice_seconds + PARAMS.slice_per_activity * len(began)
         while run.budget.used < until and not run.budget.spent:
             size, middle = int(self._draw.choice(PARAMS.sizes)), int(self._done * len(waiting))
             activities = latest_first[max(middle - size // 2, 0) : middle + size // 2]
-            window = timetable.take_out(activities, margin=int(problem.network.duration[activities].mean()))
-            starts = self._anneal(window, timetable.starts[activities] - window.origin)
-            timetable.put_back(activities, starts + window.origin)
+            margin = int(problem.network.duration[activities].mean())
+            subproblem = schedule.take_out(activities, margin)
+            starts = self._anneal(subproblem, schedule.starts[activities] - subproblem.origin)
+            schedule.put_back(activities, starts + subproblem.origin)
             self._done = (self._done + size / 2 / len(waiting)) % 1
-        # Another worker may have changed other windows since. The run's check tells if both changes fit.
-        moved = timetable.starts != began
-        if moved.any() and not run.offer(np.where(moved, timetable.starts, run.best)):
-            run.offer(timetable.starts)
+        # Another worker may have changed other subproblems since. The run's check tells if both changes fit.
+        moved = schedule.starts != began
+        if moved.any() and not run.offer(np.where(moved, schedule.starts, run.best)):
+            run.offer(schedule.starts)
         return True
 
-    def _anneal(self, window: Window, starts: Ints) -> Ints:
-        """The best starts found for a window's activities, which are never worse than ``starts``."""
-        _, network, layout, values = window
-        self.run.budget.charge(PARAMS.seconds_per_window)
+    def _anneal(self, subproblem: Subproblem, starts: Ints) -> Ints:
+        """The best starts found for a subproblem's activities, which are never worse than ``starts``."""
+        _, network, layout, values = subproblem
+        self.run.budget.charge(PARAMS.seconds_per_subproblem)
         activities, horizon = np.arange(network.size), layout.forward.horizon
         ends = (np.zeros_like(starts), (horizon - network.duration) // 2, horizon - network.duration)
         at_ends = [values.of_activity(activities, at, network.duration) for at in ends]
-        unit = (
-            np.abs(np.diff(at_ends, axis=0)).sum(axis=0).mean()
-            / max(horizon, 1)
-            * max(network.duration.mean(), 1)
-        )
+        loss_per_period = np.abs(np.diff(at_ends, axis=0)).sum(axis=0).mean() / max(horizon, 1)
+        unit = loss_per_period * max(network.duration.mean(), 1)
         if not unit:
             return starts
-        chain, data = (
-            new_chain(layout, network, values, self._random),
-            move_data(values, horizon, can_shift=False),
-        )
+        chain, data = new_chain(layout, network, values, self._random), move_data(values, can_shift=False)
         for row in (CURRENT, BEST):
             chain.schedules[row] = starts
             chain.npvs[row] = values.of_activity(activities, starts, network.duration).sum()

@@ -1,4 +1,4 @@
-"""One chain of the search under a credit limit: it also sets the price of passing the limit."""
+"""One chain of the search under a credit limit: it also sets the penalty for passing the limit."""
 
 import math
 
@@ -12,9 +12,9 @@ from milepay.runtime.run import Run
 
 
 class FundedAnnealer(Annealer):
-    """Until the run has a schedule, it anneals the shortfall and all but ignores the NPV.
+    """Until the run has a schedule, it lowers the excess funding and all but ignores the NPV.
 
-    From then on the price of a shortfall adapts, so that the chain is within the limit for some of the
+    From then on the penalty for an excess adapts, so that the chain is within the limit for some of the
     time. Good schedules lie at the limit, and the way between them often leads outside it.
     """
 
@@ -35,24 +35,25 @@ class FundedAnnealer(Annealer):
         )
         self._first_temperature += problem.tolerance  # so that there is one where time is worth nothing
         typical_amount = (problem.cash.turnover or 1.0) / size
-        self._first_price = self._first_temperature / (FUNDING.first_shortfall * typical_amount)
-        self._price = self._first_price
+        self._first_penalty = self._first_temperature / (FUNDING.first_excess * typical_amount)
+        self._penalty = self._first_penalty
 
     def _make_moves(self, moves: int, progress: float, temperature: float, penalty: float) -> None:
         run, funding = self.run, self._funding
         if has_schedule := run.best is not None:
-            weights = Weights(temperature, 1.0, penalty, self._price, funding.limit)
+            weights = Weights(temperature, 1.0, penalty, self._penalty, funding.limit)
         else:
             # The aim rises towards the least peak so far, so that the end of a cycle works on the peak alone.
             excess = run.least_peak - funding.limit if run.leanest is not None else 0.0
             aim = funding.limit + FUNDING.last_aim * min(progress, 1.0) * excess
-            weights = Weights(temperature, FUNDING.npv_weight, penalty, self._first_price, aim)
+            weights = Weights(temperature, FUNDING.npv_weight, penalty, self._first_penalty, aim)
         within = anneal_with_funding(
             self.layout, run.problem.values, self._move_data, self.chain, funding, moves, weights
         )
         if has_schedule:
-            self._price *= FUNDING.price_step ** (FUNDING.share_within - within)
-            self._price = self._first_price * np.clip(self._price / self._first_price, *FUNDING.price_range)
+            self._penalty *= FUNDING.penalty_step ** (FUNDING.share_within - within)
+            growth = np.clip(self._penalty / self._first_penalty, *FUNDING.penalty_range)
+            self._penalty = self._first_penalty * growth
         elif funding.least_peak[0] < run.least_peak:
             run.offer(funding.leanest)
 

@@ -1,6 +1,6 @@
 """The annealing kernel under a credit limit. It is compiled only for a project that has one.
 
-The current schedule may pass the limit, at a price for its *shortfall*: the largest amount by which it
+The current schedule may pass the limit, at a penalty for its *excess* funding: the largest amount by which it
 does, plus the sum of those amounts over the checkpoints. The best schedule never does.
 
 Money can run short where neither the earliest nor the latest start is right. So beside the moves of
@@ -28,7 +28,7 @@ from milepay.heuristics.annealing.orders import decode, sort_by_start
 from milepay.heuristics.annealing.params import FUNDING, PARAMS
 from milepay.heuristics.decoding.generation import copy, mirror
 from milepay.heuristics.decoding.layout import DURATION, RELEASE, Direction, Layout
-from milepay.heuristics.decoding.scoring import overrun, reached, worth
+from milepay.heuristics.decoding.scoring import clipped, overrun, reached, worth
 from milepay.heuristics.random_numbers import below, uniform
 from milepay.instances.arrays import Floats, Ints
 from milepay.instances.money.cash_table import CashTable
@@ -58,43 +58,49 @@ class Weights(NamedTuple):
     temperature: float
     npv: float
     overrun: float  # the penalty for each period
-    shortfall: float  # the price of each unit of money
-    aim: float  # the funding above which there is a shortfall; at least the limit
+    excess: float  # and for each unit of money
+    aim: float  # the funding above which there is an excess; at least the limit
 
 
 @called
-def _add(forward: Direction, table: CashTable, i: int, start: int, sign: float, flow: Floats) -> None:
+def add_cash(forward: Direction, table: CashTable, i: int, start: int, sign: float, flow: Floats) -> None:
     duration = min(forward.activities[i, DURATION], forward.horizon)
     start = min(max(start, 0), forward.horizon - duration)
     add_activity(table, i, start, start + duration, sign, flow)
 
 
 @called
-def _peak_and_shortfall(
+def _peak_and_excess(
     forward: Direction, values: Values, funding: Funding, starts: Ints, row: int, aim: float
 ) -> tuple[float, float]:
     flow = funding.flows[WITH_EVENTS]
     for checkpoint in range(len(flow)):
         flow[checkpoint] = funding.flows[row, checkpoint] + funding.table.fixed[checkpoint]
     for event in range(len(values.event_value)):
-        time = min(max(reached(forward, values, starts, event), 0), forward.horizon)
-        add_event(funding.table, event, time, flow)
-    funded = peak = short = 0.0
+        add_event(funding.table, event, clipped(forward, reached(forward, values, starts, event)), flow)
+    peak, above = peak_and_sum_above(flow, aim)
+    return peak, above + max(peak - aim, 0.0)
+
+
+@inlined
+def peak_and_sum_above(flow: Floats, aim: float) -> tuple[float, float]:
+    """The peak funding that a cash flow needs, and by how much it passes ``aim``, in sum."""
+    funded = peak = above = 0.0
     for amount in flow:
         funded -= amount
-        peak, short = max(peak, funded), short + max(funded - aim, 0.0)
-    return peak, short + max(peak - aim, 0.0)
+        peak, above = max(peak, funded), above + max(funded - aim, 0.0)
+    return peak, above
 
 
 @inlined
 def _sort(layout: Layout, chain: Chain, funding: Funding, direction: int) -> None:
-    way, starts, ties = layout[direction], funding.starts[direction], chain.sorting.ties
+    way, starts, ties = layout[direction], funding.starts[direction], chain.space.ties
     copy(chain.schedules[CURRENT], starts)
     if direction == BACKWARD:
         mirror(way, starts, starts)
     for at, activity in enumerate(chain.accepted_order):
         ties[at if direction == BACKWARD else -1 - at] = activity
-    sort_by_start(way, starts, chain.sorting, funding.orders[direction])
+    sort_by_start(way, starts, chain.space, funding.orders[direction])
     funding.is_sorted[direction] = 1
 
 
@@ -123,7 +129,7 @@ def _nudge(layout: Layout, data: MoveData, chain: Chain, funding: Funding) -> bo
         release[activity] = max(release[activity], way.activities[activity, RELEASE], 0)
     # A schedule that overruns may begin before time 0, and cannot be replayed.
     if not decode(
-        way, chain.profile, order, release, starts, decoded, (0 if chain.overrun[0] else first, size)
+        way, chain.space.profile, order, release, starts, decoded, (0 if chain.overrun[0] else first, size)
     ):
         return False
     if direction == BACKWARD:
@@ -142,19 +148,19 @@ def anneal_with_funding(
     moves: int,
     weights: Weights,
 ) -> float:
-    """Make some moves, and return the share of them after which the current schedule had no shortfall."""
+    """Make some moves, and return the share of them after which the current schedule had no excess."""
     current, best, candidate = chain.schedules[CURRENT], chain.schedules[BEST], chain.schedules[CANDIDATE]
     forward, flow, trial_flow = layout.forward, funding.flows[OF_CURRENT], funding.flows[OF_CANDIDATE]
     for checkpoint in range(len(flow)):  # afresh in each call, so that no rounding builds up
         flow[checkpoint] = 0
     for i, start in enumerate(current):
-        _add(forward, funding.table, i, start, 1.0, flow)
-    _, shortfall = _peak_and_shortfall(forward, values, funding, current, OF_CURRENT, weights.aim)
+        add_cash(forward, funding.table, i, start, 1.0, flow)
+    _, excess = _peak_and_excess(forward, values, funding, current, OF_CURRENT, weights.aim)
     funding.is_sorted[FORWARD] = funding.is_sorted[BACKWARD] = within = 0
     for _ in range(moves):
-        within += shortfall == 0
+        within += excess == 0
         allowed = -weights.temperature * math.log(1 - uniform(chain.random))
-        allowed += weights.overrun * chain.overrun[0] + weights.shortfall * shortfall
+        allowed += weights.overrun * chain.overrun[0] + weights.excess * excess
         # A schedule without a value only gives an order, and need not be feasible.
         is_nudge = chain.npvs[CURRENT] > -math.inf and uniform(chain.random) < FUNDING.nudges
         if is_nudge:
@@ -171,28 +177,26 @@ def anneal_with_funding(
             continue
 
         moved = False
-        for checkpoint in range(len(flow)):
-            trial_flow[checkpoint] = flow[checkpoint]
+        copy(flow, trial_flow)
         for i in range(len(current)):
             if current[i] != candidate[i]:
                 moved = True
-                _add(forward, funding.table, i, current[i], -1.0, trial_flow)
-                _add(forward, funding.table, i, candidate[i], 1.0, trial_flow)
-        peak, short = _peak_and_shortfall(forward, values, funding, candidate, OF_CANDIDATE, weights.aim)
+                add_cash(forward, funding.table, i, current[i], -1.0, trial_flow)
+                add_cash(forward, funding.table, i, candidate[i], 1.0, trial_flow)
+        peak, new_excess = _peak_and_excess(forward, values, funding, candidate, OF_CANDIDATE, weights.aim)
         if peak < funding.least_peak[0] and not periods_over:
             funding.least_peak[0] = peak
             copy(candidate, funding.leanest)
         if npv > chain.npvs[BEST] and peak <= funding.limit and not periods_over:
             chain.npvs[BEST] = npv
             copy(candidate, best)
-        if weights.shortfall * short > allowed:
+        if weights.excess * new_excess > allowed:
             continue
 
-        chain.npvs[CURRENT], chain.overrun[0], shortfall = npv, periods_over, short
+        chain.npvs[CURRENT], chain.overrun[0], excess = npv, periods_over, new_excess
         if moved:
             copy(candidate, current)
-            for checkpoint in range(len(flow)):
-                flow[checkpoint] = trial_flow[checkpoint]
+            copy(trial_flow, flow)
             if not is_nudge:
                 copy(chain.orders[TRIAL], chain.accepted_order)
             chain.status[FORWARD] = chain.status[BACKWARD] = STALE

@@ -13,12 +13,12 @@ Invariants:
 import math
 from typing import NamedTuple
 
-from milepay.heuristics.annealing.orders import InsertionSpace, SortSpace, decode, reinsert, sort_by_start
+from milepay.heuristics.annealing.orders import ListSpace, decode, reinsert, sort_by_start
 from milepay.heuristics.annealing.params import PARAMS, PEAKS
 from milepay.heuristics.annealing.peaks import Peaks, keep_waiting, retime, stop_at_peaks
-from milepay.heuristics.decoding.generation import copy, mirror
-from milepay.heuristics.decoding.layout import RELEASE, Direction, Layout, Words
-from milepay.heuristics.decoding.scoring import overrun, reached, worth
+from milepay.heuristics.decoding.generation import copy, finish_by, mirror, releases
+from milepay.heuristics.decoding.layout import RELEASE, Direction, Layout
+from milepay.heuristics.decoding.scoring import clipped, overrun, reached, worth
 from milepay.heuristics.random_numbers import Stream, below, uniform
 from milepay.instances.arrays import Floats, Ints
 from milepay.instances.money.values import Values
@@ -42,10 +42,7 @@ class Chain(NamedTuple):
     status: Ints  # of FORWARD and BACKWARD: STALE, DECODED or DOES_NOT_FIT
     accepted_order: Ints  # the backward list of the last accepted move, which breaks ties in sorting
     targets: Ints  # the time by which each event's members finish in a backward pass
-    mirrored: Ints  # a schedule in mirrored time, to sort a backward list by
-    sorting: SortSpace
-    insertion: InsertionSpace
-    profile: Words
+    space: ListSpace
     random: Stream
 
 
@@ -54,7 +51,6 @@ class MoveData(NamedTuple):
 
     peaks: Peaks | None
     can_shift: bool  # whether capacity is constant, so that a schedule stays feasible when shifted whole
-    longest_step: int  # of a target
     picks: Ints  # the activities to draw from; those with much money appear several times
 
 
@@ -64,7 +60,7 @@ def _set_targets(forward: Direction, values: Values, starts: Ints, targets: Ints
     total = 0.0
     for event in range(len(targets)):
         targets[event] = reached(forward, values, starts, event)
-        total += values.event_value[event, min(max(targets[event], 0), forward.horizon)]
+        total += values.event_value[event, clipped(forward, targets[event])]
     return total
 
 
@@ -76,40 +72,41 @@ def _set_releases(
 
     An activity finishes by the targets of its events, and no further after ``starts`` than pays.
     """
-    for i in range(len(starts)):
-        release[i] = backward.activities[i, RELEASE]
-    first, members = values.members
+    releases(backward, release)
     for event, target in enumerate(targets):
-        for at in range(first[event], first[event + 1]):
-            release[members[at]] = max(release[members[at]], backward.horizon - target)
+        finish_by(values.members, event, backward.horizon - target, release)
     stop_at_peaks(backward, values, data.peaks, starts, release)
 
 
 @inlined
-def _shift_targets(data: MoveData, chain: Chain) -> None:
+def shift_targets(targets: Ints, horizon: int, random: Stream) -> None:
     """Move one target, alone or with all the later ones. Short steps are much likelier than long ones."""
-    step = 1 + int(uniform(chain.random) ** 4 * data.longest_step)
-    step *= 1 if uniform(chain.random) < 0.5 else -1
-    chosen = below(chain.random, len(chain.targets))
-    since = chain.targets[chosen] if uniform(chain.random) < 0.5 else NEVER
-    for event in range(len(chain.targets)):
-        if event == chosen or chain.targets[event] >= since:
-            chain.targets[event] += step
+    step = 1 + int(uniform(random) ** 4 * max(2, horizon // PARAMS.steps_in_horizon))
+    step *= 1 if uniform(random) < 0.5 else -1
+    chosen = below(random, len(targets))
+    since = targets[chosen] if uniform(random) < 0.5 else NEVER
+    for event in range(len(targets)):
+        if event == chosen or targets[event] >= since:
+            targets[event] += step
 
 
 @inlined
-def shift_schedule(forward: Direction, starts: Ints, may_wait: bool) -> None:
-    """Shift a whole schedule to start as early as it may. If it ``may_wait``, only mend too early a start."""
+def shift_schedule(forward: Direction, starts: Ints, may_wait: bool) -> int:
+    """Shift a whole schedule to start as early as it may. If it ``may_wait``, only mend too early a start.
+
+    Returns by how much it now starts sooner.
+    """
     slack = forward.periods
     for i in range(len(starts)):
         slack = min(slack, starts[i] - forward.activities[i, RELEASE])
-    if slack < 0 or (slack > 0 and not may_wait):
-        for i in range(len(starts)):
-            starts[i] -= slack
+    shift = min(slack, 0) if may_wait else slack
+    for i in range(len(starts) if shift else 0):
+        starts[i] -= shift
+    return shift
 
 
 @inlined
-def _reverse(order: Ints, reversed_order: Ints) -> None:
+def reverse(order: Ints, reversed_order: Ints) -> None:
     for at, activity in enumerate(order):
         reversed_order[-1 - at] = activity
 
@@ -122,13 +119,13 @@ def _refresh(layout: Layout, values: Values, data: MoveData, chain: Chain, direc
     if direction == BACKWARD:
         _set_targets(layout.forward, values, starts, chain.targets)
         _set_releases(way, values, data, starts, chain.targets, release)
-        mirror(way, starts, chain.mirrored)
-        starts = chain.mirrored
-        copy(chain.accepted_order, chain.sorting.ties)
+        mirror(way, starts, chain.space.starts)
+        starts = chain.space.starts
+        copy(chain.accepted_order, chain.space.ties)
     else:
-        _reverse(chain.accepted_order, chain.sorting.ties)
-    sort_by_start(way, starts, chain.sorting, order)
-    fits = decode(way, chain.profile, order, release, base, base, (0, len(order)))
+        reverse(chain.accepted_order, chain.space.ties)
+    sort_by_start(way, starts, chain.space, order)
+    fits = decode(way, chain.space.profile, order, release, base, base, (0, len(order)))
     chain.status[direction] = DECODED if fits else DOES_NOT_FIT
 
 
@@ -143,16 +140,16 @@ def _forward_pass(
     forward, backward = layout
     order, current, candidate = chain.orders[TRIAL], chain.schedules[CURRENT], chain.schedules[CANDIDATE]
     release, base = chain.releases[FORWARD], chain.decoded[FORWARD]
-    if not decode(forward, chain.profile, order, release, base, candidate, span):
+    if not decode(forward, chain.space.profile, order, release, base, candidate, span):
         return False
     before = _set_targets(forward, values, current, chain.targets)
     after = _set_targets(forward, values, candidate, chain.targets)
     least_loss = (1 - PARAMS.won_back_by_costs) * (before - after)
     if least_loss > acceptable_loss and uniform(chain.random) > PARAMS.skip_screening:
         return False
-    _reverse(order, chain.sorting.ties)
-    mirror(forward, candidate, chain.mirrored)
-    sort_by_start(backward, chain.mirrored, chain.sorting, order)
+    reverse(order, chain.space.ties)
+    mirror(forward, candidate, chain.space.starts)
+    sort_by_start(backward, chain.space.starts, chain.space, order)
     return True
 
 
@@ -187,11 +184,7 @@ def propose(layout: Layout, values: Values, data: MoveData, chain: Chain, accept
     copy(chain.orders[direction], order)
     way, opposite = layout[direction], layout[1 - direction]
     is_retimed = direction == BACKWARD and _retimed(layout, values, data, data.peaks, chain)
-    span = (
-        whole_list
-        if is_retimed
-        else reinsert(way, opposite, order, chain.insertion, data.picks, chain.random)
-    )
+    span = whole_list if is_retimed else reinsert(way, opposite, order, chain.space, data.picks, chain.random)
     if chain.status[direction] == DOES_NOT_FIT or uniform(chain.random) < PARAMS.full_decode:
         span = whole_list
 
@@ -205,13 +198,13 @@ def propose(layout: Layout, values: Values, data: MoveData, chain: Chain, accept
         span = whole_list
     elif kind > 1 - PARAMS.target_moves and not is_retimed:
         _set_targets(forward, values, current, chain.targets)
-        _shift_targets(data, chain)
+        shift_targets(chain.targets, forward.horizon, chain.random)
         _set_releases(backward, values, data, current, chain.targets, release)
         span = whole_list
     elif not is_retimed:
         release = chain.releases[BACKWARD]
 
-    if not decode(backward, chain.profile, order, release, chain.decoded[BACKWARD], decoded, span):
+    if not decode(backward, chain.space.profile, order, release, chain.decoded[BACKWARD], decoded, span):
         return False
     mirror(backward, decoded, candidate)
     return True
@@ -222,7 +215,7 @@ def _is_better_unshifted(forward: Direction, values: Values, peaks: Peaks | None
     """Whether the candidate would lose by a shift towards period 0, which takes its work off the peaks."""
     if peaks is None:
         return False
-    candidate, shifted = chain.schedules[CANDIDATE], chain.mirrored
+    candidate, shifted = chain.schedules[CANDIDATE], chain.space.starts
     copy(candidate, shifted)
     shift_schedule(forward, shifted, False)
     return shifted[0] < candidate[0] and worth(forward, values, candidate) > worth(forward, values, shifted)

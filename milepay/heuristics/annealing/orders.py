@@ -6,45 +6,42 @@ stands after its predecessors. Decoding is the serial schedule generation scheme
 
 from typing import NamedTuple
 
+import numpy as np
+
 from milepay.heuristics.annealing.params import PARAMS
-from milepay.heuristics.decoding.generation import clear, first_fit, occupy, ready_time
-from milepay.heuristics.decoding.layout import FIRST_LINK, OTHER, Direction, Words
+from milepay.heuristics.decoding.generation import clear, first_fit, links_into, occupy, ready_time
+from milepay.heuristics.decoding.layout import OTHER, Direction, Words
 from milepay.heuristics.decoding.sorting import counting_sort
 from milepay.heuristics.random_numbers import Stream, below, uniform
 from milepay.instances.arrays import Ints
 from milepay.runtime.jit import called, inlined
 
 
-class SortSpace(NamedTuple):
-    """Working space for ``sort_by_start``."""
+class ListSpace(NamedTuple):
+    """Working space for sorting, changing and decoding a list."""
 
+    profile: Words
+    counts: Ints  # by period, for sorting
     ties: Ints  # the caller's list to be sorted, which decides between equal starts
-    keys: Ints  # by activity
-    counts: Ints  # by period
-
-
-class InsertionSpace(NamedTuple):
-    """Working space for ``reinsert``."""
-
+    keys: Ints  # by activity, for sorting
+    starts: Ints  # a schedule that the caller needs for a moment, such as one to sort by
     place: Ints  # of each activity in the list
     carried: Ints  # the activities that move together
     is_carried: Ints  # by activity; all zeros between moves
 
 
-@inlined
-def _links(way: Direction, activity: int) -> range:
-    """The rows of ``way.links`` that hold an activity's predecessors."""
-    return range(way.activities[activity, FIRST_LINK], way.activities[activity + 1, FIRST_LINK])
+def new_list_space(way: Direction, size: int, periods: int) -> ListSpace:
+    return ListSpace(way.unused.copy(), np.zeros(periods, np.int64), *np.zeros((6, size), np.int64))
 
 
 @called
-def sort_by_start(way: Direction, starts: Ints, space: SortSpace, order: Ints) -> None:
+def sort_by_start(way: Direction, starts: Ints, space: ListSpace, order: Ints) -> None:
     """Sort the list ``space.ties`` by ``starts``, into ``order``."""
-    ties, keys, counts = space
+    ties, keys, counts = space.ties, space.keys, space.counts
     for activity in ties:
         key = min(max(starts[activity], 0), len(counts) - 1)
         if way.leads:  # a successor may start first, but must not be listed first
-            for link in _links(way, activity):
+            for link in links_into(way, activity):
                 key = max(key, keys[way.links[link, OTHER]])
         keys[activity] = key
     counting_sort(ties, keys, counts, order)
@@ -52,7 +49,7 @@ def sort_by_start(way: Direction, starts: Ints, space: SortSpace, order: Ints) -
 
 @inlined
 def reinsert(
-    way: Direction, opposite: Direction, order: Ints, space: InsertionSpace, picks: Ints, random: Stream
+    way: Direction, opposite: Direction, order: Ints, space: ListSpace, picks: Ints, random: Stream
 ) -> tuple[int, int]:
     """Move one of ``picks`` to another place in the list. Return the first and the last place changed.
 
@@ -64,9 +61,9 @@ def reinsert(
         place[order[at]] = at
     activity = picks[below(random, len(picks))]
     old, low, high = place[activity], 0, size - 1
-    for link in _links(way, activity):
+    for link in links_into(way, activity):
         low = max(low, place[way.links[link, OTHER]] + 1)
-    for link in _links(opposite, activity):
+    for link in links_into(opposite, activity):
         high = min(high, place[opposite.links[link, OTHER]] - 1)
     if low == high or uniform(random) < PARAMS.far_moves:
         further = 1 + int(uniform(random) ** 2 * size * PARAMS.furthest_move)
@@ -80,14 +77,14 @@ def reinsert(
 
 
 @inlined
-def _carry(way: Direction, order: Ints, space: InsertionSpace, old: int, new: int) -> None:
+def _carry(way: Direction, order: Ints, space: ListSpace, old: int, new: int) -> None:
     """Move the activity at ``old`` past all others up to ``new``, with those that follow it in ``way``."""
     carried, is_carried = space.carried, space.is_carried
     step, free, count = 1 if new > old else -1, old, 1
     carried[0], is_carried[order[old]] = order[old], 1
     for at in range(old + step, new + step, step):
         activity, follows = order[at], 0
-        for link in _links(way, activity):
+        for link in links_into(way, activity):
             follows |= is_carried[way.links[link, OTHER]]
         if follows:
             carried[count], is_carried[activity] = activity, 1

@@ -3,17 +3,26 @@
 from typing import NamedTuple
 
 
+class CycleParams(NamedTuple):
+    """A cycle is one fall of the temperature. A slice is one call of the kernel, at one temperature."""
+
+    growth: float = 4.0  # each cycle is this many times as long as the one before
+    shortest: float = 0.002  # seconds
+    last_end: float = 0.95  # as a share of the budget; other parts polish the result in the rest
+    slices: int = 40  # in a cycle
+    shortest_slice: float = 0.002  # seconds
+    longest_slice: float = 0.025  # seconds
+
+
 class AnnealingParams(NamedTuple):
     """Kernels read ``PARAMS`` as constants, when they are compiled. Seconds are those of the budget."""
 
-    # Cooling. A cycle is one fall from the first temperature to the last.
+    # Cooling.
     first_temperature: float = 0.25  # as a share of what a typical delay of one milestone costs
     cooling: int = 50  # the factor by which the temperature falls over a cycle
     quench: int = 100  # a further factor, over the cycle's end
     quench_share: float = 0.08  # how much of the cycle that end is
     moves_to_recover: int = 200  # per activity; a cycle with fewer moves starts cooler in proportion
-    cycle_growth: int = 4  # each cycle is this many times as long as the one before
-    last_cycle_end: float = 0.95  # as a share of the budget; other parts polish the result in the rest
     penalty_growth: int = 300  # the factor by which the penalty for overrun grows in a cycle, and in a quench
 
     # Which move is made. What is left changes the backward list alone.
@@ -32,11 +41,7 @@ class AnnealingParams(NamedTuple):
     keep_forward: float = 0.02  # a forward schedule is the candidate, with no backward pass
     wait: float = 0.02  # a schedule with a positive NPV may keep a late start
 
-    # A slice is one call of the kernel, at one temperature.
-    slices_per_cycle: int = 40
-    shortest_slice: float = 0.002  # seconds
-    longest_slice: float = 0.025  # seconds
-    slice_per_event: float = 2e-4  # seconds more for each event, as offering a schedule then takes longer
+    slice_per_event: float = 2e-4  # seconds more in a slice for each event, as offers then take longer
     seconds_per_placement: float = 3e-8  # the work that is counted for placing one activity or demand
 
 
@@ -54,11 +59,11 @@ class PeakParams(NamedTuple):
 class FundingParams(NamedTuple):
     """The further values of the search under a credit limit. Kernels read ``FUNDING`` as constants."""
 
-    # The price of a shortfall.
-    first_shortfall: float = 0.1  # that which the first temperature allows, in an activity's mean cash
+    # The penalty for excess funding, which is what passes the limit.
+    first_excess: float = 0.1  # that which the first temperature allows, in an activity's mean cash
     share_within: float = 0.4  # of the time, for which the chain should keep the limit
-    price_step: float = 3.0  # the price changes by this factor, to the power of how far that share is missed
-    price_range: tuple[float, float] = (1e-4, 100.0)  # as multiples of the first price
+    penalty_step: float = 3.0  # it changes by this factor, to the power of how far that share is missed
+    penalty_range: tuple[float, float] = (1e-4, 100.0)  # as multiples of the first penalty
 
     # While there is no schedule within the limit.
     npv_weight: float = 0.05  # what the NPV still counts for
@@ -77,6 +82,7 @@ class FundingParams(NamedTuple):
     seconds_per_checkpoint: float = 3e-9  # the work that is counted in each move
 
 
+CYCLES = CycleParams()
 PARAMS = AnnealingParams()
 PEAKS = PeakParams()
 FUNDING = FundingParams()

@@ -7,6 +7,8 @@ its predecessors must be placed before it, and a profile never holds an overload
 All of it works in the time of one ``Direction``; ``mirror`` turns starts from one into the other.
 """
 
+import numpy as np
+
 from milepay.heuristics.decoding.layout import (
     AMOUNT,
     DURATION,
@@ -15,11 +17,12 @@ from milepay.heuristics.decoding.layout import (
     GAP,
     GUARD,
     OTHER,
+    RELEASE,
     ROW,
     Direction,
     Words,
 )
-from milepay.instances.arrays import Ints
+from milepay.instances.arrays import Groups, Ints
 from milepay.runtime.jit import borrows, inlined, kernel, leading_zeros, subtract, trailing_zeros
 from milepay.runtime.numba_plain import SUBTRACT_WIDTH, TEST_WIDTH
 
@@ -33,9 +36,28 @@ def clear(way: Direction, profile: Words) -> None:
 
 
 @inlined
+def releases(way: Direction, release: Ints) -> None:
+    for activity in range(len(release)):
+        release[activity] = way.activities[activity, RELEASE]
+
+
+@inlined
+def finish_by(members: Groups, event: int, mirrored_time: int, release: Ints) -> None:
+    """Hold an event's members to a time, which in the mirror image is a release."""
+    for at in range(members.first[event], members.first[event + 1]):
+        release[members.items[at]] = max(release[members.items[at]], mirrored_time)
+
+
+@inlined
+def links_into(way: Direction, activity: int) -> range:
+    """The rows of ``way.links`` that hold an activity's predecessors."""
+    return range(way.activities[activity, FIRST_LINK], way.activities[activity + 1, FIRST_LINK])
+
+
+@inlined
 def ready_time(way: Direction, starts: Ints, activity: int, release: int) -> int:
     """The first start, from ``release`` on, that the activity's links allow."""
-    for link in range(way.activities[activity, FIRST_LINK], way.activities[activity + 1, FIRST_LINK]):
+    for link in links_into(way, activity):
         release = max(release, starts[way.links[link, OTHER]] + way.links[link, GAP])
     return release
 
@@ -109,6 +131,6 @@ def mirror(way: Direction, starts: Ints, mirrored: Ints) -> None:
 
 
 @inlined
-def copy(source: Ints, target: Ints) -> None:
+def copy(source: np.ndarray, target: np.ndarray) -> None:
     for at in range(len(source)):
         target[at] = source[at]

@@ -2,6 +2,8 @@
 
 For a schedule within the horizon, ``worth`` equals the evaluator's NPV up to rounding. It only steers a
 search: the run values every schedule that it keeps with the evaluator.
+
+With ``chosen`` modes, the direction and the values have a row for each mode, and not for each activity.
 """
 
 from milepay.heuristics.decoding.layout import DUE, DURATION, RELEASE, Direction
@@ -12,36 +14,45 @@ from milepay.runtime.valuing import activity_value
 
 
 @inlined
-def reached(forward: Direction, values: Values, starts: Ints, event: int) -> int:
+def _row(chosen: Ints | None, activity: int) -> int:
+    if chosen is None:
+        return activity
+    return chosen[activity]
+
+
+@inlined
+def reached(forward: Direction, values: Values, starts: Ints, event: int, chosen: Ints | None = None) -> int:
     """The latest finish among an event's members."""
     latest = -forward.periods
     for member in values.members.items[values.members.first[event] : values.members.first[event + 1]]:
-        latest = max(latest, starts[member] + forward.activities[member, DURATION])
+        latest = max(latest, starts[member] + forward.activities[_row(chosen, member), DURATION])
     return latest
 
 
 @inlined
-def _within(forward: Direction, time: int) -> int:
+def clipped(forward: Direction, time: int) -> int:
     return min(max(time, 0), forward.horizon)
 
 
 @kernel
-def worth(forward: Direction, values: Values, starts: Ints) -> float:
+def worth(forward: Direction, values: Values, starts: Ints, chosen: Ints | None = None) -> float:
     """The NPV of a schedule. Times outside the horizon count as its ends."""
     total = values.constant
     for i in range(len(starts)):
-        finish = starts[i] + forward.activities[i, DURATION]
-        total += activity_value(values, i, _within(forward, starts[i]), _within(forward, finish))
+        row = _row(chosen, i)
+        finish = starts[i] + forward.activities[row, DURATION]
+        total += activity_value(values, row, clipped(forward, starts[i]), clipped(forward, finish))
     for event in range(len(values.event_value)):
-        total += values.event_value[event, _within(forward, reached(forward, values, starts, event))]
+        total += values.event_value[event, clipped(forward, reached(forward, values, starts, event, chosen))]
     return total
 
 
 @kernel
-def overrun(way: Direction, starts: Ints) -> int:
+def overrun(way: Direction, starts: Ints, chosen: Ints | None = None) -> int:
     """The periods by which activities leave their time windows and the horizon, summed."""
     total = 0
     for i in range(len(starts)):
-        total += max(0, way.activities[i, RELEASE] - starts[i])
-        total += max(0, starts[i] + way.activities[i, DURATION] - way.activities[i, DUE])
+        row = _row(chosen, i)
+        total += max(0, way.activities[row, RELEASE] - starts[i])
+        total += max(0, starts[i] + way.activities[row, DURATION] - way.activities[row, DUE])
     return total

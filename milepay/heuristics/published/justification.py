@@ -4,10 +4,10 @@ The activities are scheduled again in the order of their starts, or backward in 
 Each still fits where it was, so none moves the wrong way and the pass cannot fail.
 """
 
-from milepay.heuristics.decoding.generation import clear, mirror, serial
+from milepay.heuristics.decoding.generation import clear, finish_by, mirror, releases, serial
 from milepay.heuristics.decoding.scoring import reached
 from milepay.heuristics.decoding.sorting import counting_sort
-from milepay.heuristics.published.workspace import Setup, Workspace, finish_by, releases, score
+from milepay.heuristics.published.workspace import Setup, Workspace, score
 from milepay.runtime.jit import kernel
 
 

@@ -4,8 +4,8 @@ Time moves from one decision point to the next. At each, every eligible activity
 in the order of the list. The schedule keeps the links, the releases and the capacities.
 """
 
-from milepay.heuristics.decoding.generation import copy, first_fit, occupy, ready_time
-from milepay.heuristics.decoding.layout import FIRST_LINK, OTHER, Direction, Words
+from milepay.heuristics.decoding.generation import copy, first_fit, links_into, occupy, ready_time
+from milepay.heuristics.decoding.layout import OTHER, Direction, Words
 from milepay.instances.arrays import Ints
 from milepay.runtime.jit import inlined, kernel
 
@@ -16,7 +16,7 @@ PLACED = -1
 def _held_until(way: Direction, retry: Ints, activity: int) -> int:
     """The latest ``retry`` among an activity's predecessors, which is ``PLACED`` once they all are."""
     latest = PLACED
-    for link in range(way.activities[activity, FIRST_LINK], way.activities[activity + 1, FIRST_LINK]):
+    for link in links_into(way, activity):
         latest = max(latest, retry[way.links[link, OTHER]])
     return latest
 

@@ -9,7 +9,7 @@ targets. ``space.progress`` says where a paused call goes on.
 
 import numpy as np
 
-from milepay.heuristics.decoding.generation import clear, copy, mirror, serial
+from milepay.heuristics.decoding.generation import clear, copy, finish_by, mirror, releases, serial
 from milepay.heuristics.decoding.layout import RELEASE, Direction, Words
 from milepay.heuristics.published.memory import Memory, moved_span, survives
 from milepay.heuristics.published.parallel import parallel
@@ -22,8 +22,6 @@ from milepay.heuristics.published.workspace import (
     STEP,
     Setup,
     Workspace,
-    finish_by,
-    releases,
     score,
 )
 from milepay.instances.arrays import Ints

@@ -1,4 +1,4 @@
-"""What the kernels that decode a list work with, and the steps that they share.
+"""What the kernels that decode a list work with, and how they score a schedule.
 
 A ``Setup`` is only read. A ``Workspace`` belongs to one decoder, and each kernel leaves its schedule in
 ``starts``, in real time. ``counts`` is all zeros between calls.
@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.heuristics.decoding.layout import DURATION, RELEASE, Direction, Words
+from milepay.heuristics.decoding.layout import DURATION, Direction, Words
 from milepay.heuristics.decoding.scoring import overrun, worth
-from milepay.instances.arrays import Floats, Groups, Ints
+from milepay.instances.arrays import Floats, Ints
 from milepay.instances.money.values import Values
 from milepay.runtime.jit import inlined
 
@@ -51,19 +51,6 @@ class Workspace(NamedTuple):
     mirrored: Ints  # a backward schedule, in mirrored time
     shifted: Ints  # the best schedule of the milestone shifts
     starts: Ints  # the schedule that comes out
-
-
-@inlined
-def releases(way: Direction, release: Ints) -> None:
-    for activity in range(len(release)):
-        release[activity] = way.activities[activity, RELEASE]
-
-
-@inlined
-def finish_by(members: Groups, event: int, mirrored_time: int, release: Ints) -> None:
-    """Hold an event's members to a time, which in the mirror image is a release."""
-    for member in members.items[members.first[event] : members.first[event + 1]]:
-        release[member] = max(release[member], mirrored_time)
 
 
 @inlined

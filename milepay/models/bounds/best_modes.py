@@ -13,7 +13,12 @@ from milepay.runtime.budget import Budget
 from milepay.runtime.jit import inlined, kernel
 from milepay.runtime.valuing import activity_value
 
-SECONDS_PER_TIME = 1e-8  # the work that is counted for valuing one time in a window
+
+class BestModesParams(NamedTuple):
+    seconds_per_time: float = 1e-8  # the work that is counted for valuing one time in a window
+
+
+PARAMS = BestModesParams()
 
 
 class BestModes(NamedTuple):
@@ -35,7 +40,7 @@ class BestModes(NamedTuple):
         graph, values = self.graph, self.graph.problem.modes.values
         best, times = np.zeros(len(slope)), np.zeros(len(slope), np.int64)
         _best_times(values, graph.duration, windows, slope, best, times)
-        self.budget.charge(SECONDS_PER_TIME * windows.size)
+        self.budget.charge(PARAMS.seconds_per_time * windows.size)
         best += level
         of_nodes = np.maximum.reduceat(best, graph.first_mode)
         bound = values.constant + constant + math.fsum(of_nodes)

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from milepay.instances.arrays import Ints
 from milepay.models.bounds import primal_dual
+from milepay.models.bounds.event_nogoods import EventNogoods
 from milepay.models.bounds.relaxation import Region, Relaxation, step_seconds
-from milepay.models.bounds.too_soon import TooSoon
 from milepay.models.domains import Domains
 from milepay.models.graph import hull
 from milepay.models.redundant import Resources
@@ -41,11 +41,11 @@ class Tree:
     """
 
     def __init__(
-        self, domains: Domains, too_soon: TooSoon | None = None, resources: Resources | None = None
+        self, domains: Domains, nogoods: EventNogoods | None = None, resources: Resources | None = None
     ) -> None:
         """``resources`` take the place of the graph's, and may hold redundant ones."""
         self._graph = replace(domains.graph, **resources._asdict()) if resources else domains.graph
-        self.domains, self._too_soon = domains, too_soon or TooSoon(domains.graph)
+        self.domains, self._nogoods = domains, nogoods or EventNogoods(domains.graph)
         self.aim: Ints | None = None
         self._relaxation: Relaxation | None = None
         self._open: list[tuple[float, int, Region]] = []
@@ -79,7 +79,7 @@ class Tree:
         """Improve a region's bound by a round. Then prune it, put it back, or split it in two."""
         domains, run, before = self.domains, self.domains.run, region.bound
         region.windows = region.windows.within(domains.windows)
-        self._too_soon.narrow(region.windows)
+        self._nogoods.narrow(region.windows)
         if not domains.graph.narrow(region.windows):
             return
         given = region.windows.copy()
@@ -95,7 +95,7 @@ class Tree:
         if stalled and region.rounds >= PARAMS.rounds_before_split:
             self.aim = relaxation.times(region, 0.5)
             if has_room:
-                cut = self._too_soon.split(region.windows, self.aim) or relaxation.split(region)
+                cut = self._nogoods.split(region.windows, self.aim) or relaxation.split(region)
         if cut is None:
             self._push(region)
             return

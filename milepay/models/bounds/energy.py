@@ -10,9 +10,7 @@ import numpy as np
 from milepay.instances.arrays import Ints
 from milepay.instances.compiled.network import FOREVER
 from milepay.models.graph import Graph, Windows
-from milepay.models.redundant import Resources
-
-TAILS_TRIED = 16  # the least tails for which a set is formed, as quantiles
+from milepay.models.redundant import PARAMS, Resources
 
 
 def delay_events(graph: Graph, resources: Resources, windows: Windows) -> bool:
@@ -38,6 +36,7 @@ def _end_of_work(head: Ints, work: Ints, tail: Ints, supplied: Ints) -> int:
         return -FOREVER
     latest_first = np.argsort(-head)
     head, work, tail = head[latest_first], work[latest_first], tail[latest_first]
-    least_tails = np.unique(np.sort(tail)[np.arange(TAILS_TRIED) * len(tail) // TAILS_TRIED])[:, None]
+    quantiles = np.arange(PARAMS.tails_tried) * len(tail) // PARAMS.tails_tried
+    least_tails = np.unique(np.sort(tail)[quantiles])[:, None]
     total = np.cumsum(work * (tail >= least_tails), axis=1)
     return int((np.searchsorted(supplied, supplied[head] + total) + least_tails)[total > 0].max())

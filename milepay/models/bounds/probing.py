@@ -1,7 +1,7 @@
 """Destructive bounds (Klein and Scholl 1999): assume that events come early, and refute that.
 
-The relaxation packs work more tightly than any schedule can, and so reaches events too soon. The learning
-search, with no objective, is asked whether they can be that soon. Each "no" moves a time on by one period.
+The relaxation packs work more tightly than any schedule can, and so reaches events too soon. Lazy clause
+generation, with no objective, is asked whether they can be that soon. Each "no" moves a time on a period.
 
 There are two kinds of question: whether one event can come at its first time, and whether the first few
 events can all come by the times that the relaxation is *aiming* at. Most are too hard, and which is not
@@ -17,7 +17,7 @@ import numpy as np
 
 from milepay.instances.arrays import Ints
 from milepay.instances.compiled.network import FOREVER
-from milepay.models.bounds.too_soon import TooSoon
+from milepay.models.bounds.event_nogoods import EventNogoods
 from milepay.models.domains import Domains
 from milepay.models.lcg.prover import Prover
 
@@ -36,10 +36,10 @@ Events = tuple[int, ...]  # those that a question is about, in order of time
 
 
 class Probing:
-    """It narrows the domains, and fills ``too_soon``. A step may raise ``Unsuited``."""
+    """It narrows the domains, and fills ``nogoods``. A step may raise ``Unsuited``."""
 
     def __init__(self, domains: Domains) -> None:
-        self.domains, self.too_soon = domains, TooSoon(domains.graph)
+        self.domains, self.nogoods = domains, EventNogoods(domains.graph)
         self.aim: Ints | None = None  # a time for each node
         self._events = slice(domains.graph.activities, None)
         self._prover: Prover | None = None
@@ -74,13 +74,13 @@ class Probing:
                 *self._reached[: PARAMS.schedules_kept],
             ]
         if self._prover.refuted:
-            self.too_soon.add(times)
+            self.nogoods.add(times)
             self._spent[self._current] /= 2
         else:
             # Later events wait for more work, and are much less often settled.
             self._spent[self._current] += (budget.used - began) * self._rank(self._current[-1])
         narrowed = self._prover.windows
-        self.too_soon.narrow(narrowed)
+        self.nogoods.narrow(narrowed)
         domains.certify(-math.inf if self._prover.exhausted else math.inf, narrowed, by="learning search")
         return True
 
@@ -104,7 +104,7 @@ class Probing:
         for count in range(max(fewest, 2), min(fewest + PARAMS.most_questions, len(order) + 1)):
             times = np.full(len(aim), FOREVER)
             times[order[:count]] = aim[order[:count]]
-            while self.too_soon.covers(times) and times[order[count - 1]] < reached[0].max():
+            while self.nogoods.covers(times) and times[order[count - 1]] < reached[0].max():
                 times[order[count - 1]] += 1
-            if not (self.too_soon.covers(times) or (reached <= times).all(axis=1).any()):
+            if not (self.nogoods.covers(times) or (reached <= times).all(axis=1).any()):
                 yield tuple(order[:count].tolist()), times

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 import milepay
-from milepay.heuristics.annealing.modes.annealers import Earner, Shortener
+from milepay.heuristics.annealing.modes.annealers import MakespanAnnealer, ModeNpvAnnealer
 from milepay.hybrid.cp_sat import CpSat
 from milepay.instances.compiled import problem
 from milepay.instances.compiled.problem import compile_project
@@ -81,7 +81,7 @@ def test_the_search_alone_finds_nearly_every_optimum(kind):
     hits = []
     for _, project, best in (case for case in cases(kind) if case[2] is not None):
         run = Run(compile_project(project), Budget(0.02, counts_work=True))
-        chain = (Shortener if kind == "makespan" else Earner)(run)
+        chain = (MakespanAnnealer if kind == "makespan" else ModeNpvAnnealer)(run)
         while not run.budget.spent:
             chain.step()
         hits.append(run.npv >= best - slack(project))

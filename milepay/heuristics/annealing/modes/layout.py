@@ -32,7 +32,7 @@ class ModeLayout(NamedTuple):
     backward: ModeDirection
 
 
-class Menu(NamedTuple):
+class ModeOptions(NamedTuple):
     """The modes that are worth choosing, and what they spend of the non-renewable resources."""
 
     modes: Groups  # by activity
@@ -57,8 +57,8 @@ def lay_out_modes(problem: Problem) -> ModeLayout:
     )
 
 
-def menu_of(problem: Problem) -> Menu:
+def mode_options(problem: Problem) -> ModeOptions:
     table, kept = problem.modes, problem.useful_modes
     modes = Groups.by_key(table.activity[kept], kept, problem.network.size)
     flexible = np.flatnonzero(np.diff(modes.first) > 1)
-    return Menu(modes, flexible, np.ascontiguousarray(table.consumption), table.totals)
+    return ModeOptions(modes, flexible, np.ascontiguousarray(table.consumption), table.totals)

@@ -1,15 +1,16 @@
 """What both kernels share: changing modes, with a repair of the non-renewable resources, and decoding.
 
-A chain may overdraw those resources at a penalty, since even finding modes that do not is NP-complete
+A chain may overuse those resources at a penalty, since even finding modes that do not is NP-complete
 (Kolisch and Drexl 1997).
 """
 
 from typing import NamedTuple
 
-from milepay.heuristics.annealing.modes.layout import LAG, OTHER_END, OWN_END, Menu, ModeDirection
-from milepay.heuristics.annealing.orders import InsertionSpace, SortSpace, sort_by_start
+from milepay.heuristics.annealing.modes.layout import LAG, OTHER_END, OWN_END, ModeDirection, ModeOptions
+from milepay.heuristics.annealing.moves import reverse
+from milepay.heuristics.annealing.orders import ListSpace, sort_by_start
 from milepay.heuristics.decoding.generation import clear, first_fit, occupy
-from milepay.heuristics.decoding.layout import DURATION, Words
+from milepay.heuristics.decoding.layout import DURATION
 from milepay.heuristics.random_numbers import Stream, below
 from milepay.instances.arrays import Floats, Ints
 from milepay.runtime.jit import called, inlined
@@ -24,83 +25,76 @@ class Modes(NamedTuple):
 
     chosen: Ints  # by activity
     spent: Ints  # by non-renewable resource
-    penalty: Floats  # for each hundredth of a unit by which a resource is overdrawn
+    penalty: Floats  # for each hundredth of a unit by which a resource is overused
     price: Floats  # by mode: what steers the choice, beyond the schedule that it gives
     undo: Ints  # rows of an activity and its mode before the move
 
 
-class Space(NamedTuple):
-    """Working space."""
-
-    starts: Ints
-    sorting: SortSpace
-    insertion: InsertionSpace
-    activities: Ints  # their numbers, to draw from
-    profile: Words
-    random: Stream
-
-
 @inlined
-def overdraft(menu: Menu, modes: Modes) -> float:
-    """The penalty for what is overdrawn."""
+def overuse(options: ModeOptions, modes: Modes) -> float:
+    """The penalty for what is overused."""
     total = 0.0
-    for r in range(len(menu.totals)):
-        total += modes.penalty[r] * max(0, modes.spent[r] - menu.totals[r])
+    for r in range(len(options.totals)):
+        total += modes.penalty[r] * max(0, modes.spent[r] - options.totals[r])
     return total
 
 
 @inlined
-def _switch(menu: Menu, modes: Modes, activity: int, mode: int) -> None:
-    for r in range(len(menu.totals)):
-        modes.spent[r] += menu.consumption[mode, r] - menu.consumption[modes.chosen[activity], r]
+def _switch(options: ModeOptions, modes: Modes, activity: int, mode: int) -> None:
+    for r in range(len(options.totals)):
+        modes.spent[r] += options.consumption[mode, r] - options.consumption[modes.chosen[activity], r]
     modes.chosen[activity] = mode
 
 
 @inlined
-def _draw(menu: Menu, modes: Modes, random: Stream) -> tuple[int, int, float]:
+def _draw(options: ModeOptions, modes: Modes, random: Stream) -> tuple[int, int, float]:
     """An activity, another of its modes, and what switching to it adds in price and penalty."""
-    activity = menu.flexible[below(random, len(menu.flexible))]
-    first, last, old = menu.modes.first[activity], menu.modes.first[activity + 1] - 1, modes.chosen[activity]
-    mode = menu.modes.items[first + below(random, last - first)]
+    activity = options.flexible[below(random, len(options.flexible))]
+    first, last, old = (
+        options.modes.first[activity],
+        options.modes.first[activity + 1] - 1,
+        modes.chosen[activity],
+    )
+    mode = options.modes.items[first + below(random, last - first)]
     if mode == old:
-        mode = menu.modes.items[last]
+        mode = options.modes.items[last]
     loss = modes.price[mode] - modes.price[old]
-    for r in range(len(menu.totals)):
-        over = modes.spent[r] - menu.totals[r]
-        change = menu.consumption[mode, r] - menu.consumption[old, r]
+    for r in range(len(options.totals)):
+        over = modes.spent[r] - options.totals[r]
+        change = options.consumption[mode, r] - options.consumption[old, r]
         loss += modes.penalty[r] * (max(0, over + change) - max(0, over))
     return activity, mode, loss
 
 
 @called
-def change_modes(menu: Menu, modes: Modes, count: int, tries: int, random: Stream) -> float:
+def change_modes(options: ModeOptions, modes: Modes, count: int, tries: int, random: Stream) -> float:
     """Switch the modes of ``count`` activities, and return what that adds in price and penalty.
 
     The first is any. Each further one is the best of some ``tries``, and so tends to repair the first.
     """
     total = 0.0
     for change in range(count):
-        activity, mode, loss = _draw(menu, modes, random)
+        activity, mode, loss = _draw(options, modes, random)
         for _ in range(tries - 1 if change else 0):
-            other = _draw(menu, modes, random)
+            other = _draw(options, modes, random)
             if other[2] < loss and other[0] != modes.undo[0, 0]:
                 activity, mode, loss = other
         modes.undo[change, 0], modes.undo[change, 1] = activity, modes.chosen[activity]
-        _switch(menu, modes, activity, mode)
+        _switch(options, modes, activity, mode)
         total += loss
     return total
 
 
 @inlined
-def take_back(menu: Menu, modes: Modes, count: int) -> None:
+def take_back(options: ModeOptions, modes: Modes, count: int) -> None:
     for change in range(count - 1, -1, -1):
-        _switch(menu, modes, modes.undo[change, 0], modes.undo[change, 1])
+        _switch(options, modes, modes.undo[change, 0], modes.undo[change, 1])
 
 
 @called
 def decode(
     way: ModeDirection,
-    profile: Words,
+    space: ListSpace,
     order: Ints,
     chosen: Ints,
     release: Ints,
@@ -116,7 +110,7 @@ def decode(
     soon as the overrun is too large, or if nothing has moved by the span's last place.
     """
     first, last = span
-    clear(way.modes, profile)
+    clear(way.modes, space.profile)
     overrun, moved = 0, 0
     for at in range(len(order)):
         activity = order[at]
@@ -127,25 +121,25 @@ def decode(
             for link in range(way.first_link[activity], way.first_link[activity + 1]):
                 ready = ends[way.links[link, OTHER_END]] + way.links[link, LAG]
                 start = max(start, ready - way.links[link, OWN_END] * duration)
-            start = first_fit(way.modes, profile, mode, start)
+            start = first_fit(way.modes, space.profile, mode, start)
             moved |= start ^ base[2 * activity]
             if at == last and not moved:
                 return UNCHANGED
         overrun += max(0, start + duration - due[activity])
         if start > way.modes.last_start or overrun > most_overrun:
             return DOES_NOT_FIT
-        occupy(way.modes, profile, mode, start, 1)
+        occupy(way.modes, space.profile, mode, start, 1)
         ends[2 * activity], ends[2 * activity + 1] = start, start + duration
     return overrun
 
 
 @called
-def turn_round(opposite: ModeDirection, ends: Ints, space: Space, order: Ints) -> None:
+def turn_round(opposite: ModeDirection, ends: Ints, space: ListSpace, order: Ints) -> None:
     """Turn a list that gave ``ends`` into the list of the same schedule for the ``opposite`` direction."""
+    reverse(order, space.ties)
     latest = 0
-    for at in range(len(order)):
-        space.sorting.ties[len(order) - 1 - at] = order[at]
-        latest = max(latest, ends[2 * at + 1])
+    for activity in range(len(order)):
+        latest = max(latest, ends[2 * activity + 1])
     for activity in range(len(order)):
         space.starts[activity] = latest - ends[2 * activity + 1]
-    sort_by_start(opposite.activities, space.starts, space.sorting, order)
+    sort_by_start(opposite.activities, space.starts, space, order)

@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from milepay.heuristics.annealing.modes.params import NPV
 from milepay.instances.arrays import Groups, Ints
 from milepay.instances.compiled.planned import levelled
 from milepay.instances.compiled.problem import Problem
 from milepay.runtime.run import Run
-
-MOST_PLACEMENTS = 1_000  # trials × activities, which keeps them within a twentieth of a second
 
 
 def prefer_own_modes(run: Run) -> None:
@@ -20,7 +19,7 @@ def prefer_own_modes(run: Run) -> None:
     if any(restored):
         run.prefer(schedule.starts, own.in_choice(schedule.choice))
     # An own mode may also fit by pushing other work along. Each such trial is slow.
-    for i in _suspects(run)[: MOST_PLACEMENTS // len(run.best)]:
+    for i in _suspects(run)[: NPV.own_mode_placements // len(run.best)]:
         choice = own.choice_of(run.best_problem)
         choice[i] = own.modes.first[i]
         problem = own.in_choice(choice)

@@ -10,10 +10,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from milepay.instances.arrays import Floats
-
-MEMORY = 12  # the steps that shape the next direction
-SUFFICIENT_DECREASE = 1e-4  # Armijo's constant
-SHORTEST_STEP = 1e-4  # as a share of the first that was tried
+from milepay.models.bounds.lagrangian.params import PARAMS
 
 
 def descend(
@@ -23,7 +20,7 @@ def descend(
     first_decrease: float,
 ) -> Iterator[Floats]:
     """After each evaluation, yield the best prices so far. End where no step helps."""
-    history: deque[tuple[Floats, Floats]] = deque(maxlen=MEMORY)
+    history: deque[tuple[Floats, Floats]] = deque(maxlen=PARAMS.memory)
     value, gradient = function(prices)
     yield prices
     while True:
@@ -37,10 +34,10 @@ def descend(
         while True:
             trial = np.maximum(prices + step * direction, 0)
             trial_value, trial_gradient = function(trial)
-            if trial_value < value + SUFFICIENT_DECREASE * min(_dot(trial - prices, gradient), 0):
+            if trial_value < value + PARAMS.sufficient_decrease * min(_dot(trial - prices, gradient), 0):
                 break
             yield prices
-            if (step := step / 4) < SHORTEST_STEP:
+            if (step := step / 4) < PARAMS.shortest_step:
                 return
         history.append((trial - prices, trial_gradient - gradient))
         prices, value, gradient = trial, trial_value, trial_gradient

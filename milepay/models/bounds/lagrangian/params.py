@@ -19,6 +19,10 @@ class LagrangianParams(NamedTuple):
     cheap_cells: int = 30_000  # a stage may always have so many, as the rest of an evaluation costs as much
     smoothing: float = 1.5  # prices vary no faster than over so many strides
 
+    memory: int = 12  # the steps of the descent that shape its next direction
+    sufficient_decrease: float = 1e-4  # Armijo's constant
+    shortest_step: float = 1e-4  # as a share of the first that was tried
+
     close_enough: float = 0.02  # an event's times are told apart down to this share of its stage's gap
     stalled: float = 0.01  # the rounds end when one closes less than this share of the gap
     slice_seconds: float = 0.02

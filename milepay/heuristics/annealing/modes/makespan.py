@@ -9,27 +9,26 @@ it turns round and schedules the other way, which is justification (Valls, Balle
 import math
 from typing import NamedTuple
 
-from milepay.heuristics.annealing.modes.layout import Menu, ModeDirection, ModeLayout
+from milepay.heuristics.annealing.modes.layout import ModeLayout, ModeOptions
 from milepay.heuristics.annealing.modes.moves import (
     ANY_OVERRUN,
     UNCHANGED,
     Modes,
-    Space,
     change_modes,
     decode,
-    overdraft,
+    overuse,
     take_back,
     turn_round,
 )
-from milepay.heuristics.annealing.modes.params import ShorteningParams
-from milepay.heuristics.annealing.orders import reinsert
+from milepay.heuristics.annealing.modes.params import MAKESPAN as PARAMS
+from milepay.heuristics.annealing.orders import ListSpace, reinsert
 from milepay.heuristics.decoding.generation import copy
-from milepay.heuristics.random_numbers import uniform
+from milepay.heuristics.random_numbers import Stream, uniform
 from milepay.instances.arrays import Ints
 from milepay.runtime.jit import called, kernel
 
 CURRENT, TRIAL = range(2)
-DIRECTION, OVERRUN, SOLVENT_MOVES = range(3)
+DIRECTION, OVERRUN, MOVES_WITHIN = range(3)
 
 
 class Chain(NamedTuple):
@@ -39,92 +38,68 @@ class Chain(NamedTuple):
     ends: Ints  # the same rows
     release: Ints  # by direction and activity, for the target
     due: Ints
-    state: Ints  # its DIRECTION and OVERRUN, and a count of the moves at which nothing was overdrawn
+    state: Ints  # its DIRECTION and OVERRUN, and a count of the moves that kept within the totals
     modes: Modes
-    space: Space
+    space: ListSpace
+    random: Stream
 
 
 @kernel
-def shorten(
-    layout: ModeLayout, menu: Menu, chain: Chain, moves: int, temperature: float, params: ShorteningParams
-) -> int:
+def anneal(layout: ModeLayout, options: ModeOptions, chain: Chain, moves: int, temperature: float) -> int:
     """Make moves until the target is met, and return how many. The schedule is then the current one."""
     done = 0
     while done < moves:
         direction = chain.state[DIRECTION]
-        way, opposite = layout[direction], layout[1 - direction]
-        done += _sweep(way, opposite, menu, chain, temperature, params)
-        if not chain.state[OVERRUN] and not overdraft(menu, chain.modes):
+        done += _one_way(layout, options, chain, temperature)
+        if not chain.state[OVERRUN] and not overuse(options, chain.modes):
             break
         if chain.state[OVERRUN] == ANY_OVERRUN:
             continue  # the list does not fit, so there is no schedule to turn round
-        turn_round(opposite, chain.ends[CURRENT], chain.space, chain.orders[CURRENT])
+        turn_round(layout[1 - direction], chain.ends[CURRENT], chain.space, chain.orders[CURRENT])
         chain.state[DIRECTION], chain.state[OVERRUN] = 1 - direction, ANY_OVERRUN
     return done
 
 
 @called
-def _sweep(
-    way: ModeDirection,
-    opposite: ModeDirection,
-    menu: Menu,
-    chain: Chain,
-    temperature: float,
-    params: ShorteningParams,
-) -> int:
+def _one_way(layout: ModeLayout, options: ModeOptions, chain: Chain, temperature: float) -> int:
     """Make the moves between two turns, or fewer if they meet the target. The first only decodes the list."""
-    modes, space, random = chain.modes, chain.space, chain.space.random
-    order, trial, ends, trial_ends = (
-        chain.orders[CURRENT],
-        chain.orders[TRIAL],
-        chain.ends[CURRENT],
-        chain.ends[TRIAL],
-    )
-    release, due = chain.release[chain.state[DIRECTION]], chain.due[chain.state[DIRECTION]]
+    modes, space, random, direction = chain.modes, chain.space, chain.random, chain.state[DIRECTION]
+    way, opposite = layout[direction], layout[1 - direction]
+    order, trial = chain.orders[CURRENT], chain.orders[TRIAL]
+    ends, trial_ends = chain.ends[CURRENT], chain.ends[TRIAL]
+    release, due = chain.release[direction], chain.due[direction]
     size, overrun = len(order), ANY_OVERRUN
-    for move in range(params.moves_per_turn):
+    for move in range(PARAMS.moves_per_turn):
         # A loss passes with the chance exp(-loss / temperature). Drawing the limit first lets a
         # hopeless move be dropped half-way.
         allowed = overrun - temperature * math.log(1 - uniform(random))
         changes, first, last = 0, size if overrun < ANY_OVERRUN else 0, size
-        if move and len(menu.flexible) and uniform(random) < params.mode_moves:
+        if move and len(options.flexible) and uniform(random) < PARAMS.mode_moves:
             draw = uniform(random)
-            changes = 1 + (draw < params.pairs) + (draw < params.triples)
-            allowed -= change_modes(menu, modes, changes, params.repair_tries, random)
+            changes = 1 + (draw < PARAMS.pairs) + (draw < PARAMS.triples)
+            allowed -= change_modes(options, modes, changes, PARAMS.repair_tries, random)
         found = -1
         if allowed >= 0:
             copy(order, trial)
-            if move and (not changes or uniform(random) < params.insertion_too):
-                span = reinsert(
-                    way.activities, opposite.activities, trial, space.insertion, space.activities, random
-                )
+            if move and (not changes or uniform(random) < PARAMS.insertion_too):
+                span = reinsert(way.activities, opposite.activities, trial, space, order, random)
                 first, last = min(first, span[0]), span[1] if first and not changes else size
             for change in range(changes):
                 for at in range(first):
                     if order[at] == modes.undo[change, 0]:
                         first = at
                         break
-            found = decode(
-                way,
-                space.profile,
-                trial,
-                modes.chosen,
-                release,
-                due,
-                ends,
-                trial_ends,
-                (first, last),
-                int(allowed),
-            )
+            span, most = (first, last), int(allowed)
+            found = decode(way, space, trial, modes.chosen, release, due, ends, trial_ends, span, most)
         if found >= 0:
             overrun = found
             copy(trial_ends, ends)
         if found >= 0 or found == UNCHANGED:
             copy(trial, order)
         else:
-            take_back(menu, modes, changes)
-        if not overdraft(menu, modes):
-            chain.state[SOLVENT_MOVES] += 1
+            take_back(options, modes, changes)
+        if not overuse(options, modes):
+            chain.state[MOVES_WITHIN] += 1
             if not overrun:
                 break
     chain.state[OVERRUN] = overrun

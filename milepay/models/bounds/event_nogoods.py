@@ -1,4 +1,4 @@
-"""Times of events that are proven too soon: no schedule above the cutoff reaches all events by them."""
+"""Nogoods on the events: times by which no schedule above the cutoff reaches all of them."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from milepay.instances.arrays import Ints
 from milepay.models.graph import Graph, Windows
 
 
-class TooSoon:
+class EventNogoods:
     """Each row has a time for every event, and says that at least one event comes after its time."""
 
     def __init__(self, graph: Graph) -> None:

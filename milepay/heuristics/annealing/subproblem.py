@@ -18,7 +18,7 @@ from milepay.instances.money.values import Values
 OUTSIDE = -1
 
 
-class Window(NamedTuple):
+class Subproblem(NamedTuple):
     """Its period 0 is the project's period ``origin``."""
 
     origin: int
@@ -27,7 +27,7 @@ class Window(NamedTuple):
     values: Values
 
 
-class Timetable:
+class PartialSchedule:
     """A feasible schedule and the capacity that it leaves, to take activities out of and put them back.
 
     Each costs time in proportion to those activities and the periods that they span.
@@ -48,7 +48,7 @@ class Timetable:
         self._due = np.minimum(network.latest_finish, self.problem.horizon)
         np.minimum.at(self._due, members.items, members.largest(network.finish(starts))[members.keys()])
 
-    def take_out(self, activities: Ints, margin: int) -> Window:
+    def take_out(self, activities: Ints, margin: int) -> Subproblem:
         """Free the activities, to move within the periods that they span and a ``margin`` on both sides."""
         self._occupy(activities, -1)
         starts, duration = self.starts[activities], self.problem.network.duration[activities]
@@ -59,7 +59,7 @@ class Timetable:
         free = np.zeros((used.sum(), profile_length(network, horizon)), np.int64)
         free[:, :horizon] = self._free[used, origin:end]
         layout = lay_out_network(network, horizon, horizon, free, network.demand[:, used])
-        return Window(origin, network, layout, self._values(activities, origin, end))
+        return Subproblem(origin, network, layout, self._values(activities, origin, end))
 
     def put_back(self, activities: Ints, starts: Ints) -> None:
         self.starts[activities] = starts
