@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date
-from importlib import import_module
 from os import PathLike
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, Literal
 
 from milepay.formats import json_files, networks
@@ -158,6 +158,12 @@ def read(
     return _as_saved(beside, read_with, choices)
 
 
+def read_plan(path: Path, reading: Reading) -> Plan:
+    """A planner's file as its reader returns it, with nothing rounded or left out."""
+    plan: Plan = resolve_name(f"{__name__}.{PLAN_READERS[path.suffix.lower()]}")(path, reading)
+    return plan
+
+
 def _as_saved(result: Result, read_with: Callable[[Choices], Project], choices: Choices) -> Project:
     """The plan with its dates, unless the result was saved for the plan without them."""
     project = None
@@ -235,8 +241,7 @@ def _project(path: Path, changes: list[TermsFile], reading: Reading) -> tuple[Pr
     suffix, due_date = path.suffix.lower(), None
     if suffix in PLAN_READERS:
         reading.own_words = tuple(change.sheet for change in changes if change.sheet)
-        module, _, function = PLAN_READERS[suffix].partition(":")
-        plan: Plan = getattr(import_module(f"{__name__}.{module}"), function)(path, reading)
+        plan = read_plan(path, reading)
         _note_summaries(plan, reading)
         follow_dates(plan, _timing(changes), reading)
     else:

@@ -1,20 +1,17 @@
 """Giving planners their own file back, with a schedule's dates in it and all else as it was."""
 
-from collections.abc import Callable, Container
+from collections.abc import Container
 from contextlib import suppress
 from datetime import date
 from itertools import compress
 from pathlib import Path
 
-from milepay.formats import read
+from milepay.formats import read, read_plan
 from milepay.formats.in_place import XmlDocument
-from milepay.formats.mpxj.reader import read_mpp, read_xml
 from milepay.formats.mpxj.write_back import MsProjectFile, mpp_as_xml
 from milepay.formats.plans.moves import PlannersFile
 from milepay.formats.plans.new_dates import Change
-from milepay.formats.plans.plan import Plan
 from milepay.formats.plans.rescheduling import Rescheduling
-from milepay.formats.primavera.reader import read_xer
 from milepay.formats.primavera.write_back import P6XmlFile, XerFile
 from milepay.formats.reading import MOST_PLACES, Choices, Reading
 from milepay.formats.text import read_bytes, read_text
@@ -24,7 +21,6 @@ from milepay.instances.data.project import Project
 from milepay.instances.errors import InputError, listing, located
 from milepay.instances.outcome import Outcome
 
-READERS: dict[str, Callable[[Path, Reading], Plan]] = {".xer": read_xer, ".xml": read_xml, ".mpp": read_mpp}
 OTHER_DURATIONS = "The file keeps its durations, and the schedule has others. Change them by hand: {}."
 OTHER_MODES = "The file keeps its crews and costs too, though these activities are in other modes: {}."
 NEW_PLAN = "Use the file that the project was read from. For a new plan, convert the project to .json first."
@@ -42,7 +38,7 @@ def write_back(
         if source.suffix.lower() == ".mpp":
             content = mpp_as_xml(content)
         if any(change.new != change.planned for change in changes.values()):
-            plan = READERS[source.suffix.lower()](source, Reading(choices))
+            plan = read_plan(source, Reading(choices))
             file = _opened(source, content, choices)
             if unkeyed := [t.id for t in plan.tasks if t.id in changes and t.key not in file.setups]:
                 raise InputError(f"these activities have no unique id: {listing(unkeyed)}. Export it again.")

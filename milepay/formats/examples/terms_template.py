@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from datetime import timedelta
 from importlib.resources import files
 from pathlib import Path
-from pkgutil import resolve_name
 from string import Template
 from typing import Any
 
-from milepay.formats import PLAN_READERS, read
+from milepay.formats import PLAN_READERS, read, read_plan
 from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Choices, Reading
 from milepay.instances.compiled.problem import compile_project
@@ -52,10 +51,10 @@ def terms_template(path: Path | None = None, **how: Any) -> str:
 
 def _plan(path: Path, project: Project, how: dict[str, Any]) -> Plan:
     """Read the plan itself, as a project may drop the names of its branches, and its materials."""
-    if (reader := PLAN_READERS.get(path.suffix.lower())) is None:
+    if path.suffix.lower() not in PLAN_READERS:
         return Plan.of(project)
     choices = Choices(**{name: value for name, value in how.items() if value is not None})
-    return resolve_name(f"milepay.formats.{reader}")(path, Reading(choices))
+    return read_plan(path, Reading(choices))
 
 
 def _price_note(project: Project | None, cost: float) -> str:
