@@ -19,12 +19,13 @@ class Variables:
         self.model, self.graph, self.windows = model, graph, windows
         self.first, self.last = windows.first.tolist(), windows.last.tolist()
         self.modes = graph.open_modes(windows)
+        # With the choices first, CP-SAT settles them before the times, and proves sooner.
+        self.chosen = {m: model.new_bool_var("") for modes in self.modes if len(modes) > 1 for m in modes}
         self.times = [
             model.new_int_var(min(self.first[m] for m in modes), max(self.last[m] for m in modes), "")
             for modes in self.modes
         ]
         self.finishes: list[Any] = []
-        self.chosen: dict[int, cp_model.IntVar] = {}
         self.intervals: dict[int, cp_model.IntervalVar] = {}
         self.literals: dict[int, list[cp_model.IntVar]] = {}  # by mode: what ``later`` has made so far
         for start, modes in zip(self.times[: graph.activities], self.modes, strict=False):
@@ -37,7 +38,7 @@ class Variables:
             self.finishes.append(start + durations[0])
             return
         for mode, duration in zip(modes, durations, strict=True):
-            self.chosen[mode] = chosen = model.new_bool_var("")
+            chosen = self.chosen[mode]
             self.intervals[mode] = model.new_optional_fixed_size_interval_var(start, duration, chosen, "")
             model.add_linear_constraint(start, self.first[mode], self.last[mode]).only_enforce_if(chosen)
         first, last = (ends[modes] + durations for ends in self.windows)
