@@ -2,8 +2,6 @@
 
 For a schedule within the horizon, ``worth`` equals the evaluator's NPV up to rounding. It only steers a
 search: the run values every schedule that it keeps with the evaluator.
-
-With ``chosen`` modes, the direction and the values have a row for each mode, and not for each activity.
 """
 
 from milepay.heuristics.decoding.layout import DUE, DURATION, RELEASE, Direction
@@ -14,18 +12,11 @@ from milepay.runtime.valuing import activity_value
 
 
 @inlined
-def _row(chosen: Ints | None, activity: int) -> int:
-    if chosen is None:
-        return activity
-    return chosen[activity]
-
-
-@inlined
-def reached(forward: Direction, values: Values, starts: Ints, event: int, chosen: Ints | None = None) -> int:
+def reached(forward: Direction, values: Values, starts: Ints, event: int) -> int:
     """The latest finish among an event's members."""
     latest = -forward.periods
     for member in values.members.items[values.members.first[event] : values.members.first[event + 1]]:
-        latest = max(latest, starts[member] + forward.activities[_row(chosen, member), DURATION])
+        latest = max(latest, starts[member] + forward.activities[member, DURATION])
     return latest
 
 
@@ -35,24 +26,22 @@ def clipped(forward: Direction, time: int) -> int:
 
 
 @kernel
-def worth(forward: Direction, values: Values, starts: Ints, chosen: Ints | None = None) -> float:
+def worth(forward: Direction, values: Values, starts: Ints) -> float:
     """The NPV of a schedule. Times outside the horizon count as its ends."""
     total = values.constant
     for i in range(len(starts)):
-        row = _row(chosen, i)
-        finish = starts[i] + forward.activities[row, DURATION]
-        total += activity_value(values, row, clipped(forward, starts[i]), clipped(forward, finish))
+        finish = starts[i] + forward.activities[i, DURATION]
+        total += activity_value(values, i, clipped(forward, starts[i]), clipped(forward, finish))
     for event in range(len(values.event_value)):
-        total += values.event_value[event, clipped(forward, reached(forward, values, starts, event, chosen))]
+        total += values.event_value[event, clipped(forward, reached(forward, values, starts, event))]
     return total
 
 
 @kernel
-def overrun(way: Direction, starts: Ints, chosen: Ints | None = None) -> int:
+def overrun(way: Direction, starts: Ints) -> int:
     """The periods by which activities leave their time windows and the horizon, summed."""
     total = 0
     for i in range(len(starts)):
-        row = _row(chosen, i)
-        total += max(0, way.activities[row, RELEASE] - starts[i])
-        total += max(0, starts[i] + way.activities[row, DURATION] - way.activities[row, DUE])
+        total += max(0, way.activities[i, RELEASE] - starts[i])
+        total += max(0, starts[i] + way.activities[i, DURATION] - way.activities[i, DUE])
     return total

@@ -5,7 +5,7 @@ a target period for each event, so that costs fall late. The targets are the eve
 those of a forward pass, which is how a quicker mode brings a milestone forward.
 
 It also solves projects without modes, but is too slow to replace the single-mode kernel, which decodes only
-what a move changes. That one makes about 4 times as many moves a second on J30, and 2.5 times on J120.
+what a move changes. That one makes about 4.5 times as many moves a second on J30, and 2.7 times on J120.
 """
 
 import math
@@ -27,14 +27,15 @@ from milepay.heuristics.annealing.moves import shift_schedule, shift_targets
 from milepay.heuristics.annealing.orders import ListSpace, reinsert
 from milepay.heuristics.annealing.params import PARAMS
 from milepay.heuristics.decoding.generation import copy, finish_by, releases
-from milepay.heuristics.decoding.layout import Direction
-from milepay.heuristics.decoding.scoring import clipped, overrun, reached, worth
+from milepay.heuristics.decoding.layout import DUE, RELEASE, Direction
+from milepay.heuristics.decoding.scoring import clipped
 from milepay.heuristics.random_numbers import Stream, uniform
 from milepay.instances.arrays import Flags, Floats, Ints
 from milepay.instances.money.cash_table import CashTable
 from milepay.instances.money.values import Values
 from milepay.runtime.cash import add_event
 from milepay.runtime.jit import called, inlined, kernel
+from milepay.runtime.valuing import activity_value
 
 CURRENT, BEST, CANDIDATE, MIRRORED = range(4)
 FORWARD, BACKWARD, TRIAL = range(3)
@@ -66,15 +67,46 @@ class ModeMoveData(NamedTuple):
     excess_step: float  # passing it by this much counts as a period of overrun
 
 
+# These three read the finishes from ``ends``, which is quicker than looking up each mode's duration.
+
+
+@inlined
+def _reached(values: Values, ends: Ints, event: int) -> int:
+    latest = 0
+    for at in range(values.members.first[event], values.members.first[event + 1]):
+        latest = max(latest, ends[2 * values.members.items[at] + 1])
+    return latest
+
+
 @called
-def _excess(by_mode: Direction, values: Values, data: ModeMoveData, chain: Chain, starts: Ints) -> int:
+def _worth(values: Values, chosen: Ints, ends: Ints) -> float:
+    """The NPV of a schedule. Times outside the horizon count as its ends."""
+    total, horizon = values.constant, values.tables.shape[1] - 1
+    for i in range(len(chosen)):
+        start, finish = min(max(ends[2 * i], 0), horizon), min(max(ends[2 * i + 1], 0), horizon)
+        total += activity_value(values, chosen[i], start, finish)
+    for event in range(len(values.event_value)):
+        total += values.event_value[event, min(_reached(values, ends, event), horizon)]
+    return total
+
+
+@inlined
+def _overrun(forward: ModeDirection, ends: Ints) -> int:
+    total, windows = 0, forward.activities.activities
+    for i in range(len(ends) // 2):
+        total += max(0, windows[i, RELEASE] - ends[2 * i]) + max(0, ends[2 * i + 1] - windows[i, DUE])
+    return total
+
+
+@called
+def _excess(by_mode: Direction, values: Values, data: ModeMoveData, chain: Chain, ends: Ints) -> int:
     """By how many steps a schedule passes the credit limit, summed over the checkpoints."""
     cash, flow, chosen = data.cash, chain.flow, chain.modes.chosen
     copy(cash.fixed, flow)
     for i, mode in enumerate(chosen):
-        add_cash(by_mode, cash, mode, starts[i], 1.0, flow)
+        add_cash(by_mode, cash, mode, ends[2 * i], 1.0, flow)
     for event in range(len(values.event_value)):
-        add_event(cash, event, clipped(by_mode, reached(by_mode, values, starts, event, chosen)), flow)
+        add_event(cash, event, clipped(by_mode, _reached(values, ends, event)), flow)
     return math.ceil(peak_and_sum_above(flow, data.credit)[1] / data.excess_step)
 
 
@@ -126,7 +158,7 @@ def _propose(layout: ModeLayout, values: Values, data: ModeMoveData, chain: Chai
         if uniform(chain.random) < PARAMS.keep_forward:
             return True  # time windows and payment by activity can favour the forward schedule itself
     for event in range(len(chain.targets)):
-        chain.targets[event] = reached(forward.modes, values, ends[::2], event, chain.modes.chosen)
+        chain.targets[event] = _reached(values, ends, event)
     if kind > 1 - PARAMS.target_moves:
         shift_targets(chain.targets, forward.modes.horizon, chain.random)
     _set_releases(backward, values, data, chain, ends)
@@ -167,7 +199,6 @@ def anneal(
 ) -> None:
     """Make some moves at one temperature, with one ``penalty`` for each period of overrun."""
     modes, random, candidate = chain.modes, chain.random, chain.ends[CANDIDATE]
-    by_mode, starts = layout.forward.modes, candidate[::2]
     for _ in range(moves):
         allowed, changes = -temperature * math.log(1 - uniform(random)), 0
         if len(options.flexible) and chain.overrun[0] < ANY_OVERRUN and uniform(random) < NPV.mode_moves:
@@ -175,9 +206,9 @@ def anneal(
             allowed -= change_modes(options, modes, changes, NPV.repair_tries, random)
         reorders = not changes or uniform(random) < NPV.insertion_too
         if _propose(layout, values, data, chain, reorders):
-            npv, over = worth(by_mode, values, starts, modes.chosen), overrun(by_mode, starts, modes.chosen)
+            npv, over = _worth(values, modes.chosen, candidate), _overrun(layout.forward, candidate)
             if data.credit < math.inf:
-                over += _excess(by_mode, values, data, chain, starts)
+                over += _excess(layout.forward.modes, values, data, chain, candidate)
             if npv > chain.npvs[BEST] and not over and not overuse(options, modes):
                 chain.npvs[BEST] = npv
                 copy(candidate, chain.ends[BEST])
