@@ -11,16 +11,12 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, model_validator
 
-from milepay.advice.answer import Comparison, answer
-from milepay.advice.baseline import baseline_of
+from milepay.advice.answer import PairedTest, answer
+from milepay.advice.baseline import baseline_of, promised_finishes
 from milepay.advice.moves import Audit
 from milepay.advice.params import PARAMS
 from milepay.advice.questions import Questioner
-from milepay.advice.reordering import Reordering
 from milepay.advice.results import Advice
-from milepay.advice.room import Room, promised_finishes
-from milepay.advice.sample import Sample
-from milepay.advice.search import Search
 from milepay.hybrid.solving import Settings, solve_within
 from milepay.instances.arrays import Ints
 from milepay.instances.compiled.horizon import holding
@@ -28,9 +24,13 @@ from milepay.instances.compiled.planned import levelled
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import Result, Schedule
 from milepay.instances.errors import InputError
-from milepay.proactive.risk.buffering import Effort
 from milepay.proactive.risk.disturbance import Disturbance
 from milepay.proactive.risk.measurement import StressSettings, StressTest
+from milepay.proactive.risk.search.descent import Descent
+from milepay.proactive.risk.search.effort import Effort
+from milepay.proactive.risk.search.multistart import improve
+from milepay.proactive.risk.search.neighbourhood import Neighbourhood
+from milepay.proactive.risk.search.sample import Sample
 from milepay.proactive.risk.simulation import Simulator
 from milepay.runtime.budget import Budget
 from milepay.runtime.options import Seconds, Seed
@@ -66,7 +66,7 @@ class AdviceSettings(Disturbance):
 
 
 class Adviser:
-    """``solved`` is the best schedule on paper. ``fallback`` is a plan that may surely be advised."""
+    """``solved`` is the best schedule on paper. ``fallback`` is a feasible plan to start the search from."""
 
     def __init__(
         self,
@@ -95,34 +95,34 @@ class Adviser:
         self.training, self.auditing = (self.durations.draw(self.random, count) for _ in range(2))
         average = (self.problem.contract.price or float(self.problem.contract.costs.sum())) / size
         # Less than the tolerance is no gain to the solver either, however many activities share the price.
-        default = max(PARAMS.keep * average, self.problem.tolerance)
-        self.keep = default if settings.min_gain is None else settings.min_gain
+        default = max(PARAMS.min_gain * average, self.problem.tolerance)
+        self.min_gain = default if settings.min_gain is None else settings.min_gain
 
     def advise(self) -> Advice:
         problem, baseline = self.problem, self.baseline.starts
         due = np.maximum(promised_finishes(problem, baseline), problem.network.finish(self.fallback))
-        room = Room(problem, baseline, due)
-        plan = self._searched(room)
+        neighbourhood = Neighbourhood(problem, baseline, due)
+        plan = self._searched(neighbourhood)
 
         self.on_progress("checking each move", None)
         sample = Sample(self.simulator, self.auditing, self.budget, baseline, self.settings.loss_weight)
         sample.adopt(plan)
-        Audit(room, sample, self.keep, self._effort(PARAMS.audit_share)).prune()
+        Audit(neighbourhood, sample, self.min_gain, self._effort(PARAMS.audit_share)).prune()
 
         self.on_progress("measuring", None)
-        comparison = Comparison.of(self._test(baseline), self._test(sample.plan), self.budget)
+        comparison = PairedTest.of(self._test(baseline), self._test(sample.plan), self.budget)
         is_kept = not comparison.pays and self.baseline.is_feasible
         if is_kept:
             comparison = comparison.unchanged()
         sample.adopt(baseline if is_kept else sample.plan)
-        audit = Audit(room, sample, self.keep, self._effort(PARAMS.audit_share))
+        audit = Audit(neighbourhood, sample, self.min_gain, self._effort(PARAMS.audit_share))
         advice = answer(self.baseline, comparison, audit, self.solved)
 
         self.on_progress("looking for questions", advice.gain)
         questioner = Questioner(
-            room, sample, self.training, self.durations.longest, self.keep, self._effort(1)
+            neighbourhood, sample, self.training, self.durations.longest, self.min_gain, self._effort(1)
         )
-        questions = questioner.questions(least=max(self.keep, PARAMS.question_worth * advice.gain))
+        questions = questioner.questions(least=max(self.min_gain, PARAMS.question_worth * advice.gain))
         return advice.replace(
             questions=questions,
             notices=[*self.warnings, *advice.notices, *questioner.notices],
@@ -131,9 +131,9 @@ class Adviser:
         )
 
     def _solve(self, project: Project) -> Result:
-        """A baseline that breaks a constraint is no start, and all then depends on finding a schedule."""
+        """Solve on paper. Without a feasible baseline to start from, this gets more of the budget."""
         start = self.baseline.named if self.baseline.is_feasible else None
-        seconds = self.budget.left * (PARAMS.solve_share if start else 0.5)
+        seconds = self.budget.left * (PARAMS.solve_share if start else PARAMS.solve_share_without_start)
         part = Budget(max(seconds, PARAMS.least_solve), counts_work=self.budget.counts_work)
         settings = Settings(seed=self.settings.seed, workers=1 if part.counts_work else None)
         solved = solve_within(part, project, settings, start, None, self.stop)
@@ -151,51 +151,35 @@ class Adviser:
         starts = self._solve(self.baseline.project.model_copy(update={"activities": tuple(bound)})).starts
         return self.optimum if starts is None else problem.numbered(starts)
 
-    def _searched(self, room: Room) -> Ints:
-        """Descend from each starting plan, the most promising first, and go on with the best result."""
+    def _searched(self, neighbourhood: Neighbourhood) -> Ints:
         effort = self._effort(PARAMS.search_share)
-        sample = Sample(self.simulator, self.training, self.budget, room.baseline, self.settings.loss_weight)
+        sample = Sample(
+            self.simulator, self.training, self.budget, neighbourhood.baseline, self.settings.loss_weight
+        )
 
         def show() -> None:
             self.on_progress("searching", float(sample.gains.mean()))
 
-        def search_from(plan: Ints, effort: Effort) -> Search:
-            sample.adopt(plan)
-            return Search(room, sample, self.keep, effort, show)
-
-        has_swept, found = (
-            False,
-            [(search_from(plan, effort).score, plan) for plan in self._starting_plans(room)],
-        )
-        for _, plan in sorted(found, key=lambda pair: -pair[0]):
-            if effort.is_over():
-                break
-            search = search_from(plan, effort._replace(reserve=(self.budget.left + effort.reserve) / 2))
-            search.descend()
-            found.append((search.score, search.plan))
-            has_swept |= search.has_swept
-        search = search_from(max(found, key=lambda pair: pair[0])[1], effort)
-        search.descend()
-        if room.has_scarce_resources:
-            Reordering(search, self.optimum, self.random).improve()
+        descent = Descent(neighbourhood, sample, effort, self.min_gain, on_step=show)
+        plan = improve(descent, self._starting_plans(neighbourhood), self.optimum, self.random)
         if self.stop.is_set():
             self.warnings.append("Stopped early. This is the best that was found by then.")
-        elif not (has_swept or search.has_swept):
+        elif not descent.has_tried_all:
             limit = "work limit" if self.budget.counts_work else "time limit"
             self.warnings.append(
                 f"The {limit} ran out before every activity was tried. A longer one may find a larger gain."
             )
-        return search.plan
+        return plan
 
-    def _starting_plans(self, room: Room) -> list[Ints]:
+    def _starting_plans(self, neighbourhood: Neighbourhood) -> list[Ints]:
         """The baseline and the optimum, and each with all its work as early as its order allows."""
         network, plans = self.problem.network, [self.fallback, self.optimum]
         plans += [levelled(network, network.earliest_start, order) for order in plans]
-        return list({plan.tobytes(): plan for plan in plans if room.allows(plan)}.values())
+        return list({plan.tobytes(): plan for plan in plans if neighbourhood.allows(plan)}.values())
 
     def _effort(self, share: float) -> Effort:
         """This share of what is left."""
-        return Effort(self.budget, self.stop, (1 - share) * self.budget.left)
+        return Effort(self.budget, self.stop).share(share)
 
     def _test(self, plan: Ints) -> StressTest:
         scenarios = int(np.clip(PARAMS.measured_cells // len(plan), *PARAMS.measured_range))

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -18,15 +19,16 @@ from milepay.instances.compiled.problem import Problem
 from milepay.instances.compiled.total_float import total_float
 from milepay.instances.data.result import Result
 from milepay.instances.phrases import moment
-from milepay.proactive.risk.measurement import TUNING as STRESS
-from milepay.proactive.risk.measurement import StressTest, standard_error
+from milepay.proactive.risk.measurement import PARAMS as STRESS
+from milepay.proactive.risk.measurement import StressTest, gain_figures, is_clear_gain
 from milepay.proactive.risk.results import Stress
+from milepay.proactive.risk.search.params import PARAMS as SEARCH
 from milepay.runtime.budget import Budget
 
 UNPAID = "No payment is known, so this values the costs alone. Give the contract's terms for real advice."
 
 
-class Comparison(NamedTuple):
+class PairedTest(NamedTuple):
     """The baseline and a plan in the same scenarios. ``values`` are the baseline's."""
 
     test: StressTest
@@ -38,58 +40,49 @@ class Comparison(NamedTuple):
     @classmethod
     def of(cls, old: StressTest, new: StressTest, budget: Budget) -> Self:
         again = STRESS.candidates * STRESS.scenarios_per_candidate  # for the money at risk
-        budget.charge(PARAMS.seconds_per_cell * (3 * old.settings.scenarios + again) * len(old.starts))
+        budget.charge(SEARCH.seconds_per_cell * (3 * old.settings.scenarios + again) * len(old.starts))
         (before, values), (after, new_values) = old.run(at_risk=False), new.run()
         return cls(old, values, before, after, new_values - values)
 
     @property
     def pays(self) -> bool:
-        noise = PARAMS.confidence * (standard_error(self.gains) or 0)
-        return bool(self.gains.mean() > noise + self.test.problem.tolerance)
+        return is_clear_gain(self.gains, self.test.problem.tolerance)
 
-    def unchanged(self) -> "Comparison":
+    def unchanged(self) -> "PairedTest":
         return self._replace(after=self.test.run()[0], gains=np.zeros_like(self.gains))
 
     def gain_of(self, other: Ints) -> float:
         """The expected gain of a third plan."""
-        test, random = self.test, np.random.default_rng(self.test.settings.seed)
-        batches = test.durations.batches(random, len(self.values), test.simulator.batch)
-        values = np.concatenate([test.simulator.run(other, batch).npv for batch in batches])
-        return float((values - self.values).mean())
+        return float((replace(self.test, starts=other).values() - self.values).mean())
 
 
-def answer(baseline: Baseline, comparison: Comparison, audit: Audit, solved: Result) -> Advice:
-    problem, plan, gains = audit.room.problem, audit.sample.plan, comparison.gains
+def answer(baseline: Baseline, comparison: PairedTest, audit: Audit, solved: Result) -> Advice:
+    problem, plan, gains = audit.neighbourhood.problem, audit.sample.plan, comparison.gains
     before, after = (describe(baseline.problem, starts) for starts in (baseline.starts, plan))
     assert not after.faults, after.faults
     moves, key_moves = _moves(audit, Reasons(problem, before, after), float(gains.mean()))
     deadlines = list(_deadlines(before, after, comparison))
     warnings = [*after.warnings, *baseline.warnings, *map(_missed, filter(lambda d: d.late, deadlines))]
     warnings += [UNPAID] * (not problem.contract.price)
-    p10, p90 = np.quantile(gains, [0.1, 0.9]).tolist()
     return Advice(
         project=after.project,
         fingerprint=after.fingerprint,
         currency=after.currency,
         pays=comparison.pays,
         baseline=baseline.kind,
-        gain=gains.mean(),
-        standard_error=standard_error(gains),
-        gain_p10=p10,
-        gain_p90=p90,
-        chance_worse=(gains < -problem.tolerance).mean(),
+        **gain_figures(gains, problem.tolerance),
         npv=after.npv,
         baseline_npv=before.npv,
         baseline_is_feasible=baseline.is_feasible,
         price=problem.contract.price,
-        shortfall=shortfall(comparison.test, plan, comparison.after),
+        shortfall=shortfall(replace(comparison.test, starts=plan), comparison.after),
         peak_funding=after.peak_funding,
         baseline_peak_funding=before.peak_funding,
         deadlines=deadlines,
         optimum=_optimum(problem, solved, after, comparison),
-        changed=audit.room.changes(plan),
+        changed=audit.neighbourhood.changes(plan),
         key_moves=key_moves,
-        min_gain=audit.keep,
+        min_gain=audit.min_gain,
         moves=moves,
         starts=after.starts,
         modes=after.modes,
@@ -117,7 +110,7 @@ def _moves(audit: Audit, reasons: Reasons, gain: float) -> tuple[list[Move], int
     if timeline.today:
         soon = timeline.start_period(timeline.today + datetime.timedelta(PARAMS.soon_days))
     for (group, loss), need, earned in zip(earnings, needs, shares(losses, gain).tolist(), strict=True):
-        merit = reasons.of(group) if loss > audit.keep or not need else ""
+        merit = reasons.of(group) if loss > audit.min_gain or not need else ""
         old, new = reasons.before.activities[group[0]], reasons.after.activities[group[0]]
         moves.append(
             Move(
@@ -141,11 +134,11 @@ def _moves(audit: Audit, reasons: Reasons, gain: float) -> tuple[list[Move], int
 
 
 def _need(audit: Audit, reasons: Reasons, earning: Earning) -> str:
-    """A move that earns its keep is only checked where cash is short, as that takes time."""
-    if earning.loss > audit.keep and reasons.problem.credit_limit is None:
+    """The constraint that calls for a move. One that pays is only checked under a credit limit."""
+    if earning.loss > audit.min_gain and reasons.problem.credit_limit is None:
         return ""
-    without = audit.room.restored(earning.group)
-    return reasons.need(without, audit.room.fits(without))
+    without = audit.neighbourhood.restored(earning.group)
+    return reasons.need(without, audit.neighbourhood.fits(without))
 
 
 def shares(losses: Floats, gain: float) -> Floats:
@@ -156,7 +149,7 @@ def shares(losses: Floats, gain: float) -> Floats:
     return np.where(is_scaled, losses * (gain - losses[~is_scaled].sum()) / losses[is_scaled].sum(), losses)
 
 
-def _deadlines(before: Result, after: Result, comparison: Comparison) -> Iterator[Deadline]:
+def _deadlines(before: Result, after: Result, comparison: PairedTest) -> Iterator[Deadline]:
     risks = comparison.before.milestones, comparison.after.milestones
     for old, new, old_risk, risk in zip(before.milestones, after.milestones, *risks, strict=True):
         if new.deadline is not None:
@@ -184,7 +177,7 @@ def _missed(deadline: Deadline) -> str:
     )
 
 
-def _optimum(problem: Problem, solved: Result, advised: Result, comparison: Comparison) -> Optimum:
+def _optimum(problem: Problem, solved: Result, advised: Result, comparison: PairedTest) -> Optimum:
     """Within a short limit, the advice itself may be the best schedule that is known."""
     best = max(solved, advised, key=lambda result: result.npv or 0)
     assert best.starts is not None and best.npv is not None and advised.npv is not None

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from milepay.instances.arrays import Ints
 from milepay.instances.compiled.feasibility import faults
 from milepay.instances.compiled.problem import Problem
@@ -62,3 +64,19 @@ def baseline_of(project: Project, given: Schedule | None) -> Baseline:
             "The advice puts that right, even at a loss."
         )
     return Baseline(problem, kind, starts, broken, warnings)
+
+
+def promised_finishes(problem: Problem, baseline: Ints) -> Ints:
+    """The latest finish of each activity that keeps its constraints and what the baseline promises.
+
+    No milestone may come after both its deadline and the baseline's time for it, and the project may not
+    finish after both the last deadline and the baseline.
+    """
+    contract, finishes = problem.contract, problem.network.finish(baseline)
+    times, due, last = np.arange(problem.horizon + 1), problem.network.latest_finish.copy(), finishes.max()
+    for number, milestone in enumerate(contract.milestones):
+        if milestone.deadline is not None:
+            members = contract.members.group(number)
+            allowed = times[contract.lateness(milestone, times) <= 0].max(initial=finishes[members].max())
+            due[members], last = np.minimum(due[members], allowed), max(last, allowed)
+    return np.minimum(due, min(last, problem.horizon))

@@ -1,16 +1,16 @@
-"""A plan as moves: which changes are decisions, what each earns, and which do not earn their keep."""
+"""A plan as moves: which changes are decisions, what each earns, and which earn too little."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from milepay.advice.params import PARAMS
-from milepay.advice.room import Room
-from milepay.advice.sample import Sample
 from milepay.instances.arrays import Ints
 from milepay.instances.compiled.network import Network
-from milepay.proactive.risk.buffering import Effort
 from milepay.proactive.risk.measurement import standard_error
+from milepay.proactive.risk.search.effort import Effort
+from milepay.proactive.risk.search.neighbourhood import Neighbourhood
+from milepay.proactive.risk.search.sample import Sample
 
 Moves = dict[int, list[int]]  # the activity that is moved: itself, and then the work that it carries
 
@@ -38,15 +38,15 @@ class Earning(NamedTuple):
 class Audit:
     """Values the moves of a sample's plan, in scenarios that did not choose them.
 
-    ``keep`` is what each changed start must earn.
+    ``min_gain`` is what each changed start must earn.
     """
 
-    def __init__(self, room: Room, sample: Sample, keep: float, effort: Effort) -> None:
-        self.room, self.sample, self.keep, self.effort = room, sample, keep, effort
-        room.adopt(sample.plan)
+    def __init__(self, neighbourhood: Neighbourhood, sample: Sample, min_gain: float, effort: Effort) -> None:
+        self.neighbourhood, self.sample, self.min_gain, self.effort = neighbourhood, sample, min_gain, effort
+        neighbourhood.adopt(sample.plan)
 
     def prune(self) -> None:
-        """Undo each move that can be undone, unless it clearly earns its keep."""
+        """Undo each move that can be undone, unless it clearly earns ``min_gain`` for each start."""
         undone = True
         while undone and not self.effort.is_over():
             moves, undone = self._moves(), False
@@ -57,19 +57,19 @@ class Audit:
                 undone |= self._undo_if_idle(self._with_takers(group, moves), exact)
 
     def earnings(self) -> list[Earning]:
-        """The moves, largest first. Work that only gives way at a resource is carried by the taker."""
+        """The moves, largest first. One that only frees a resource joins the move that takes it."""
         moves = self._moves()
         value = self.sample.simulated if self._can_simulate(len(moves)) else self.sample.forecast
-        losses = {i: -float(value(self.room.restored(group)).mean()) for i, group in moves.items()}
+        losses = {i: -float(value(self.neighbourhood.restored(group)).mean()) for i, group in moves.items()}
         for i in sorted(moves, key=losses.__getitem__):
-            if losses[i] <= self.keep and (takers := self._takers(moves[i], moves)):
+            if losses[i] <= self.min_gain and (takers := self._takers(moves[i], moves)):
                 moves[max(takers, key=losses.__getitem__)] += moves.pop(i)
         ranked = sorted(moves, key=lambda i: -losses[i])
         return [Earning(moves[i], losses[i]) for i in ranked]
 
     def key_moves(self, ranked: list[list[int]]) -> int:
         """How many of the first moves it takes, on their own, to give most of the gain."""
-        baseline, sample = self.room.baseline, self.sample
+        baseline, sample = self.neighbourhood.baseline, self.sample
         gain, few, enough = -sample.simulated(baseline).mean(), 0, len(ranked)
         while enough - few > 1:
             middle, plan = (few + enough) // 2, baseline.copy()
@@ -82,30 +82,32 @@ class Audit:
         return enough
 
     def _moves(self) -> Moves:
-        return moves_of(self.room.problem.network, self.room.baseline, self.sample.plan)
+        return moves_of(self.neighbourhood.problem.network, self.neighbourhood.baseline, self.sample.plan)
 
     def _undo_if_idle(self, activities: list[int], exact: bool) -> bool:
-        room, sample = self.room, self.sample
-        plan = room.restored(activities)
+        neighbourhood, sample = self.neighbourhood, self.sample
+        plan = neighbourhood.restored(activities)
         # Work that another move pushes cannot go all the way back, but can become carried work.
-        restored = room.changes(sample.plan) - room.changes(plan)
-        nearer = np.abs(sample.plan - room.baseline).sum() - np.abs(plan - room.baseline).sum()
-        if (restored, nearer) <= (0, 0) or not room.fits(plan):
+        restored = neighbourhood.changes(sample.plan) - neighbourhood.changes(plan)
+        nearer = (
+            np.abs(sample.plan - neighbourhood.baseline).sum() - np.abs(plan - neighbourhood.baseline).sum()
+        )
+        if (restored, nearer) <= (0, 0) or not neighbourhood.fits(plan):
             return False
         losses = -sample.weighed(sample.simulated(plan) if exact else sample.forecast(plan))
         noise = PARAMS.move_confidence * (standard_error(losses) or 0)
-        if losses.mean() > max(self.keep * max(restored, 1), noise) or not room.allows(plan):
+        if losses.mean() > max(self.min_gain * max(restored, 1), noise) or not neighbourhood.allows(plan):
             return False
         if exact:
             sample.adopt(plan)
         else:
             sample.forecast(plan, adopt=True)
-        room.adopt(plan)
+        neighbourhood.adopt(plan)
         return True
 
     def _takers(self, activities: list[int], moves: Moves) -> list[int]:
         """The other moves that have taken the resources which these activities need to go back."""
-        in_the_way = self.room.in_the_way(self.room.restored(activities))
+        in_the_way = self.neighbourhood.in_the_way(self.neighbourhood.restored(activities))
         in_the_way[activities] = False
         return [i for i, group in moves.items() if in_the_way[group].any()] if in_the_way.any() else []
 
@@ -114,6 +116,5 @@ class Audit:
         return [*group, *(i for taker in self._takers(group, moves) for i in moves[taker])]
 
     def _can_simulate(self, plans: int) -> bool:
-        """The forecast is exact without scarce resources, and has to do where time is short."""
-        left = 0 if self.effort.is_over() else self.effort.budget.left - self.effort.reserve
-        return self.room.has_scarce_resources and plans * self.sample.cost < left
+        """Whether to simulate so many plans: only if resources make the forecast inexact, and time allows."""
+        return self.neighbourhood.has_scarce_resources and plans * self.sample.cost < self.effort.left

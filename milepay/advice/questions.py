@@ -9,31 +9,38 @@ from typing import Literal
 
 import numpy as np
 
+from milepay.advice.baseline import promised_finishes
 from milepay.advice.params import PARAMS
 from milepay.advice.results import Question
-from milepay.advice.room import Room, promised_finishes
-from milepay.advice.sample import Sample
-from milepay.advice.search import Search
 from milepay.instances.arrays import Ints
 from milepay.instances.data.findings import open_ends, released, waits
 from milepay.instances.data.project import Project
 from milepay.instances.phrases import moment
 from milepay.proactive.given import problem_of
-from milepay.proactive.risk.buffering import Effort
+from milepay.proactive.risk.search.descent import Descent
+from milepay.proactive.risk.search.effort import Effort
+from milepay.proactive.risk.search.neighbourhood import Neighbourhood
+from milepay.proactive.risk.search.sample import Sample
 from milepay.proactive.risk.simulation import Simulator
 
 Kind = Literal["wait", "open end"]
 
 
 class Questioner:
-    """Looks for gains beyond the plan of the ``audited`` sample, whose scenarios it does not search in."""
+    """Looks for gains beyond the ``audited`` plan: found in ``training``, valued in the audit's sample."""
 
     def __init__(
-        self, room: Room, audited: Sample, training: Ints, longest: Ints, keep: float, effort: Effort
+        self,
+        neighbourhood: Neighbourhood,
+        audited: Sample,
+        training: Ints,
+        longest: Ints,
+        min_gain: float,
+        effort: Effort,
     ) -> None:
-        self.problem, self.baseline, self.plan = room.problem, room.baseline, audited.plan
+        self.problem, self.baseline, self.plan = neighbourhood.problem, neighbourhood.baseline, audited.plan
         self.training, self.unseen, self.longest = training, audited.scenarios, longest
-        self.keep, self.loss_weight, self.effort = keep, audited.loss_weight, effort
+        self.min_gain, self.loss_weight, self.effort = min_gain, audited.loss_weight, effort
         self.notices: list[str] = []
 
     def questions(self, least: float) -> list[Question]:
@@ -57,7 +64,7 @@ class Questioner:
         candidates = [candidate for candidate in candidates if not self.problem.actuals.started[candidate[1]]]
         if len(candidates) <= PARAMS.questions or self.effort.is_over():
             return candidates
-        half = self.effort._replace(reserve=(self.effort.budget.left + self.effort.reserve) / 2)
+        half = self.effort.share(0.5)
         search, promise = self._search(released(project, waiting=waiting, tied=tied)), {}
         for kind, i in sorted(candidates, key=lambda candidate: -self.problem.contract.costs[candidate[1]]):
             if self._is_cut_short(half):
@@ -93,7 +100,7 @@ class Questioner:
             else f"Does anything need {name}? It has no successor, and could wait from {now} until {then}.",
         )
 
-    def _search(self, project: Project) -> Search:
+    def _search(self, project: Project) -> Descent:
         self.effort.budget.charge(PARAMS.seconds_per_compiled * len(self.plan))
         problem = problem_of(project, self.problem.named(self.plan))
         due = np.maximum(promised_finishes(problem, self.baseline), problem.network.finish(self.plan))
@@ -104,4 +111,4 @@ class Questioner:
             self.plan,
             self.loss_weight,
         )
-        return Search(Room(problem, self.baseline, due), sample, self.keep, self.effort)
+        return Descent(Neighbourhood(problem, self.baseline, due), sample, self.effort, self.min_gain)

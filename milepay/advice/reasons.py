@@ -21,6 +21,7 @@ class Reasons:
         self.problem, self.before, self.after = problem, before, after
         self.old, self.new = (problem.numbered(plan.starts or {}) for plan in (before, after))
         network = problem.network
+        self.old_finish, self.new_finish = network.finish(self.old), network.finish(self.new)
         self.free = network.available(problem.horizon) - network.load(self.new, problem.horizon)
         self.scarce_demand = network.scarce(problem.horizon)[1]
         self.costs = shifted_cash(problem, problem.contract.charges, self.old, self.new)
@@ -40,7 +41,7 @@ class Reasons:
     def need(self, without: Ints, fits: bool) -> str:
         """Which constraint a move keeps, given the plan ``without`` it; empty if none.
 
-        Unless the resources then suffice (``fits``), other moves would have to go too. That proves nothing.
+        If that plan overloads a resource (not ``fits``), it shows nothing about this move alone.
         """
         problem = self.problem
         if not fits:
@@ -56,7 +57,7 @@ class Reasons:
         freed = [f"Frees {crew} for {other}." for crew, other in islice(self._swaps(group[0]), 1)]
         if facts := [*freed, *islice(self._costs_put_off(group), 1)]:
             yield " ".join(facts)
-        if self.problem.project.activities[group[0]].delay_cost:
+        if self.problem.delay_costs[group[0]]:
             yield "A start that it is more likely to keep saves the cost of being delayed."
         for i, gap in self.problem.network.predecessors[group[0]]:
             if self.new[i] > self.old[i] and self.new[i] + gap > self.old[group[0]]:
@@ -66,11 +67,10 @@ class Reasons:
         yield f"Is worth more {self._span(group[0])} later, under the contract's terms."
 
     def _for_earlier(self, group: list[int]) -> Iterator[str]:
-        duration = self.problem.network.duration
         for i in group:
             if (number := self.owners.get(i)) is not None:
                 old, new = self.before.milestones[number], self.after.milestones[number]
-                if new.reached < old.reached and self.old[i] + duration[i] > new.reached:
+                if new.reached < old.reached and self.old_finish[i] > new.reached:
                     dates = f"from {moment(old.reached, old.date)} to {moment(new.reached, new.date)}"
                     yield f"Brings {new.name or new.id} forward {dates}."
         if (income := self.income.of(group).total) and self._own_gain(group) > 0:
@@ -103,7 +103,7 @@ class Reasons:
         yield put_off
 
     def _swaps(self, mover: int) -> Iterator[tuple[str, str]]:
-        """Each resource that is too short for both, with the work that went the other way to trade places."""
+        """Each scarce resource at which the activity traded places, and the other activity, by name."""
         network, is_later = self.problem.network, self.new[mover] > self.old[mover]
         others = np.flatnonzero(np.sign(self.new - self.old) == (-1 if is_later else 1))
         for resource in np.flatnonzero(network.demand[mover]).tolist():
@@ -115,13 +115,12 @@ class Reasons:
 
     def _took(self, taker: int, giver: int, resource: int) -> bool:
         """Whether the taker now runs where the giver did, and leaves too little for it."""
-        duration = self.problem.network.duration
         first = max(self.new[taker], self.old[giver])
-        last = min(self.new[taker] + duration[taker], self.old[giver] + duration[giver], self.new[giver])
+        last = min(self.new_finish[taker], self.old_finish[giver], self.new[giver])
         return bool((self.free[resource, first:last] < self.problem.network.demand[giver, resource]).any())
 
     def _own_gain(self, group: list[int]) -> float:
-        """What the costs and the income of these activities gain on paper. Held money does not move."""
+        """What the costs and the income of these activities gain on paper. Advance and retention stay."""
         terms = self.problem.contract.terms
         received = (1 - terms.advance - terms.retention) * self.income.of(group).change.sum()
         return float(received - self.costs.of(group).change.sum())

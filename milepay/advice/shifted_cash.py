@@ -55,7 +55,7 @@ def _shifted(problem: Problem, charges: Charges, old: Ints, new: Ints) -> Shifte
     is_at_finish = contract.is_instant[activity] | (rule.accrual == "finish")
 
     def paid(starts: Ints) -> Moments:
-        finishes = (starts + duration)[activity]
+        finishes = problem.network.finish(starts)[activity]
         at_finish = rule.paid_for_finishes(contract.timeline, finishes, contract.not_before[activity])
         return at_finish.where(
             is_at_finish, rule.paid_for_days(contract.timeline, starts[activity] + day_of_work)

@@ -9,13 +9,11 @@ from milepay.proactive.risk.measurement import StressTest
 from milepay.proactive.risk.results import Stress
 
 
-def shortfall(test: StressTest, plan: Ints, stress: Stress) -> Shortfall:
-    """Split what a plan loses to overruns by its cause. ``stress`` is the plan's, in the test's scenarios."""
-    contract, simulator = test.problem.contract, test.simulator
-    random = np.random.default_rng(test.settings.seed)
+def shortfall(test: StressTest, stress: Stress) -> Shortfall:
+    """Split what the test's plan loses to overruns by its cause. ``stress`` is the test's report."""
+    contract, simulator, plan = test.problem.contract, test.simulator, test.starts
     finishes, damages, delay_costs = [], 0.0, 0.0
-    for durations in test.durations.batches(random, stress.scenarios, simulator.batch):
-        starts = simulator.run(plan, durations).starts
+    for durations, (_, starts) in test.batches():
         finishes.append((starts + durations).max(axis=1))
         damages += _damages(test, starts + durations).sum()
         if simulator.delay_cost.any():

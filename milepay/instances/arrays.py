@@ -48,5 +48,5 @@ class Groups(NamedTuple):
         return np.repeat(np.arange(len(self.first) - 1, dtype=np.int64), np.diff(self.first))
 
     def largest(self, values: Ints) -> Ints:
-        """The largest of each group's values. No group may be empty."""
-        return np.maximum.reduceat(values[self.items], self.first[:-1])
+        """The largest of each group's values, along the last axis. No group may be empty."""
+        return np.maximum.reduceat(values[..., self.items], self.first[:-1], axis=-1)

@@ -35,14 +35,16 @@ def levelled_baseline(project: Project, given: Schedule | None) -> LevelledBasel
             raise InputError(f"holds no schedule: its status is {given.status!r}. Give another.")
         problem = compile_for(project, given)
         if given is not None:
-            kind, wish = "given", starts_of(problem, given)
+            kind, requested = "given", starts_of(problem, given)
         elif problem.planned_starts is not None:
-            kind, wish = "planned", problem.planned_starts
+            kind, requested = "planned", problem.planned_starts
         else:
-            kind, wish = "early-start", problem.early_starts
-    wish = np.where(problem.actuals.started, problem.actuals.start, wish)
-    starts = levelled(problem.network, wish, wish)
-    return LevelledBaseline(holding(problem, starts), kind, starts, int(np.count_nonzero(starts != wish)))
+            kind, requested = "early-start", problem.early_starts
+    requested = np.where(problem.actuals.started, problem.actuals.start, requested)
+    starts = levelled(problem.network, requested, requested)
+    return LevelledBaseline(
+        holding(problem, starts), kind, starts, int(np.count_nonzero(starts != requested))
+    )
 
 
 def problem_of(project: Project, schedule: Schedule) -> Problem:

@@ -37,6 +37,10 @@ class Links(NamedTuple):
     def of(cls, rows: Iterable[tuple[int, int, int, int, int]]) -> "Links":
         return cls(*np.array(list(rows), np.int64).reshape(-1, len(cls._fields)).T.copy())
 
+    @classmethod
+    def finish_to_start(cls, pairs: Iterable[tuple[int, int]]) -> "Links":
+        return cls.of((before, after, 0, 1, 0) for before, after in pairs)
+
     def select(self, which: Ints | Flags) -> "Links":
         return Links(*(column[which] for column in self))
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from milepay.instances import limits
-from milepay.instances.arrays import Ints, ints
+from milepay.instances.arrays import Floats, Ints, ints
 from milepay.instances.compiled.dominance import stand_ins
 from milepay.instances.compiled.early_start import early_starts
 from milepay.instances.compiled.mode_table import ModeTable
@@ -168,6 +168,11 @@ class Problem:
     @cached_property
     def resource_ids(self) -> list[str]:
         return [resource.id for resource in self.project.resources]
+
+    @cached_property
+    def delay_costs(self) -> Floats:
+        """What each activity costs for each period by which it starts later than planned."""
+        return np.array([activity.delay_cost for activity in self.project.activities], np.float64)
 
     @cached_property
     def last_starts(self) -> Ints:

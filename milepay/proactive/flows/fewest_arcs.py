@@ -4,7 +4,7 @@ An arc costs the same however many units of however many resources it carries. A
 minimum-cost flows finds a good allocation, and on a small network CP-SAT then proves or betters it.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,32 +15,27 @@ from milepay.proactive.flows.transport import Transport, open_arcs
 from milepay.runtime.budget import Budget
 
 
-@dataclass(frozen=True)
-class FewestArcsTuning:
+class FewestArcsParams(NamedTuple):
+    # With more pairs of a giver and a taker of one resource, the greedy allocation is the answer.
     most_routes: int = 500_000
-    """With more pairs of a giver and a taker of one resource, the greedy allocation is the answer."""
+    # With more among the resources that need avoidable arcs, CP-SAT is not tried.
     most_routes_for_proof: int = 20_000
-    """With more among the resources that need avoidable arcs, CP-SAT is not tried."""
-    patience: int = 3
-    """The local search ends after so many tries for each open arc without a gain."""
+    patience: int = 3  # the local search ends after so many tries for each open arc without a gain
+    # What filling an open arc costs, against 1 for a new one. Above 0, so that flow gathers on few.
     open_price: float = 0.1
-    """What filling an open arc costs, against 1 for a new one. Above 0, so that flow gathers on few."""
-    closed_price: float = 4.0
-    """What one unit costs on the arc that the search tries to close."""
-    seconds_per_flow: float = 4e-4
-    """The work charged for a minimum-cost flow."""
-    seconds_per_route: float = 1e-6
-    """And for each of its routes."""
+    closed_price: float = 4.0  # what one unit costs on the arc that the search tries to close
+    seconds_per_flow: float = 4e-4  # the work charged for a minimum-cost flow
+    seconds_per_route: float = 1e-6  # and for each of its routes
 
 
-TUNING = FewestArcsTuning()
+PARAMS = FewestArcsParams()
 
 
 def fewest_arcs(empty: FlowNetwork, budget: Budget, seed: int, reserve: float = 0) -> tuple[FlowNetwork, int]:
     """The best allocation found until ``reserve`` is left, and a lower bound on its additional arcs."""
     first, unavoidable = greedy(empty), len(empty.unavoidable_arcs())
     routes = sum(len(users) ** 2 // 2 for users in empty.nodes.users.values())
-    if len(first.additional_arcs()) == unavoidable or routes > TUNING.most_routes:
+    if len(first.additional_arcs()) == unavoidable or routes > PARAMS.most_routes:
         return first, unavoidable
 
     # A resource that can do without avoidable arcs is settled at once. The others are contested.
@@ -59,7 +54,7 @@ def fewest_arcs(empty: FlowNetwork, budget: Budget, seed: int, reserve: float = 
     def count(flows: list[Ints]) -> int:
         return len(open_arcs(contested, flows))
 
-    provable, bound = sum(map(len, cheapest)) <= TUNING.most_routes_for_proof, 1
+    provable, bound = sum(map(len, cheapest)) <= PARAMS.most_routes_for_proof, 1
     flows = min([transport.flow_in(first) for transport in contested], cheapest, key=count)
     flows = _close_arcs(contested, flows, seed, budget, (budget.left + reserve) / 2 if provable else reserve)
     if provable and count(flows) > bound and budget.left > reserve:
@@ -78,18 +73,18 @@ def _close_arcs(
 ) -> list[Ints]:
     """Close an arc at random and reroute what it carried. Keep the outcome unless it has more arcs."""
     random, opened, failures = np.random.default_rng(seed), open_arcs(transports, flows), 0
-    while failures < TUNING.patience * len(opened) and budget.left > reserve:
+    while failures < PARAMS.patience * len(opened) and budget.left > reserve:
         closed, trial, now_open = random.choice(opened), list(flows), opened
         for number in random.permutation(len(transports)):
             transport = transports[number]
             if closed in transport.open_arcs(trial[number]):
                 noise = random.uniform(1, 2, len(transport.arc))
-                charges = np.where(np.isin(transport.arc, now_open), TUNING.open_price, 1) * noise
+                charges = np.where(np.isin(transport.arc, now_open), PARAMS.open_price, 1) * noise
                 prices = transport.avoidable * charges / transport.capacity
-                prices[transport.arc == closed] = TUNING.closed_price
+                prices[transport.arc == closed] = PARAMS.closed_price
                 trial[number] = transport.cheapest(prices)
                 now_open = np.union1d(now_open, transport.open_arcs(trial[number]))
-                budget.charge(TUNING.seconds_per_flow + TUNING.seconds_per_route * len(prices))
+                budget.charge(PARAMS.seconds_per_flow + PARAMS.seconds_per_route * len(prices))
         now_open = open_arcs(transports, trial)
         failures = 0 if len(now_open) < len(opened) else failures + 1
         if len(now_open) <= len(opened):

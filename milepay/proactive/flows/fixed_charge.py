@@ -1,6 +1,7 @@
 """The CP-SAT model of the fewest arcs: units flow on an avoidable arc only if its Boolean opens it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -10,7 +11,12 @@ from milepay.models.cpsat.driver import new_solver, run_solver
 from milepay.proactive.flows.transport import Transport, open_arcs
 from milepay.runtime.budget import Budget
 
-SECONDS_PER_SOLVER_UNIT = 4.0  # CP-SAT's deterministic time runs slow on this model
+
+class FixedChargeParams(NamedTuple):
+    seconds_per_solver_unit: float = 4.0  # CP-SAT's deterministic time runs slow on this model
+
+
+PARAMS = FixedChargeParams()
 
 
 def solve_fixed_charge(
@@ -22,9 +28,9 @@ def solve_fixed_charge(
     # Unlike the scheduling model, this one is small and linear: let CP-SAT relax and presolve it in full.
     parameters = solver.parameters
     parameters.linearization_level = parameters.symmetry_level = parameters.cp_model_probing_level = 2
-    limit = seconds / SECONDS_PER_SOLVER_UNIT if budget.counts_work else seconds
+    limit = seconds / PARAMS.seconds_per_solver_unit if budget.counts_work else seconds
     status = run_solver(solver, model, Budget(limit, counts_work=budget.counts_work), limit)
-    budget.charge(SECONDS_PER_SOLVER_UNIT * solver.deterministic_time)
+    budget.charge(PARAMS.seconds_per_solver_unit * solver.deterministic_time)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return hints, 0
     return [ints(map(solver.value, flow)) for flow in flows], math.ceil(solver.best_objective_bound - 1e-6)

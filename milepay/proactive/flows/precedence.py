@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -12,21 +11,6 @@ from numpy.typing import NDArray
 from milepay.instances.compiled.problem import Problem
 
 Arc = tuple[int, int]
-
-
-class TypedLink(NamedTuple):
-    """A link as it was written. Unlike a gap between starts, it holds for any durations."""
-
-    before: int
-    after: int
-    lag: int = 0
-    from_finish: bool = True
-    to_finish: bool = False
-
-
-def typed_links(problem: Problem) -> list[TypedLink]:
-    """The links that can still delay work, which those into started work cannot."""
-    return list(map(TypedLink._make, np.column_stack(problem.network.links).tolist()))
 
 
 class Precedence:
@@ -42,11 +26,9 @@ class Precedence:
         self.size = size = problem.network.size
         self.graph: nx.DiGraph[int] = nx.DiGraph()
         self.graph.add_edges_from((i, size + i) for i in range(size))
-        self.graph.add_edges_from(
-            (link.before + size * link.from_finish, link.after + size * link.to_finish)
-            for link in typed_links(problem)
-            if link.lag >= 0
-        )
+        links = problem.network.links.select(problem.network.links.lag >= 0)
+        tails, heads = links.before + size * links.from_finish, links.after + size * links.to_finish
+        self.graph.add_edges_from(zip(tails.tolist(), heads.tolist(), strict=True))
         self._predecessors = self._transitive_closure()
 
     def precedes(self, before: int, after: int) -> bool:

@@ -6,6 +6,7 @@ order is kept if its network is better: by flex, or by the NPV that right shifts
 
 from itertools import groupby
 from random import Random
+from typing import NamedTuple
 
 from milepay.proactive.flows.chaining import direct_predecessors, rals_pass
 from milepay.proactive.flows.network import FlowNetwork
@@ -15,7 +16,12 @@ from milepay.proactive.flows.timing import timing_of
 from milepay.proactive.shifts.unit_shifts import shifted
 from milepay.runtime.budget import Budget
 
-SECONDS_PER_FLOW = 8e-6  # the work charged for each resource on each arc
+
+class RalsParams(NamedTuple):
+    seconds_per_flow: float = 8e-6  # the work charged for each resource on each arc
+
+
+PARAMS = RalsParams()
 
 
 def rals(
@@ -25,7 +31,7 @@ def rals(
     nodes, problem = empty.nodes, empty.nodes.problem
 
     def score(network: FlowNetwork) -> float:
-        budget.charge(SECONDS_PER_FLOW * sum(1 for _ in network.flows()))
+        budget.charge(PARAMS.seconds_per_flow * sum(1 for _ in network.flows()))
         if options.criterion == "flex":
             return network.flex()
         return problem.npv(shifted(problem, timing_of(network), nodes.starts, "rs2", budget))

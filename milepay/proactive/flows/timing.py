@@ -15,7 +15,7 @@ def timing_of(network: FlowNetwork) -> Timing:
         for taker in filter(nodes.is_activity, network.graph.successors(outage)):
             earliest[taker] = max(earliest[taker], nodes.finish[outage])
         for giver in filter(nodes.is_activity, network.graph.predecessors(outage)):
-            latest[giver] = min(latest[giver], nodes.start[outage] - duration[giver])
+            latest[giver] = min(latest[giver], nodes.problem.network.start_for(nodes.start[outage], giver))
     givers, takers = np.array(network.additional_arcs(), np.int64).reshape(-1, 2).T
     arcs = Arcs(*np.hstack([links, [givers, takers, duration[givers]]]))
     return Timing(arcs, earliest, latest).settled(nodes.starts)

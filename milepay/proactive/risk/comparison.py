@@ -2,8 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-
-import numpy as np
+from typing import NamedTuple
 
 from milepay.instances.arrays import Floats, Ints
 from milepay.instances.compiled.feasibility import is_feasible_in_time
@@ -15,13 +14,18 @@ from milepay.proactive.flows.network import FlowNetwork
 from milepay.proactive.flows.options import AllocationOptions
 from milepay.proactive.flows.precedence import Arc
 from milepay.proactive.given import levelled_baseline
-from milepay.proactive.risk.measurement import StressTest, standard_error
+from milepay.proactive.risk.measurement import StressTest, gain_figures
 from milepay.proactive.risk.objectives import valued_by
 from milepay.proactive.risk.results import Comparison
 from milepay.proactive.risk.simulation import Simulator
 from milepay.runtime.budget import Budget
 
-ALLOCATION_WORK = 1.0  # the budget of an allocation: counted, not timed, so that a seed repeats
+
+class ComparisonParams(NamedTuple):
+    allocation_work: float = 1.0  # the budget of an allocation: counted, not timed, so that a seed repeats
+
+
+PARAMS = ComparisonParams()
 
 
 def hand_overs(problem: Problem, starts: Ints, allocation: str, seed: int) -> Collection[Arc]:
@@ -29,7 +33,9 @@ def hand_overs(problem: Problem, starts: Ints, allocation: str, seed: int) -> Co
     if allocation == "pool":
         return ()
     empty, options = FlowNetwork.of(problem, starts), AllocationOptions.parse({"allocation": allocation})
-    return allocate(empty, options, Budget(ALLOCATION_WORK, counts_work=True), seed).network.additional_arcs()
+    return allocate(
+        empty, options, Budget(PARAMS.allocation_work, counts_work=True), seed
+    ).network.additional_arcs()
 
 
 def compared(test: StressTest, values: Floats, project: Project, given: Schedule | None) -> Comparison | None:
@@ -44,18 +50,12 @@ def compared(test: StressTest, values: Floats, project: Project, given: Schedule
     arcs = hand_overs(problem, starts, test.allocation, test.settings.seed)
     simulator = Simulator(problem, durations.longest, starts, arcs)
     report, others = replace(test, simulator=simulator, starts=starts, durations=durations).run(at_risk=False)
-    gains = values - others
-    p10, p90 = np.quantile(gains, [0.1, 0.9]).tolist()
     return Comparison(
         kind=kind,
         delayed=delayed,
         planned_npv=report.planned_npv,
         npv=report.npv,
-        gain=float(gains.mean()),
-        standard_error=standard_error(gains),
-        gain_p10=p10,
-        gain_p90=p90,
-        chance_worse=float((gains < -problem.tolerance).mean()),
+        **gain_figures(values - others, problem.tolerance),
         on_time=report.on_time,
         milestones=report.milestones,
         histogram=report.histogram,

@@ -130,7 +130,7 @@ class Disturbance(Record):
             estimates = "the project's three-point durations"
             words = f"{estimates}, and elsewhere {words}" if rest.any() else f"{estimates}, triangular"
             durations = replace(self._random(problem), description=words, distribution="recorded")
-        longest = np.minimum(planned * recorded.TUNING.longest, limits.PERIODS)
+        longest = np.minimum(planned * recorded.PARAMS.longest, limits.PERIODS)
         high = np.where(rest, longest, durations.high)
         exposure = rest * recorded.exposure(problem.project, planned)
         return replace(durations, high=high, notice=overruns.doubt, overruns=overruns, exposure=exposure)

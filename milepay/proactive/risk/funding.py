@@ -25,8 +25,7 @@ class PeakFunding:
         """The peak funding in each row of the times, which are scenario × activity."""
         if (end := int(finishes.max())) >= self._table.paid_at.shape[1]:
             self._table = self._tabulated(2 * end)
-        first, members = self._members
-        reached = np.maximum.reduceat(finishes[:, members], first[:-1], axis=1)
+        reached = self._members.largest(finishes)
         peaks = np.empty(len(starts))
         starts, finishes, reached = map(np.ascontiguousarray, (starts, finishes, reached))
         _peaks(self._table, starts, finishes, reached, np.empty_like(self._table.fixed), peaks)

@@ -1,8 +1,9 @@
 """A Monte Carlo test of one plan: the spread of its NPV, its milestones, and the money at risk."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, NamedTuple, get_args
+from typing import Annotated, Any, NamedTuple, get_args
 
 import numpy as np
 from pydantic import Field
@@ -14,27 +15,23 @@ from milepay.proactive.risk.disturbance import Disturbance, Durations
 from milepay.proactive.risk.funding import PeakFunding, funding_risk
 from milepay.proactive.risk.objectives import Objective, valued_by
 from milepay.proactive.risk.results import ActivityRisk, Histogram, MilestoneRisk, Stress
-from milepay.proactive.risk.simulation import Simulator
+from milepay.proactive.risk.simulation import Outcomes, Simulator
 from milepay.proactive.risk.slack import free_slack, slack_measures
 from milepay.proactive.risk.suspects import Regression, driving_overruns, in_turns
 from milepay.runtime.options import Seed
 
 
-@dataclass(frozen=True)
-class StressTuning:
-    bins: int = 30
-    """The bars of the histogram."""
-    listed: int = 10
-    """The most activities whose money at risk is reported."""
-    candidates: int = 16
-    """The activities whose money at risk is measured: the likeliest suspects."""
-    scenarios_per_candidate: int = 500
-    """The scenarios that are run again for each of them."""
+class StressParams(NamedTuple):
+    confidence: float = 2.0  # the standard errors by which a new plan must win in unseen scenarios
+    bins: int = 30  # the bars of the histogram
+    listed: int = 10  # the most activities whose money at risk is reported
+    candidates: int = 16  # the activities whose money at risk is measured: the likeliest suspects
+    scenarios_per_candidate: int = 500  # the scenarios that are run again for each of them
+    # A lengthening rule is a single scenario, so it can afford many more.
     candidates_under_a_rule: int = 5_000
-    """A lengthening rule is a single scenario, so it can afford many more."""
 
 
-TUNING = StressTuning()
+PARAMS = StressParams()
 
 
 class StressSettings(Disturbance):
@@ -47,7 +44,23 @@ def standard_error(values: Floats) -> float | None:
     return float(values.std(ddof=1) / math.sqrt(len(values))) if len(values) > 1 else None
 
 
-class Sample(NamedTuple):
+def is_clear_gain(gains: Floats, tolerance: float) -> bool:
+    return bool(gains.mean() > PARAMS.confidence * (standard_error(gains) or 0) + tolerance)
+
+
+def gain_figures(gains: Floats, tolerance: float) -> dict[str, Any]:
+    """The fields in which a result describes what one plan gains over another, scenario by scenario."""
+    p10, p90 = np.quantile(gains, [0.1, 0.9]).tolist()
+    return {
+        "gain": float(gains.mean()),
+        "standard_error": standard_error(gains),
+        "gain_p10": p10,
+        "gain_p90": p90,
+        "chance_worse": float((gains < -tolerance).mean()),
+    }
+
+
+class Runs(NamedTuple):
     """By scenario: the NPV, when each milestone is reached, and the sum of the delays of starts."""
 
     npv: Floats
@@ -76,6 +89,16 @@ class StressTest:
         """The milestones that were not yet reached at the status date."""
         members, done = self.problem.contract.members, self.problem.actuals.done
         return [m for m in range(len(self.problem.contract.milestones)) if not done[members.group(m)].all()]
+
+    def batches(self, random: np.random.Generator | None = None) -> Iterator[tuple[Ints, Outcomes]]:
+        """The durations of the test's scenarios, a batch at a time, and how the plan fares in them."""
+        random = random or np.random.default_rng(self.settings.seed)
+        for durations in self.durations.batches(random, self.settings.scenarios, self.simulator.batch):
+            yield durations, self.simulator.run(self.starts, durations)
+
+    def values(self, random: np.random.Generator | None = None) -> Floats:
+        """The NPV in each scenario."""
+        return np.concatenate([outcomes.npv for _, outcomes in self.batches(random)])
 
     def run(self, *, at_risk: bool = True) -> tuple[Stress, Floats]:
         """The report, and the NPV in each scenario. The money ``at_risk`` by activity takes the longest."""
@@ -116,26 +139,23 @@ class StressTest:
         )
         return (self._with_the_one_scenario(report) if is_rule else report), values
 
-    def _sample(self, random: np.random.Generator) -> tuple[Sample, Floats]:
+    def _sample(self, random: np.random.Generator) -> tuple[Runs, Floats]:
         """Run the scenarios, and estimate from them how much each activity's overruns cost."""
         network, batches = self.problem.network, []
         is_stated = np.array([a.latest_finish is not None for a in self.problem.project.activities])
         latest_finish = np.where(is_stated & ~self.problem.actuals.started, network.latest_finish, FOREVER)
         regression = Regression(network.size)
         funding = None if self.problem.credit_limit is None else PeakFunding(self.problem)
-        for durations in self.durations.batches(random, self.settings.scenarios, self.simulator.batch):
-            values, starts = self.simulator.run(self.starts, durations)
+        for durations, (values, starts) in self.batches(random):
             finishes, overruns = starts + durations, np.maximum(durations - network.duration, 0.0)
             delay, is_late = (starts - self.starts).sum(axis=1), finishes > latest_finish
             too_late = np.where(is_late.any(axis=1), is_late.argmax(axis=1), -1)
             peaks = funding.of(starts, finishes) if funding else np.empty(0)
-            batches.append(Sample(values, self._reached(finishes), delay, too_late, peaks))
+            batches.append(
+                Runs(values, self.problem.contract.members.largest(finishes), delay, too_late, peaks)
+            )
             regression.add(values, overruns)
-        return Sample(*map(np.concatenate, zip(*batches, strict=True))), regression.losses
-
-    def _reached(self, finishes: Ints) -> Ints:
-        first, items = self.problem.contract.members
-        return np.maximum.reduceat(finishes[:, items], first[:-1], axis=1) if len(items) else finishes[:, :0]
+        return Runs(*map(np.concatenate, zip(*batches, strict=True))), regression.losses
 
     def _on_time(self, reached: Ints) -> np.ndarray:
         contract, on_time = self.problem.contract, np.ones(reached.shape, np.bool_)
@@ -145,7 +165,7 @@ class StressTest:
 
     def _milestones(self, reached: Ints, on_time: Floats) -> list[MilestoneRisk]:
         contract, risks = self.problem.contract, []
-        planned = self._reached(self.problem.network.finish(self.starts)[None])[0].tolist()
+        planned = contract.members.largest(self.problem.network.finish(self.starts)).tolist()
         for number, milestone in enumerate(contract.milestones):
             p50, p90 = np.quantile(reached[:, number], [0.5, 0.9], method="inverted_cdf").tolist()
             deadline = contract.deadline(milestone)
@@ -171,9 +191,9 @@ class StressTest:
     def _at_risk(self, random: np.random.Generator, estimated_loss: Floats) -> list[ActivityRisk]:
         """Hold each candidate in turn to its planned duration, and run the same scenarios again."""
         problem, planned = self.problem, self.problem.network.duration
-        candidates, count = TUNING.candidates, min(TUNING.scenarios_per_candidate, self.settings.scenarios)
+        candidates, count = PARAMS.candidates, min(PARAMS.scenarios_per_candidate, self.settings.scenarios)
         if self.durations.distribution is None:
-            candidates, count = TUNING.candidates_under_a_rule, 1
+            candidates, count = PARAMS.candidates_under_a_rule, 1
         durations = self.durations.draw(random, count)
         (values, starts), risks = self.simulator.run(self.starts, durations), []
         ranked = in_turns(estimated_loss, driving_overruns(self.simulator, self.starts, starts, durations))
@@ -188,7 +208,7 @@ class StressTest:
                         id=activity.id, name=activity.name, at_risk=regained.mean(), standard_error=error
                     )
                 )
-        return sorted(risks, key=lambda risk: -risk.at_risk)[: TUNING.listed]
+        return sorted(risks, key=lambda risk: -risk.at_risk)[: PARAMS.listed]
 
     def _with_the_one_scenario(self, report: Stress) -> Stress:
         durations = self.durations.longest
@@ -207,5 +227,5 @@ class StressTest:
 def _histogram(values: Floats, tolerance: float) -> Histogram:
     if np.ptp(values) <= tolerance:
         return Histogram(edges=[values.min(), values.max()], counts=[len(values)])
-    counts, edges = np.histogram(values, TUNING.bins)
+    counts, edges = np.histogram(values, PARAMS.bins)
     return Histogram(edges=edges.tolist(), counts=counts.tolist())

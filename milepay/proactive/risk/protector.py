@@ -6,47 +6,48 @@ sample it was fitted to is turned down, and the reported gain is unbiased.
 
 import math
 import threading
-from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from milepay.instances.arrays import Floats, Ints
+from milepay.instances.arrays import Ints
 from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.project import Project
 from milepay.proactive.flows.allocation import Allocation, allocate
+from milepay.proactive.flows.chaining import greedy
 from milepay.proactive.flows.description import describe_flows
 from milepay.proactive.flows.network import FlowNetwork
 from milepay.proactive.flows.options import NAMES, AllocationOptions, Name
 from milepay.proactive.flows.results import Flows
-from milepay.proactive.risk.buffering import Buffering, Effort
 from milepay.proactive.risk.comparison import compared
-from milepay.proactive.risk.measurement import StressSettings, StressTest, standard_error
+from milepay.proactive.risk.measurement import StressSettings, StressTest, is_clear_gain, standard_error
+from milepay.proactive.risk.objectives import valued_by
 from milepay.proactive.risk.results import Buffer, Protection
+from milepay.proactive.risk.search.buffers import buffered_plans
+from milepay.proactive.risk.search.descent import Descent
+from milepay.proactive.risk.search.effort import Effort
+from milepay.proactive.risk.search.multistart import improve
+from milepay.proactive.risk.search.neighbourhood import Neighbourhood
+from milepay.proactive.risk.search.params import SearchParams
+from milepay.proactive.risk.search.sample import Sample
 from milepay.proactive.risk.simulation import Simulator
 from milepay.proactive.risk.slack import free_slack
 from milepay.runtime.budget import Budget
 from milepay.runtime.options import Seconds
 
-DEFAULT_TIME_LIMIT = 5.0
+
+class ProtectParams(NamedTuple):
+    time_limit: float = 5.0  # seconds, by default
+    training_cells: int = 60_000  # scenarios × activities in the sample that guides the search
+    training_range: tuple[int, int] = (128, 2048)  # the fewest and the most scenarios in that sample
+    validation_scenarios: int = 2000  # the new scenarios that decide whether the safer plan pays
+    allocation_share: float = 0.05  # the share of the remaining budget for each allocation that searches
+    # No move has to be defended here, so small gains count, and the search is more thorough.
+    search: SearchParams = SearchParams(races_all=True, perturbation=6, patience=24)
 
 
-@dataclass(frozen=True)
-class ProtectTuning:
-    training_cells: int = 60_000
-    """Scenarios × activities in the sample that guides the search."""
-    training_range: tuple[int, int] = (128, 2048)
-    """The fewest and the most scenarios in that sample."""
-    validation_scenarios: int = 2000
-    """The new scenarios that decide whether the safer plan pays."""
-    confidence: float = 2.0
-    """The standard errors by which it must win there."""
-    allocation_share: float = 0.05
-    """The share of the remaining budget for each allocation that searches."""
-
-
-TUNING = ProtectTuning()
+PARAMS = ProtectParams()
 
 
 class ProtectSettings(StressSettings):
@@ -57,7 +58,7 @@ class ProtectSettings(StressSettings):
 
     def budget(self) -> Budget:
         """A budget that starts to run now."""
-        return Budget.of(self.time_limit, self.work_limit, default=DEFAULT_TIME_LIMIT)
+        return Budget.of(self.time_limit, self.work_limit, default=PARAMS.time_limit)
 
 
 class Plan(NamedTuple):
@@ -83,7 +84,7 @@ class Protector:
         self.effort = Effort(settings.budget(), stop)
         self.is_rule = self.durations.distribution is None
         self.random = np.random.default_rng([settings.seed, 1])
-        count = int(np.clip(TUNING.training_cells // problem.network.size, *TUNING.training_range))
+        count = int(np.clip(PARAMS.training_cells // problem.network.size, *PARAMS.training_range))
         self.training = self.durations.draw(self.random, 1 if self.is_rule else count)
         self.notices: list[str] = []
 
@@ -119,18 +120,34 @@ class Protector:
         floor = self.problem.npv(plan.starts) - price - 1e-3 * self.problem.tolerance
         # The best allocation depends on the buffers, and they on it, so it is chosen twice.
         choosing = self.settings.allocation == "best"
-        for reserve in (self.effort.budget.left / 2, 0) if choosing else (0,):
+        for share in (0.5, 1) if choosing else (1,):
+            effort = self.effort.share(share)
             if choosing:
                 others = (self._allocated(plan.starts, name) for name in NAMES if not self.effort.is_over())
                 plan = max([plan, *others], key=self._training_mean)
-            effort = self.effort._replace(reserve=reserve)
-            search = Buffering(self._simulator(plan), plan.starts, self.training, floor, effort, self.random)
-            plan = plan._replace(starts=search.improve(plan.allocation.network if plan.allocation else None))
+            plan = plan._replace(starts=self._buffered(plan, floor, effort))
         return plan
+
+    def _buffered(self, plan: Plan, floor: float, effort: Effort) -> Ints:
+        """Search within one flow network. If resources are pooled, go on from there without it."""
+        funded = valued_by(self.problem, "F1")  # the credit limit counts all cash, whatever the objective
+        due = np.minimum(funded.network.latest_finish, funded.horizon)
+        sample = Sample(self._simulator(plan), self.training, effort.budget, plan.starts)
+
+        def descent(fixed: FlowNetwork | None, effort: Effort) -> Descent:
+            neighbourhood = Neighbourhood(funded, plan.starts, due, fixed)
+            return Descent(neighbourhood, sample, effort, least_npv=floor, params=PARAMS.search)
+
+        network = plan.allocation.network if plan.allocation else greedy(FlowNetwork.of(funded, plan.starts))
+        within = descent(network, effort if plan.allocation else effort.share(0.5))
+        plans = () if effort.is_over() else filter(within.allows, buffered_plans(sample, network))
+        first = max([plan.starts, *plans], key=lambda starts: sample.simulated(starts).mean())
+        starts = improve(within, [first], first, self.random)
+        return starts if plan.allocation else improve(descent(None, effort), [starts], first, self.random)
 
     def _allocated(self, starts: Ints, name: Name) -> Plan:
         empty, budget = FlowNetwork.of(self.problem, starts), self.effort.budget
-        options, reserve = AllocationOptions(allocation=name), budget.left * (1 - TUNING.allocation_share)
+        options, reserve = AllocationOptions(allocation=name), budget.left * (1 - PARAMS.allocation_share)
         return Plan(starts, allocate(empty, options, budget, self.settings.seed, reserve))
 
     def _simulator(self, plan: Plan) -> Simulator:
@@ -141,20 +158,17 @@ class Protector:
         return float(self._simulator(plan).run(plan.starts, self.training).npv.mean())
 
     def _pays(self, plan: Plan, safer: Plan) -> bool:
-        def values(plan: Plan) -> Floats:
-            simulator, random = self._simulator(plan), np.random.default_rng([self.settings.seed, 2])
-            batches = self.durations.batches(random, TUNING.validation_scenarios, simulator.batch)
-            return np.concatenate([simulator.run(plan.starts, batch).npv for batch in batches])
+        settings, seed = self.settings.replace(scenarios=PARAMS.validation_scenarios), [self.settings.seed, 2]
+        old, new = (self._test(p, settings).values(np.random.default_rng(seed)) for p in (plan, safer))
+        return is_clear_gain(new - old, self.problem.tolerance)
 
-        gains = values(safer) - values(plan)
-        return bool(gains.mean() > TUNING.confidence * (standard_error(gains) or 0) + self.problem.tolerance)
-
-    def _test(self, plan: Plan) -> StressTest:
+    def _test(self, plan: Plan, settings: StressSettings) -> StressTest:
         name = plan.allocation.name if plan.allocation else "pool"
-        return StressTest(self._simulator(plan), plan.starts, self.durations, name, self.settings)
+        return StressTest(self._simulator(plan), plan.starts, self.durations, name, settings)
 
     def _measured(self, plan: Plan, safer: Plan) -> Protection:
-        problem, pays, old, new = self.problem, safer is not plan, self._test(plan), self._test(safer)
+        problem, pays = self.problem, safer is not plan
+        old, new = (self._test(p, self.settings) for p in (plan, safer))
         before, old_values = old.run()
         after, values = new.run() if pays else (before, old_values)
         old_slack, slack = (free_slack(test.simulator, test.starts) for test in (old, new))

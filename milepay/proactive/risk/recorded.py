@@ -9,7 +9,6 @@ take three, but a year's work seldom does.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Annotated, NamedTuple
 
@@ -28,21 +27,18 @@ NORMAL = NormalDist()
 Fraction = Annotated[float, Field(gt=0, lt=1)]
 
 
-@dataclass(frozen=True)
-class RecordedTuning:
-    longest: float = 10.0
-    """No activity takes more than so many times its planned duration."""
+class RecordedParams(NamedTuple):
+    longest: float = 10.0  # no activity takes more than so many times its planned duration
+    # A history with fewer finished activities is made up to so many with the shipped shares.
     least_activities: int = 50
-    """A history with fewer finished activities is made up to so many with the shipped shares."""
-    least_sizes: int = 10
-    """And one with fewer overruns, or fewer savings, with the shipped sizes."""
+    least_sizes: int = 10  # and one with fewer overruns, or fewer savings, with the shipped sizes
+    # Fewer projects cannot show how much projects differ, and keep the shipped factor.
     least_projects: int = 5
-    """Fewer projects cannot show how much projects differ, and keep the shipped factor."""
+    # The least share of shorter and of longer work: no history proves that it cannot happen.
     rarest: float = 0.005
-    """The least share of shorter and of longer work: no history proves that it cannot happen."""
 
 
-TUNING = RecordedTuning()
+PARAMS = RecordedParams()
 
 
 class Overruns(Record):
@@ -67,14 +63,14 @@ class Overruns(Record):
         logs = random.laplace(0, self.spread / math.sqrt(2), np.count_nonzero(is_longer))
         sizes = self.overrun * np.exp(logs)
         ratios[is_longer] += sizes * np.broadcast_to(exposure, luck.shape)[is_longer]
-        return np.minimum(ratios, TUNING.longest)
+        return np.minimum(ratios, PARAMS.longest)
 
     @property
     def doubt(self) -> str | None:
         """What a reader should know of the history."""
-        if self.activities < TUNING.least_activities:
+        if self.activities < PARAMS.least_activities:
             return f"The history is short, {self.source}, so it is blended with the shipped overruns."
-        if self.longer <= TUNING.rarest:
+        if self.longer <= PARAMS.rarest:
             return (
                 "The history shows next to no overruns. Were its planned durations replaced by actual ones?"
             )
@@ -125,7 +121,7 @@ def finished_work(project: Project) -> Finished:
             "has no finished activity with a duration, an actual start and an actual finish. "
             "Give a plan that records its progress."
         )
-    ratios = np.minimum((actuals.finish - actuals.start)[known] / planned[known], TUNING.longest)
+    ratios = np.minimum((actuals.finish - actuals.start)[known] / planned[known], PARAMS.longest)
     return Finished(ratios, exposure(project, planned[known]))
 
 
@@ -143,20 +139,20 @@ def fit(history: Sequence[Finished]) -> Overruns:
         )
 
     def share(which: np.ndarray, shipped: float) -> float:
-        return max(mean(which, weights, shipped, TUNING.least_activities), TUNING.rarest)
+        return max(mean(which, weights, shipped, PARAMS.least_activities), PARAMS.rarest)
 
     shorter, longer = share(is_shorter, SHIPPED.shorter), share(is_longer, SHIPPED.longer)
-    room = min(1, (1 - TUNING.rarest) / (shorter + longer))
+    room = min(1, (1 - PARAMS.rarest) / (shorter + longer))
     logs, of_longer = np.log(((ratios - 1) / exposures)[is_longer]), weights[is_longer]
-    centre = mean(logs, of_longer, math.log(SHIPPED.overrun), TUNING.least_sizes)
-    saving = mean(1 - ratios[is_shorter], weights[is_shorter], SHIPPED.saving, TUNING.least_sizes)
-    enough = len(samples) >= TUNING.least_projects
+    centre = mean(logs, of_longer, math.log(SHIPPED.overrun), PARAMS.least_sizes)
+    saving = mean(1 - ratios[is_shorter], weights[is_shorter], SHIPPED.saving, PARAMS.least_sizes)
+    enough = len(samples) >= PARAMS.least_projects
     return Overruns(
         shorter=room * shorter,
         longer=room * longer,
-        saving=min(saving, 1 - TUNING.rarest),
+        saving=min(saving, 1 - PARAMS.rarest),
         overrun=math.exp(centre),
-        spread=math.sqrt(mean((logs - centre) ** 2, of_longer, SHIPPED.spread**2, TUNING.least_sizes)),
+        spread=math.sqrt(mean((logs - centre) ** 2, of_longer, SHIPPED.spread**2, PARAMS.least_sizes)),
         shared=_likeliest_factor(samples, room * shorter, room * longer) if enough else SHIPPED.shared,
         projects=len(samples),
         activities=len(ratios),

@@ -37,15 +37,18 @@ from milepay.instances.compiled.problem import Problem
 from milepay.instances.errors import InputError
 from milepay.instances.money.items import DISCOUNT
 from milepay.instances.money.values import Values, tabulate
-from milepay.proactive.flows.precedence import Arc, TypedLink, typed_links
+from milepay.proactive.flows.precedence import Arc
 from milepay.runtime.jit import inlined, kernel
 from milepay.runtime.packing import saturating_subtract
 
-CELLS_PER_BATCH = 250_000  # scenarios × activities: some tens of milliseconds
 LONGEST_RUN = 8 * limits.PERIODS
 
-# The columns of ``Workspace.links``, as in a ``TypedLink``.
-BEFORE, AFTER, LAG, FROM_FINISH, TO_FINISH = range(5)
+
+class SimulationParams(NamedTuple):
+    cells_per_batch: int = 250_000  # scenarios × activities: some tens of milliseconds
+
+
+PARAMS = SimulationParams()
 
 
 class Workspace(NamedTuple):
@@ -53,7 +56,7 @@ class Workspace(NamedTuple):
 
     way: Direction
     profile: Words
-    links: Ints  # row for row beside ``way.links``
+    links: Links  # row for row beside ``way.links``
     values: Values
     delay_cost: Floats
     started: Ints  # the activities that had begun by the status date, ``now``
@@ -75,18 +78,21 @@ class Simulator:
         if problem.actuals.in_progress.any():  # its resources come free at another time in each scenario
             network = compile_network(problem.project, problem.contract.timeline)
         self.problem = problem
-        self.batch = max(1, CELLS_PER_BATCH // network.size)
-        self.delay_cost = np.array([a.delay_cost for a in problem.project.activities], np.float64)
+        self.batch = max(1, PARAMS.cells_per_batch // network.size)
+        self.delay_cost = problem.delay_costs
         self.notices: list[str] = []
-        links = sorted([*typed_links(problem), *self._kept(planned, hand_overs)], key=lambda link: link.after)
-        self.links = np.array(links, np.int64).reshape(-1, len(TypedLink._fields))
+        links = Links(*np.hstack([problem.network.links, self._kept(planned, hand_overs)]))
+        self.links = links.select(np.argsort(links.after, kind="stable"))
         self._network = replace(
-            self._with_returns(network),
-            duration=np.maximum(longest, network.duration),
-            links=Links(*self.links.T.copy()),
+            self._with_returns(network), duration=np.maximum(longest, network.duration), links=self.links
         )
         self._planned, self._in_turn = planned.copy(), self._order(planned)
         self._prepare(max(problem.horizon, 1))
+
+    @property
+    def order(self) -> Ints:
+        """A topological order of the links and the hand-overs."""
+        return self._network.order
 
     @property
     def values(self) -> Values:
@@ -124,15 +130,15 @@ class Simulator:
         started, now = np.flatnonzero(self.problem.actuals.started), self.problem.actuals.now
         self._workspace = Workspace(way, way.unused.copy(), self.links, values, self.delay_cost, started, now)
 
-    def _kept(self, planned: Ints, hand_overs: Iterable[Arc]) -> list[TypedLink]:
+    def _kept(self, planned: Ints, hand_overs: Iterable[Arc]) -> Links:
         """The hand-overs that do not run against the links. Together with them, overruns could deadlock."""
         if not (arcs := sorted(hand_overs)):
-            return []
+            return Links.of([])
         place = np.argsort(self.problem.network.ordered_by(planned))
-        kept = [TypedLink(before, after) for before, after in arcs if place[before] < place[after]]
+        kept = [(before, after) for before, after in arcs if place[before] < place[after]]
         if dropped := len(arcs) - len(kept):
             self.notices.append(f"Hand-overs that run against a link are left to the pool: {dropped:,}.")
-        return kept
+        return Links.finish_to_start(kept)
 
     def _with_returns(self, network: Network) -> Network:
         """End the outages that would shut an activity out for ever, as no value could be put on that."""
@@ -143,7 +149,7 @@ class Simulator:
                 back = max(start, self.problem.horizon)
                 outages[number] = outages[number]._replace(finish=back)
                 self.notices.append(
-                    f"Resource {self.problem.project.resources[resource].id!r} falls short for good from "
+                    f"Resource {self.problem.resource_ids[resource]!r} falls short for good from "
                     f"period {start}. Work that misses it is assumed to get it back at period {back}."
                 )
         return replace(network, outages=tuple(outages))
@@ -159,12 +165,12 @@ def _simulate(
         duration, start = durations[scenario], starts[scenario]
         for i in range(len(planned)):
             way.activities[i, DURATION] = duration[i]
-        for link in range(len(links)):
-            way.links[link, OTHER] = links[link, BEFORE]
+        for link in range(len(links.lag)):
+            way.links[link, OTHER] = links.before[link]
             way.links[link, GAP] = (
-                links[link, LAG]
-                + links[link, FROM_FINISH] * duration[links[link, BEFORE]]
-                - links[link, TO_FINISH] * duration[links[link, AFTER]]
+                links.lag[link]
+                + links.from_finish[link] * duration[links.before[link]]
+                - links.to_finish[link] * duration[links.after[link]]
             )
         clear(way, workspace.profile)
         for i in workspace.started:

@@ -13,9 +13,9 @@ def free_slack(simulator: Simulator, starts: Ints) -> Ints:
     finishes = network.finish(starts)
     end = int(finishes.max())
     slack = end - finishes
-    before, after, lag, from_finish, to_finish = simulator.links.T
-    room = starts[after] + to_finish * network.duration[after] - lag - finishes[before]
-    np.minimum.at(slack, before[from_finish > 0], room[from_finish > 0])
+    before, after, lag, from_finish, to_finish = simulator.links
+    spare = np.where(to_finish, finishes[after], starts[after]) - lag - finishes[before]
+    np.minimum.at(slack, before[from_finish > 0], spare[from_finish > 0])
     free = network.available(end) - network.load(starts, end)
     for i, resource in np.argwhere(network.demand).tolist():
         short = free[resource, finishes[i] : finishes[i] + slack[i]] < network.demand[i, resource]

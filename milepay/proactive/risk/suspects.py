@@ -41,7 +41,7 @@ def driving_overruns(simulator: Simulator, planned: Ints, starts: Ints, duration
         is_driving[own] |= finishes == finishes.max(axis=0)
     turn = np.argsort(network.ordered_by(planned)).tolist()
     for before, after, lag, from_finish, to_finish in sorted(
-        simulator.links.tolist(), key=lambda link: -turn[link[1]]
+        np.column_stack(simulator.links).tolist(), key=lambda link: -turn[link[1]]
     ):
         earliest = start[before] + from_finish * length[before] + lag - to_finish * length[after]
         is_driving[before] |= is_driving[after] & (start[after] == earliest)

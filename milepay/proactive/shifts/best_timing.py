@@ -8,8 +8,8 @@ activity. That pays only where a value table rises with time, and there we branc
 import heapq
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
@@ -24,21 +24,17 @@ from milepay.runtime.budget import Budget
 TOTAL_WEIGHT = 2**52  # the cut takes whole capacities, so gains are scaled to add up to this
 
 
-@dataclass(frozen=True)
-class BestTimingTuning:
+class BestTimingParams(NamedTuple):
+    # The largest cut. A cut cannot be interrupted, and one of this size takes seconds.
     most_arcs: int = 2_000_000
-    """The largest cut. A cut cannot be interrupted, and one of this size takes seconds."""
+    # The share of the time left that a cut may take when it covers only a neighbourhood.
     partial_share: float = 0.2
-    """The share of the time left that a cut may take when it covers only a neighbourhood."""
-    seconds_per_cut: float = 5e-4
-    """The work charged for a cut."""
-    seconds_per_arc: float = 1e-6
-    """And for each of its arcs."""
-    noise: float = 1e-3
-    """A branch that promises less than this share of the problem's tolerance is dropped."""
+    seconds_per_cut: float = 5e-4  # the work charged for a cut
+    seconds_per_arc: float = 1e-6  # and for each of its arcs
+    noise: float = 1e-3  # a branch that promises less than this share of the problem's tolerance is dropped
 
 
-TUNING = BestTimingTuning()
+PARAMS = BestTimingParams()
 
 
 def best_timing(problem: Problem, timing: Timing, starts: Ints, budget: Budget) -> tuple[Ints, bool]:
@@ -56,7 +52,7 @@ def best_timing(problem: Problem, timing: Timing, starts: Ints, budget: Budget) 
         near = timing.within(
             np.maximum(timing.earliest, search.best - radius), np.minimum(timing.latest, search.best + radius)
         )
-        if search.fits(near, TUNING.partial_share):
+        if search.fits(near, PARAMS.partial_share):
             value = search.value
             search.explore(near)
         else:
@@ -79,11 +75,11 @@ class _BranchAndBound:
     def fits(self, timing: Timing, share: float = 1.0) -> bool:
         widths = timing.latest - timing.earliest
         arcs = int(2 * widths.sum() + widths[self.arcs.before].sum())
-        return arcs <= min(TUNING.most_arcs, share * self.budget.left / TUNING.seconds_per_arc)
+        return arcs <= min(PARAMS.most_arcs, share * self.budget.left / PARAMS.seconds_per_arc)
 
     def explore(self, timing: Timing) -> bool:
         """Search the schedules of ``timing``, and say whether all were covered."""
-        noise, tie_break = TUNING.noise * self.problem.tolerance, count()
+        noise, tie_break = PARAMS.noise * self.problem.tolerance, count()
         root = Timing(self.arcs, self._with_events(timing.earliest), self._with_events(timing.latest))
         waiting = [(-math.inf, next(tie_break), root)]
         while waiting and -waiting[0][0] > self.value + noise:
@@ -91,7 +87,7 @@ class _BranchAndBound:
                 return False
             windows = heapq.heappop(waiting)[2]
             times = self._cut(windows)
-            self.budget.charge(TUNING.seconds_per_cut)
+            self.budget.charge(PARAMS.seconds_per_cut)
             starts = times[: self.size]
             if (value := self.problem.npv(starts)) > self.value:
                 self.best, self.value = starts, value
@@ -105,13 +101,13 @@ class _BranchAndBound:
         return True
 
     def _with_events(self, starts: Ints) -> Ints:
-        return np.concatenate([starts, self.last_members.largest(starts + self.duration)])
+        return np.concatenate([starts, self.last_members.largest(self.problem.network.finish(starts))])
 
     def _branches(self, windows: Timing, event: int, time: int) -> Iterator[Timing]:
         """Split by the first of the event's activities that finishes at ``time`` or later, if any does."""
         latest = windows.latest.copy()
         for activity in self.last_members.group(event):
-            earliest, start = windows.earliest.copy(), time - self.duration[activity]
+            earliest, start = windows.earliest.copy(), self.problem.network.start_for(time, activity)
             earliest[activity] = max(earliest[activity], start)
             yield from self._narrowed(windows, earliest, latest)
             latest[activity] = min(latest[activity], start - 1)
@@ -149,7 +145,7 @@ class _BranchAndBound:
         )
         status = solver.solve(source, sink)
         assert status == solver.OPTIMAL, status
-        self.budget.charge(TUNING.seconds_per_arc * solver.num_arcs())
+        self.budget.charge(PARAMS.seconds_per_arc * solver.num_arcs())
         chosen = np.array(solver.get_source_side_min_cut())
         return earliest + np.bincount(owner[chosen[chosen < source]], minlength=len(earliest))
 

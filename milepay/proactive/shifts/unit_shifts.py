@@ -7,7 +7,6 @@ Invariants: between shifts, ``starts`` keep to every arc and window, and ``reach
 finish among each event's members. No start moves earlier, and the NPV never falls.
 """
 
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -21,17 +20,14 @@ from milepay.runtime.jit import inlined, kernel
 from milepay.runtime.valuing import activity_value
 
 
-@dataclass(frozen=True)
-class UnitShiftTuning:
+class UnitShiftParams(NamedTuple):
+    # The activities that trials visit before the kernel returns to look at the budget.
     steps_per_slice: int = 1_000_000
-    """The activities that trials visit before the kernel returns to look at the budget."""
-    seconds_per_step: float = 2e-8
-    """The work charged for each visit."""
-    noise: float = 1e-6
-    """A gain below this share of the problem's tolerance is rounding."""
+    seconds_per_step: float = 2e-8  # the work charged for each visit
+    noise: float = 1e-6  # a gain below this share of the problem's tolerance is rounding
 
 
-TUNING = UnitShiftTuning()
+PARAMS = UnitShiftParams()
 
 # The entries of ``Shifting.counts``: trials so far, activities moved, candidates left, visits in this slice.
 TRIAL, MOVED, OPEN, STEPS = range(4)
@@ -58,17 +54,19 @@ def shifted(
     problem: Problem, timing: Timing, starts: Ints, rule: Literal["rs1", "rs2"], budget: Budget
 ) -> Ints:
     """Shift until no unit shift gains, or the budget ends."""
-    size, duration, members = len(starts), problem.network.duration, problem.values.members
+    size, members = len(starts), problem.values.members
     before, after, gap = timing.arcs
     state = Shifting(
-        duration=duration,
+        duration=problem.network.duration,
         latest=timing.latest,
         successors=Groups.by_key(before, after, size),
         gaps=Groups.by_key(before, gap, size).items,
         events=Groups.by_key(members.items, members.keys(), size),
         starts=starts.copy(),
-        reached=members.largest(starts + duration),
-        candidates=np.argsort(starts + duration, kind="stable") if rule == "rs2" else np.arange(size),
+        reached=members.largest(problem.network.finish(starts)),
+        candidates=np.argsort(problem.network.finish(starts), kind="stable")
+        if rule == "rs2"
+        else np.arange(size),
         moved=np.zeros(size, np.int64),
         activity_trial=np.zeros(size, np.int64),
         event_trial=np.zeros(len(members.first) - 1, np.int64),
@@ -76,8 +74,8 @@ def shifted(
     )
     while True:
         state.counts[STEPS] = 0
-        _shift(state, problem.values, rule == "rs1", TUNING.noise * problem.tolerance, TUNING.steps_per_slice)
-        budget.charge(TUNING.seconds_per_step * int(state.counts[STEPS]))
+        _shift(state, problem.values, rule == "rs1", PARAMS.noise * problem.tolerance, PARAMS.steps_per_slice)
+        budget.charge(PARAMS.seconds_per_step * int(state.counts[STEPS]))
         if not state.counts[OPEN] or budget.spent:
             return state.starts
 

@@ -1,5 +1,7 @@
 """As much of a better timing as the credit limit allows."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from milepay.instances.arrays import Ints
@@ -7,7 +9,12 @@ from milepay.instances.compiled.problem import Problem
 from milepay.proactive.shifts.timing import Timing
 from milepay.runtime.budget import Budget
 
-SECONDS_PER_TRY = 5e-4  # the work that is counted for valuing and checking one shift
+
+class WithinLimitParams(NamedTuple):
+    seconds_per_try: float = 5e-4  # the work that is counted for valuing and checking one shift
+
+
+PARAMS = WithinLimitParams()
 
 
 def towards(problem: Problem, timing: Timing, starts: Ints, wanted: Ints, budget: Budget) -> Ints:
@@ -21,7 +28,7 @@ def towards(problem: Problem, timing: Timing, starts: Ints, wanted: Ints, budget
     for activity in np.argsort(-starts, kind="stable").tolist():
         step = int(wanted[activity] - starts[activity])
         while step and not budget.spent:
-            budget.charge(SECONDS_PER_TRY)
+            budget.charge(PARAMS.seconds_per_try)
             moved = timing.moved(starts, activity, step)
             if problem.keeps_limit(moved) and (better := problem.npv(moved)) > value:
                 starts, value = moved, better

@@ -49,7 +49,7 @@ def test_no_allocation_has_fewer_arcs_than_fewest_arcs():
 
 
 def test_fewest_arcs_says_when_it_has_no_proof(monkeypatch):
-    monkeypatch.setattr(fewest_arcs, "TUNING", fewest_arcs.FewestArcsTuning(most_routes_for_proof=0))
+    monkeypatch.setattr(fewest_arcs, "PARAMS", fewest_arcs.FewestArcsParams(most_routes_for_proof=0))
     found = flows(*crowded(1, size=30))
     assert not found.fewest
     assert len(found.unavoidable) <= found.bound < len(found.additional)

@@ -53,7 +53,7 @@ def test_a_plan_that_cannot_be_bettered_is_kept():
 
 
 def test_a_plan_that_wins_only_on_its_own_scenarios_is_turned_down(monkeypatch):
-    monkeypatch.setattr(protector, "TUNING", protector.ProtectTuning(training_range=(1, 1)))
+    monkeypatch.setattr(protector, "PARAMS", protector.ProtectParams(training_range=(1, 1)))
     safe = protect(JUST_IN_TIME, LATE, **QUICK).starts
     assert safe != LATE | {"short": 12}
     assert not protect(JUST_IN_TIME, LATE | {"short": 12}, **QUICK).pays

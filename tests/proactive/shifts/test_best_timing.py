@@ -21,7 +21,7 @@ def test_the_best_timing_equals_enumeration_even_where_tables_rise(monkeypatch):
 
 
 def test_a_network_too_large_for_one_cut_is_improved_but_not_called_best(monkeypatch):
-    monkeypatch.setattr(cuts, "TUNING", cuts.BestTimingTuning(most_arcs=600))
+    monkeypatch.setattr(cuts, "PARAMS", cuts.BestTimingParams(most_arcs=600))
     project = milepay.generate(activities=20, seed=1)
     problem = compile_project(project)
     _, timing = network_of(project, problem.named(problem.early_starts))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from milepay.advice.forecast import Forecast
-from milepay.advice.params import PARAMS
 from milepay.instances.arrays import Floats, Ints
-from milepay.proactive.risk.simulation import Simulator
+from milepay.proactive.risk.search.forecast import Forecast
+from milepay.proactive.risk.search.params import PARAMS
+from milepay.proactive.risk.simulation import Outcomes, Simulator
 from milepay.runtime.budget import Budget
 
 
@@ -16,7 +16,7 @@ class Sample:
     """
 
     def __init__(
-        self, simulator: Simulator, scenarios: Ints, budget: Budget, baseline: Ints, loss_weight: float
+        self, simulator: Simulator, scenarios: Ints, budget: Budget, baseline: Ints, loss_weight: float = 1
     ) -> None:
         self.simulator, self.scenarios, self.budget = simulator, scenarios, budget
         self.loss_weight = loss_weight
@@ -63,10 +63,10 @@ class Sample:
             self.plan, self.values = plan, self.values + gains
         return gains
 
-    def on_paper(self, wish: Ints) -> Ints:
-        """The plan that comes of carrying out a wish under the planned durations. Its resources suffice."""
-        self.budget.charge(2 * PARAMS.seconds_per_call + PARAMS.seconds_per_cell * len(wish))
-        return self.simulator.run(wish, self.simulator.problem.network.duration[None]).starts[0]
+    def undisturbed(self, plan: Ints) -> Outcomes:
+        """Run a plan under the planned durations. That repairs its starts into a feasible schedule."""
+        self.budget.charge(2 * PARAMS.seconds_per_call + PARAMS.seconds_per_cell * len(plan))
+        return self.simulator.run(plan, self.simulator.problem.network.duration[None])
 
     def _marked_up(self, gains: Floats) -> Floats:
         return np.minimum(gains, self.loss_weight * gains)

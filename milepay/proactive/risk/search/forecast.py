@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from milepay.instances.arrays import Flags, Floats, Groups, Ints
+from milepay.instances.compiled.links import Links
 from milepay.instances.money.items import DISCOUNT
 from milepay.instances.money.values import Values
-from milepay.proactive.risk.simulation import AFTER, BEFORE, FROM_FINISH, LAG, TO_FINISH, Simulator
+from milepay.proactive.risk.simulation import Simulator
 from milepay.runtime.jit import inlined, kernel
 from milepay.runtime.valuing import activity_value
 
@@ -24,7 +25,7 @@ ADOPTED, TRIED = range(2)
 class State(NamedTuple):
     plan: Ints
     order: Ints  # topological
-    links: Ints  # the simulator's, by successor
+    links: Links  # the simulator's, by successor
     first_link: Ints
     delay_cost: Floats
     duration: Times  # activity × scenario
@@ -41,9 +42,9 @@ class Forecast:
         events = len(simulator.values.event_value)
         self._state = State(
             plan=np.zeros(size, np.int64),
-            order=simulator.problem.network.order,
+            order=simulator.order,
             links=simulator.links,
-            first_link=np.searchsorted(simulator.links[:, AFTER], np.arange(size + 1)),
+            first_link=np.searchsorted(simulator.links.after, np.arange(size + 1)),
             delay_cost=simulator.delay_cost,
             duration=np.ascontiguousarray(scenarios.T, np.int32),
             queued=np.zeros((size, count), np.int32),
@@ -69,8 +70,8 @@ def _ready(state: State, activity: int, ready: Times) -> None:
     """Raise ``ready`` to what the activity's links allow."""
     own = state.duration[activity]
     for link in range(state.first_link[activity], state.first_link[activity + 1]):
-        before, lag = state.links[link, BEFORE], state.links[link, LAG]
-        from_finish, to_finish = state.links[link, FROM_FINISH], state.links[link, TO_FINISH]
+        before, lag = state.links.before[link], state.links.lag[link]
+        from_finish, to_finish = state.links.from_finish[link], state.links.to_finish[link]
         start, duration = state.start[state.layer[before], before], state.duration[before]
         for s in range(len(ready)):
             allowed = start[s] + lag + (duration[s] if from_finish else 0) - (own[s] if to_finish else 0)
@@ -155,7 +156,7 @@ def _try(state: State, values: Values, plan: Ints, gains: Floats, adopt: bool) -
     for i in state.order:
         is_affected = plan[i] != state.plan[i]
         for link in range(state.first_link[i], state.first_link[i + 1]):
-            is_affected |= state.layer[state.links[link, BEFORE]] == TRIED
+            is_affected |= state.layer[state.links.before[link]] == TRIED
         if is_affected:
             _update_activity(state, values, i, plan[i], gains)
             updated += 1

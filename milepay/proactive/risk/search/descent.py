@@ -1,6 +1,6 @@
 """Local search for the plan with the highest mean gain in a sample, less a charge for each changed start.
 
-A sweep gives each activity in turn its best start, with the work that its links carry along. Shifts are
+A round gives each activity in turn its best start, with the work that its links carry along. Shifts are
 chosen by the forecast. Where resources can run short the simulator confirms them, in batches if it is slow.
 """
 
@@ -11,41 +11,53 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.advice.params import PARAMS
-from milepay.advice.room import Room
-from milepay.advice.sample import Sample
 from milepay.instances.arrays import Ints
-from milepay.proactive.risk.buffering import Effort
+from milepay.proactive.risk.search.effort import Effort
+from milepay.proactive.risk.search.neighbourhood import Neighbourhood
+from milepay.proactive.risk.search.params import PARAMS, SearchParams
+from milepay.proactive.risk.search.sample import Sample
 
 
 class Shift(NamedTuple):
-    """A plan near the adopted one, with its mean weighed gain, and that gain less the charge for changes."""
+    """A plan near the adopted one, with its mean weighed ``gain``. ``net`` is less the charge for changes."""
 
     plan: Ints
     gain: float
     net: float
 
 
-class Search:
-    """Improves the plan of a ``sample``, which the ``room`` must allow. ``keep`` is the charge."""
+class Descent:
+    """Improves the plan that a ``sample`` has adopted, within a ``neighbourhood``.
+
+    ``min_gain`` is what a changed start must earn. No plan may be worth less than ``least_npv`` on paper.
+    """
 
     def __init__(
         self,
-        room: Room,
+        neighbourhood: Neighbourhood,
         sample: Sample,
-        keep: float,
         effort: Effort,
+        min_gain: float = 0.0,
+        least_npv: float = -math.inf,
+        params: SearchParams = PARAMS,
         on_step: Callable[[], None] = lambda: None,
     ) -> None:
-        self.room, self.sample, self.keep, self.effort = room, sample, keep, effort
-        self.problem, self.least = room.problem, 1e-3 * room.problem.tolerance
-        self.movable = np.flatnonzero(room.earliest < room.latest)
-        self.reach = np.full(len(room.baseline), self.problem.horizon)  # halved when a shift disappoints
-        self.on_step = on_step
+        self.neighbourhood, self.sample, self.effort, self.problem = (
+            neighbourhood,
+            sample,
+            effort,
+            neighbourhood.problem,
+        )
+        self.min_gain, self.least_npv, self.params, self.on_step = min_gain, least_npv, params, on_step
+        self.least = 1e-3 * self.problem.tolerance  # a smaller gain is only rounding
+        self.movable = np.flatnonzero(neighbourhood.earliest < neighbourhood.latest)
+        self.reach = np.full(
+            len(neighbourhood.baseline), self.problem.horizon
+        )  # halved when a shift disappoints
+        self.has_tried_all = False  # whether every activity has had a turn
         self._confirmed = sample.plan, self.score
-        self.has_swept = False  # whether every activity has had a turn
         self._pending: list[int] = []
-        room.adopt(sample.plan)
+        neighbourhood.adopt(sample.plan)
 
     @property
     def plan(self) -> Ints:
@@ -58,16 +70,16 @@ class Search:
     @property
     def worthwhile(self) -> float:
         """The least gain in score for which another round is made."""
-        return max(self.keep, self.least, PARAMS.settled * abs(self.sample.gains.mean()))
+        return max(self.min_gain, self.least, self.params.settled * abs(self.sample.gains.mean()))
 
     def descend(self) -> None:
-        """Sweep until nothing gains. Delays make room from the end, and earlier starts from the beginning."""
+        """Make rounds until nothing gains: last activity first to suit delays, then first activity first."""
         for number in count():
             before, reach = self.score, self.reach.sum()
             self._pull_events()
             order = self.movable[np.argsort(self.plan[self.movable], kind="stable")]
-            self._sweep(order if number % 2 else order[::-1])
-            self.has_swept |= not self.effort.is_over()
+            self._round(order if number % 2 else order[::-1])
+            self.has_tried_all |= not self.effort.is_over()
             if self.effort.is_over() or (
                 self.score <= before + self.worthwhile and reach == self.reach.sum()
             ):
@@ -76,29 +88,40 @@ class Search:
     def go_to(self, plan: Ints) -> None:
         """Adopt an allowed plan, better or not."""
         self.sample.adopt(plan)
-        self.room.adopt(plan)
+        self.neighbourhood.adopt(plan)
         self._confirmed = plan, self.score
+
+    def restart(self, plan: Ints, effort: Effort) -> None:
+        """Begin again from an allowed plan, with shifts of any length."""
+        self.effort, self.reach[:] = effort, self.problem.horizon
+        self.go_to(plan)
+
+    def allows(self, plan: Ints) -> bool:
+        return self.neighbourhood.allows(plan) and self._keeps_npv(plan)
 
     def sooner(self, event: int) -> Iterator[Ints]:
         """Plans that reach a milestone sooner. Its last activities move at once, or none of them gains."""
-        group, duration = self.sample.simulator.values.members.group(event), self.problem.network.duration
-        reached, soonest = ((plan + duration)[group].max() for plan in (self.plan, self.room.earliest))
+        group, network = self.sample.simulator.values.members.group(event), self.problem.network
+        reached, soonest = (
+            network.finish(plan)[group].max() for plan in (self.plan, self.neighbourhood.earliest)
+        )
         for time in _doubling(int(reached), int(soonest)):
             for follow in () if self.effort.is_over() else (False, True):
-                yield self.room.shifted(group, np.minimum(self.plan[group], time - duration[group]), follow)
+                starts = np.minimum(self.plan[group], network.start_for(time, group))
+                yield self.neighbourhood.shifted(group, starts, follow)
 
     def charge(self, plan: Ints) -> float:
-        return self.keep * self.room.changes(plan)
+        return self.min_gain * self.neighbourhood.changes(plan)
 
     def best_shift(self, activity: int) -> Shift | None:
         """The start that gains most, if any does: by steps that double, and then by halving around it."""
         now, tried = int(self.plan[activity]), dict[tuple[int, bool], Shift | None]()
-        first = max(int(self.room.earliest[activity]), now - int(self.reach[activity]))
-        last = min(int(self.room.latest[activity]), now + int(self.reach[activity]))
+        first = max(int(self.neighbourhood.earliest[activity]), now - int(self.reach[activity]))
+        last = min(int(self.neighbourhood.latest[activity]), now + int(self.reach[activity]))
 
         def attempt(start: int, follow: bool) -> Shift | None:
             if (start, follow) not in tried and first <= start <= last and start != now:
-                tried[start, follow] = self._forecast(self.room.shifted(activity, start, follow))
+                tried[start, follow] = self._forecast(self.neighbourhood.shifted(activity, start, follow))
             return tried.get((start, follow))
 
         def merit(key: tuple[int, bool]) -> float:
@@ -109,14 +132,14 @@ class Search:
             for start in _doubling(now, end):
                 shift = attempt(start, follow)
                 setbacks = setbacks + 1 if shift is None or shift.gain <= self.least else 0
-                if setbacks >= PARAMS.setbacks and abs(start - now) > self._patience(activity, shift):
+                if setbacks >= self.params.setbacks and abs(start - now) > self._patience(activity, shift):
                     break
-        for start in (int(self.room.baseline[activity]), *self._peaks(activity, first, last)):
+        for start in (int(self.neighbourhood.baseline[activity]), *self._peaks(activity, first, last)):
             attempt(start, start < now)
         if not tried:
             return None
         best = max(tried, key=merit)
-        step = abs(best[0] - now) // 2 if merit(best) > -self.keep else 0
+        step = abs(best[0] - now) // 2 if merit(best) > -self.min_gain else 0
         while step:
             attempt(best[0] - step, best[1])
             attempt(best[0] + step, best[1])
@@ -125,7 +148,7 @@ class Search:
         return next((s for s in shifts if s.net > self.least and self._is_funded(s.plan)), None)
 
     def _patience(self, activity: int, shift: Shift | None) -> int:
-        """A shift that does not fit may do so once it clears its own length."""
+        """How far to try despite setbacks. Work that does not fit may do so once moved by its own length."""
         return 0 if shift else int(self.problem.network.duration[activity])
 
     def _peaks(self, activity: int, first: int, last: int) -> list[int]:
@@ -136,10 +159,13 @@ class Search:
         )
         is_peak = (value[1:-1] > value[:-2] + self.least) & (value[1:-1] >= value[2:] - self.least)
         peaks = starts[1:-1][is_peak & (value[1:-1] > value[now - first])]
-        return [*peaks[peaks < now][-PARAMS.peaks :].tolist(), *peaks[peaks > now][: PARAMS.peaks].tolist()]
+        return [
+            *peaks[peaks < now][-self.params.peaks :].tolist(),
+            *peaks[peaks > now][: self.params.peaks].tolist(),
+        ]
 
-    def _sweep(self, order: Ints) -> None:
-        affordable = (self.effort.budget.left - self.effort.reserve) / self.sample.cost
+    def _round(self, order: Ints) -> None:
+        affordable = self.effort.left / self.sample.cost
         batch = math.ceil(2 * len(order) / max(affordable, 1))
         for activity in order.tolist():
             if self.effort.is_over():
@@ -159,15 +185,17 @@ class Search:
                 self._confirm()
 
     def _forecast(self, plan: Ints) -> Shift | None:
-        self.effort.budget.charge(PARAMS.seconds_per_call + PARAMS.seconds_per_link * self.room.size)
-        if not self.room.fits(plan):
+        self.effort.budget.charge(self.neighbourhood.cost)
+        if not self.neighbourhood.fits(plan):
             return None
         gain = float(self.sample.weighed(self.sample.forecast(plan)).mean())
+        if gain > self.least and not self._keeps_npv(plan):
+            return None
         return Shift(plan, gain, gain - self.charge(plan) + self.charge(self.plan))
 
     def _take(self, plan: Ints, activities: list[int]) -> None:
         self.sample.forecast(plan, adopt=True)
-        self.room.adopt(plan)
+        self.neighbourhood.adopt(plan)
         self._pending += activities
 
     def _confirm(self) -> None:
@@ -175,7 +203,7 @@ class Search:
         (plan, score), pending, self._pending = self._confirmed, self._pending, []
         if plan is self.plan:
             return
-        if self.room.has_scarce_resources:
+        if self.neighbourhood.has_scarce_resources:
             self.sample.adopt(self.plan)
             if self.score <= score + self.least:
                 self.reach[pending] = np.abs(self.plan - plan)[pending] // 2
@@ -183,9 +211,12 @@ class Search:
         self._confirmed = self.plan, self.score
         self.on_step()
 
+    def _keeps_npv(self, plan: Ints) -> bool:
+        return self.least_npv == -math.inf or bool(self.sample.undisturbed(plan).npv[0] >= self.least_npv)
+
     def _is_funded(self, plan: Ints) -> bool:
         if self.problem.credit_limit is not None:
-            self.effort.budget.charge(PARAMS.seconds_per_funding)
+            self.effort.budget.charge(self.params.seconds_per_funding)
         return self.problem.keeps_limit(plan)
 
 

@@ -1,0 +1,1 @@
+"""The search over scenarios that ``protect`` and ``advise`` share: sample average approximation."""
