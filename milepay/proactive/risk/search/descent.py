@@ -188,7 +188,9 @@ class Descent:
         self.effort.budget.charge(self.neighbourhood.cost)
         if not self.neighbourhood.fits(plan):
             return None
-        gain = float(self.sample.weighed(self.sample.forecast(plan)).mean())
+        # A single scenario is simulated as quickly as it is forecast, and then new queues count too.
+        gains = self.sample.forecast(plan) if len(self.sample.scenarios) > 1 else self.sample.simulated(plan)
+        gain = float(self.sample.weighed(gains).mean())
         if gain > self.least and not self._keeps_npv(plan):
             return None
         return Shift(plan, gain, gain - self.charge(plan) + self.charge(self.plan))
