@@ -13,11 +13,11 @@ from milepay.formats.plans.plan import (
     STANDARD_WEEK,
     Constraint,
     CostPart,
+    HourlyCalendar,
     Plan,
     Relation,
     Shifts,
     Task,
-    WorkCalendar,
 )
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.spans import Span
@@ -55,7 +55,7 @@ class _File:
         self.start = start
         self.resources: dict[str, dict[str, Any]] = {}
         self._namesakes = Counter(map(_name, file.getResources()))
-        self._calendars: dict[int, WorkCalendar] = {}
+        self._calendars: dict[int, HourlyCalendar] = {}
         self._hours = java_class("org.mpxj.TimeUnit").HOURS
 
     @property
@@ -127,15 +127,15 @@ class _File:
                 links.append(Relation(*ends, str(relation.getType()), lag, own))
         return links
 
-    def calendar(self, calendar: Any) -> WorkCalendar:
+    def calendar(self, calendar: Any) -> HourlyCalendar:
         if (calendar := self.file.getDefaultCalendar() if calendar is None else calendar) is None:
-            return WorkCalendar("Standard")
+            return HourlyCalendar("Standard")
         if (key := calendar.getUniqueID()) not in self._calendars:
             week = java_class("java.time.DayOfWeek").values()
             hours = tuple(float(calendar.getWork(day, self._hours).getDuration()) for day in week)
             worked = _exceptions(calendar)
             days_on = frozenset(day for day, is_worked in worked.items() if is_worked)
-            self._calendars[key] = WorkCalendar(
+            self._calendars[key] = HourlyCalendar(
                 calendar.getName() or "",
                 hours if any(hours) else STANDARD_WEEK,
                 frozenset(worked.keys() - days_on),

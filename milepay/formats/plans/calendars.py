@@ -8,7 +8,7 @@ from milepay.formats.plans import guessing
 from milepay.formats.plans.clock import Days
 from milepay.formats.plans.moments import Work
 from milepay.formats.plans.periods import Periods, sound_calendar
-from milepay.formats.plans.plan import Plan, WorkCalendar
+from milepay.formats.plans.plan import HourlyCalendar, Plan
 from milepay.formats.plans.planning_tools import calendar_fields
 from milepay.formats.reading import Effect, Reading
 from milepay.instances.data.parts import Calendar
@@ -62,7 +62,7 @@ def add_worked_weekdays(plan: Plan, reading: Reading) -> None:
     ]
 
 
-def calendar_of_sheet(plan: Plan, terms: Mapping[str, Any], reading: Reading) -> WorkCalendar | None:
+def calendar_of_sheet(plan: Plan, terms: Mapping[str, Any], reading: Reading) -> HourlyCalendar | None:
     """The calendar of the terms, or the sheet's own if its dates fit that better; None without dates."""
     tasks = plan.work
     if not any(task.start or task.has_begun for task in tasks):
@@ -83,7 +83,7 @@ def calendar_of_sheet(plan: Plan, terms: Mapping[str, Any], reading: Reading) ->
 
 
 def working_days_of(
-    plan: Plan, works: list[Work], calendar: WorkCalendar, stated: Calendar, reading: Reading
+    plan: Plan, works: list[Work], calendar: HourlyCalendar, stated: Calendar, reading: Reading
 ) -> Days:
     """Widen the project's calendar to hold the plan's first and last day."""
     first = min(work.task.actual_start or work.start for work in works).date()
@@ -107,7 +107,7 @@ def last_day(finish: datetime) -> date:
     return (finish - timedelta(minutes=1)).date()
 
 
-def _working_on(day: date, calendar: WorkCalendar, first: date) -> WorkCalendar:
+def _working_on(day: date, calendar: HourlyCalendar, first: date) -> HourlyCalendar:
     hours, days_off = list(calendar.hours), set(calendar.days_off)
     if not hours[day.weekday()]:
         hours[day.weekday()] = calendar.usual_week[1]

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 from itertools import accumulate
 
-from milepay.formats.plans.plan import Edge, WorkCalendar
+from milepay.formats.plans.plan import Edge, HourlyCalendar
 from milepay.formats.spans import Span
 
 SECOND = 1 / 86_400  # of a day
@@ -16,7 +16,7 @@ DAYS = range(date(1800, 1, 1).toordinal(), date(9000, 1, 1).toordinal())  # far 
 class Clock:
     """Turns moments into positions, which count working days of the usual length, and back."""
 
-    def __init__(self, calendar: WorkCalendar) -> None:
+    def __init__(self, calendar: HourlyCalendar) -> None:
         self.calendar = calendar
         self._days_a_week, usual = calendar.usual_week
         self._week = [hours / usual for hours in calendar.hours]
@@ -77,7 +77,7 @@ class Clock:
 class Days:
     """The project's whole working days, numbered from its first."""
 
-    def __init__(self, calendar: WorkCalendar, first: date) -> None:
+    def __init__(self, calendar: HourlyCalendar, first: date) -> None:
         equal_days = tuple(float(bool(hours)) for hours in calendar.hours)
         self.clock = Clock(calendar._replace(hours=equal_days, days_on=frozenset()))
         self._origin = self.clock.before(first)

@@ -7,10 +7,10 @@ from milepay.formats.plans.clock import Clock
 from milepay.formats.plans.moments import TOLERANCE, ForwardPass, Work
 from milepay.formats.plans.moves import Dates
 from milepay.formats.plans.outline import Outline
-from milepay.formats.plans.plan import Constraint, Edge, Plan, WorkCalendar
+from milepay.formats.plans.plan import Constraint, Edge, HourlyCalendar, Plan
 from milepay.formats.reading import Reading
 
-ROUND_THE_CLOCK = WorkCalendar("", (24.0,) * 7, shifts=((0, 24 * 60),))  # on which elapsed time passes
+ROUND_THE_CLOCK = HourlyCalendar("", (24.0,) * 7, shifts=((0, 24 * 60),))  # on which elapsed time passes
 
 
 class DatedTask:
@@ -69,7 +69,7 @@ class DatedTask:
         return self.clock.moment(self.clock.position(moment) - self.length, "start")
 
 
-def dated_tasks(plan: Plan, calendar: WorkCalendar, opening: datetime) -> dict[str, DatedTask]:
+def dated_tasks(plan: Plan, calendar: HourlyCalendar, opening: datetime) -> dict[str, DatedTask]:
     """The activities of a plan, in an order of their links."""
     outline = Outline(plan, Reading())
     outline.hand_down_constraints()

@@ -8,7 +8,7 @@ from graphlib import CycleError
 
 from milepay.formats.plans.clock import Clock, Days
 from milepay.formats.plans.moments import ForwardPass
-from milepay.formats.plans.plan import STANDARD_SHIFTS, Relation, Task, WorkCalendar
+from milepay.formats.plans.plan import STANDARD_SHIFTS, HourlyCalendar, Relation, Task
 from milepay.formats.spelling import WEEKDAYS
 from milepay.instances.data.parts import Calendar
 from milepay.instances.data.timeline import working_days
@@ -19,10 +19,10 @@ FEWEST_WITNESSES = 2  # tasks that must be a day too long, for a day within them
 LONGEST_WITNESS = 120  # working days; a longer task says little about any one of them
 
 
-def work_calendar_of(calendar: Calendar, tasks: Sequence[Task]) -> WorkCalendar:
+def work_calendar_of(calendar: Calendar, tasks: Sequence[Task]) -> HourlyCalendar:
     """A project's calendar, with the hours that the tasks show, unless the standard ones fit better."""
     week = tuple(8.0 * (day in calendar.working_days) for day in WEEKDAYS)
-    standard = WorkCalendar("", week, frozenset(working_days(calendar).holidays.tolist()))
+    standard = HourlyCalendar("", week, frozenset(working_days(calendar).holidays.tolist()))
     timed = [task for task in tasks if task.duration.amount]
     starts = sorted(60 * task.start.hour for task in timed if task.start and task.start.hour)
     finishes = sorted(60 * task.finish.hour for task in timed if task.finish and task.finish.hour)
@@ -32,14 +32,14 @@ def work_calendar_of(calendar: Calendar, tasks: Sequence[Task]) -> WorkCalendar:
     if (opens, closes) == usual or closes - opens < SHORTEST_DAY:
         return standard
 
-    def exact_finishes(option: WorkCalendar) -> int:
+    def exact_finishes(option: HourlyCalendar) -> int:
         clock = Clock(option)
         return sum(clock.after(task.start, task.duration) == task.finish for task in timed if task.start)
 
     return max(standard._replace(shifts=((opens, closes),)), standard, key=exact_finishes)
 
 
-def give_times(tasks: Sequence[Task], calendar: WorkCalendar) -> None:
+def give_times(tasks: Sequence[Task], calendar: HourlyCalendar) -> None:
     """A bare date is the morning for a start, and the evening for a finish."""
     opens, closes = timedelta(minutes=calendar.shifts[0][0]), timedelta(minutes=calendar.shifts[-1][1])
 
@@ -56,7 +56,7 @@ def give_times(tasks: Sequence[Task], calendar: WorkCalendar) -> None:
         task.constraints = [c._replace(moment=timed(c.moment, c.edge == "start")) for c in task.constraints]
 
 
-def misfits(tasks: Sequence[Task], links: Sequence[Relation], calendar: WorkCalendar) -> int:
+def misfits(tasks: Sequence[Task], links: Sequence[Relation], calendar: HourlyCalendar) -> int:
     """How many durations and links the tasks' dates would contradict, on this calendar."""
     clock, dated = Clock(calendar), {task.id: task for task in tasks if task.start}
     durations = sum(
@@ -72,7 +72,7 @@ def misfits(tasks: Sequence[Task], links: Sequence[Relation], calendar: WorkCale
     return durations + sum(link.is_broken for work in works.values() for link in work.links)
 
 
-def fuller_week(tasks: Sequence[Task], calendar: WorkCalendar) -> WorkCalendar:
+def fuller_week(tasks: Sequence[Task], calendar: HourlyCalendar) -> HourlyCalendar:
     """The calendar with the weekdays on which its tasks start and finish, if they then fit it far better."""
     own = [
         replace(task, duration=task.duration._replace(week=None))
@@ -89,7 +89,7 @@ def fuller_week(tasks: Sequence[Task], calendar: WorkCalendar) -> WorkCalendar:
     return fuller if 2 * misfits(own, (), fuller) < misfits(own, (), calendar) else calendar
 
 
-def days_off(tasks: Sequence[Task], calendar: WorkCalendar) -> list[date]:
+def days_off(tasks: Sequence[Task], calendar: HourlyCalendar) -> list[date]:
     """Days on which no task starts or finishes, and that most of the tasks across them do not count."""
     dated = [(task.start, task.finish, task.duration) for task in tasks if task.start and task.finish]
     if not dated:

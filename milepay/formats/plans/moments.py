@@ -8,7 +8,7 @@ from functools import cache
 from graphlib import TopologicalSorter
 
 from milepay.formats.plans.clock import Clock
-from milepay.formats.plans.plan import Edge, Relation, Task, WorkCalendar
+from milepay.formats.plans.plan import Edge, HourlyCalendar, Relation, Task
 
 TOLERANCE = 0.07  # of a day: about half an hour, as tools round their times and sheets give whole hours
 EDGES: dict[str, Edge] = {"S": "start", "F": "finish"}
@@ -61,7 +61,7 @@ class ForwardPass:
     """
 
     def __init__(
-        self, tasks: Sequence[Task], links: Sequence[Relation], calendar: WorkCalendar, opening: datetime
+        self, tasks: Sequence[Task], links: Sequence[Relation], calendar: HourlyCalendar, opening: datetime
     ) -> None:
         self._calendar, self._opening, self._clock = calendar, opening, cache(Clock)
         self._into: dict[str, list[Relation]] = defaultdict(list)

@@ -17,7 +17,7 @@ STANDARD_WEEK = (8.0,) * 5 + (0.0,) * 2
 STANDARD_SHIFTS = ((8 * 60, 12 * 60), (13 * 60, 17 * 60))
 
 
-class WorkCalendar(NamedTuple):
+class HourlyCalendar(NamedTuple):
     name: str
     hours: tuple[float, ...] = STANDARD_WEEK  # from Monday on
     days_off: frozenset[date] = frozenset()
@@ -34,7 +34,7 @@ class WorkCalendar(NamedTuple):
         days, usual = self.usual_week
         return Span(hours / 24, "elapsed") if days * usual == 7 * 24 else Span(hours / usual, week=days)
 
-    def differs_from(self, other: "WorkCalendar") -> bool:
+    def differs_from(self, other: "HourlyCalendar") -> bool:
         return (self.hours, self.days_off, self.days_on) != (other.hours, other.days_off, other.days_on)
 
 
@@ -49,7 +49,7 @@ class Relation(NamedTuple):
     after: str
     type: str = "FS"
     lag: Span = Span(0)
-    calendar: WorkCalendar | None = None  # that counts the lag, if not the plan's
+    calendar: HourlyCalendar | None = None  # that counts the lag, if not the plan's
     tie: bool = False
 
 
@@ -92,7 +92,7 @@ class Task:
     constraints: list[Constraint] = field(default_factory=list)
     fields: dict[str, Any] = field(default_factory=dict)
     key: str = ""  # the file's internal id
-    calendar: WorkCalendar | None = None
+    calendar: HourlyCalendar | None = None
     start: datetime | None = None
     finish: datetime | None = None
     days_only: bool = False  # the file gives its dates without a time of day
@@ -141,7 +141,7 @@ class Plan:
     cost_terms: list[dict[str, Any]] = field(default_factory=list)  # the costs of a terms file
     firm_capacities: set[str] = field(default_factory=set)  # never raised to suit a demand
     own_limits: dict[str, dict[str, Any]] = field(default_factory=dict)  # resources, before the terms
-    calendar: WorkCalendar | None = None
+    calendar: HourlyCalendar | None = None
     start: datetime | None = None
     status: datetime | None = None
     must_finish: datetime | None = None  # P6's date for the whole project

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from milepay.formats.plans.plan import Constraint, Edge, Plan, Task, WorkCalendar
+from milepay.formats.plans.plan import Constraint, Edge, HourlyCalendar, Plan, Task
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.spelling import WEEKDAYS
 from milepay.instances.errors import InputError, listing, suggestion
@@ -46,9 +46,9 @@ def chosen_project(candidates: Sequence[Candidate], reading: Reading) -> int:
     )
 
 
-def one_calendar(plan: Plan, used: Iterable[WorkCalendar], start: datetime, reading: Reading) -> Plan:
+def one_calendar(plan: Plan, used: Iterable[HourlyCalendar], start: datetime, reading: Reading) -> Plan:
     """Give the plan its start, and the calendar that most tasks work to."""
-    main, *others = [calendar for calendar, _ in Counter(used).most_common()] or [WorkCalendar("")]
+    main, *others = [calendar for calendar, _ in Counter(used).most_common()] or [HourlyCalendar("")]
     if different := [other.name for other in others if other.differs_from(main)]:
         reading.note(MERGED, f"{main.name} (kept)", *different)
     if len(set(main.hours) - {0}) > 1:
@@ -59,7 +59,7 @@ def one_calendar(plan: Plan, used: Iterable[WorkCalendar], start: datetime, read
     return plan
 
 
-def calendar_fields(calendar: WorkCalendar, start: date) -> dict[str, Any]:
+def calendar_fields(calendar: HourlyCalendar, start: date) -> dict[str, Any]:
     return {
         "start": start,
         "working_days": [day for day, hours in zip(WEEKDAYS, calendar.hours, strict=True) if hours],

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from milepay.formats.plans import planning_tools
-from milepay.formats.plans.plan import Constraint, CostPart, Plan, Relation, Task, WorkCalendar
+from milepay.formats.plans.plan import Constraint, CostPart, HourlyCalendar, Plan, Relation, Task
 from milepay.formats.plans.planning_tools import Candidate
 from milepay.formats.primavera.tables import Row, Tables, work_calendar
 from milepay.formats.reading import Effect, Reading
@@ -73,7 +73,7 @@ class _Project:
         self.start = start
         self.must_finish = project.moment("plan_end_date")
         self.calendars = self._calendars(tables["CALENDAR"])
-        self.default = self.calendars.get(project["clndr_id"], WorkCalendar("Standard"))
+        self.default = self.calendars.get(project["clndr_id"], HourlyCalendar("Standard"))
         self.calendar_of = {
             row["task_id"]: self.calendars.get(row["clndr_id"], self.default) for row in self.rows
         }
@@ -215,7 +215,7 @@ class _Project:
         ):
             task.constraints.append(Constraint("start", False, external))
 
-    def _calendars(self, rows: list[Row]) -> dict[str, WorkCalendar]:
+    def _calendars(self, rows: list[Row]) -> dict[str, HourlyCalendar]:
         if not self.reading.profile.p6_calendars:
             return {
                 row["clndr_id"]: work_calendar(row, ODD_SHIFT.sub("(", row["clndr_data"])) for row in rows

@@ -5,7 +5,7 @@ import re
 from datetime import date, datetime, timedelta
 from statistics import mode
 
-from milepay.formats.plans.plan import STANDARD_SHIFTS, STANDARD_WEEK, Shifts, WorkCalendar
+from milepay.formats.plans.plan import STANDARD_SHIFTS, STANDARD_WEEK, HourlyCalendar, Shifts
 from milepay.instances import limits
 from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError
@@ -95,7 +95,7 @@ class Tables:
         return self._text[title.end() : end], self._text.count("\n", 0, title.end()) + 1
 
 
-def work_calendar(row: Row, data: str, base: WorkCalendar | None = None) -> WorkCalendar:
+def work_calendar(row: Row, data: str, base: HourlyCalendar | None = None) -> HourlyCalendar:
     """The calendar that ``data`` encodes. It has the exceptions of its ``base``, and if need be its week."""
     week, _, exceptions = data.partition("Exceptions")
     parts = WEEKDAY.split(week)
@@ -114,7 +114,7 @@ def work_calendar(row: Row, data: str, base: WorkCalendar | None = None) -> Work
     for day, own in zip(parts[1::2], parts[2::2], strict=True):
         worked[DAY_ZERO + timedelta(int(day))] = bool(_shifts(own))
     days_on = frozenset(day for day, is_worked in worked.items() if is_worked)
-    return WorkCalendar(row["clndr_name"], hours, frozenset(worked.keys() - days_on), days_on, shifts)
+    return HourlyCalendar(row["clndr_name"], hours, frozenset(worked.keys() - days_on), days_on, shifts)
 
 
 def _shifts(text: str) -> Shifts:
