@@ -10,7 +10,7 @@ import click
 
 from milepay.cli.pools import processes_flag, progress_bar, scheduler_flag
 from milepay.cli.reading import FILE, FLAGS
-from milepay.cli.running import method_options, stop_on_signals, work_limit_flag
+from milepay.cli.running import method_options, schedule_limit_flag, stop_on_signals, work_limit_flag
 from milepay.cli.writing import give_notices, json_flag
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ PLOT = "gaps.png"
 @click.option("--seeds", type=int, default=1, metavar="N", help="Run with the seeds 0 to N-1; 1 by default.")
 @click.option("--time-limit", type=float, metavar="S", help="Seconds for each run; 10 by default.")
 @work_limit_flag
+@schedule_limit_flag
 @click.option("--workers", type=int, default=1, metavar="N", help="Threads for each run; 1 by default.")
 @processes_flag
 @scheduler_flag

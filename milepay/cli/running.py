@@ -36,6 +36,9 @@ seed_flag = click.option("--seed", default=0, metavar="N", help="The seed of all
 work_limit_flag = click.option(
     "--work-limit", type=float, metavar="W", help="Limit work, not time, so that one worker repeats exactly."
 )
+schedule_limit_flag = click.option(
+    "--schedule-limit", type=int, metavar="N", help="Limit a heuristic to N decoded schedules, not by time."
+)
 
 
 @contextmanager

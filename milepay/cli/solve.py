@@ -7,7 +7,14 @@ from typing import Any
 import click
 
 from milepay.cli.reading import FILE, Source, takes_project
-from milepay.cli.running import live_progress, method_options, seed_flag, stop_on_signals, work_limit_flag
+from milepay.cli.running import (
+    live_progress,
+    method_options,
+    schedule_limit_flag,
+    seed_flag,
+    stop_on_signals,
+    work_limit_flag,
+)
 from milepay.cli.writing import (
     baseline_file,
     check_outputs,
@@ -26,6 +33,7 @@ from milepay.instances.errors import InputError, located
 @method_options
 @click.option("--time-limit", type=float, metavar="S", help="Seconds to spend; 10 by default.")
 @work_limit_flag
+@schedule_limit_flag
 @click.option("--workers", type=int, metavar="N", help="Threads to use; one per core by default.")
 @seed_flag
 @click.option("--start", type=FILE, metavar="SCHEDULE", help="A schedule to improve on.")
@@ -42,12 +50,11 @@ def solve(
 ) -> None:
     """Find the most valuable schedule, and how far from the best it can be."""
     began = time.perf_counter()
-    from milepay.hybrid.methods import choose
     from milepay.hybrid.solving import Settings, solve_within
 
     settings = Settings(**chosen)
     budget = settings.budget(head_start=time.perf_counter() - began)
-    choose(settings.method, settings.options)  # a misspelt method is no fault of the project's file
+    settings.chosen()  # a misspelt method is no fault of the project's file
     check_outputs(outputs, [*source.files, *filter(None, [start, baseline])])
     project = source.read()
     schedule, compared = (

@@ -14,7 +14,7 @@ class Portion(Budget):
 
     def __init__(self, whole: Budget, limit: float) -> None:
         super().__init__(min(limit, whole.left), counts_work=whole.counts_work)
-        self._whole = whole
+        self._whole, self.schedules = whole, whole.schedules
 
     @property
     def left(self) -> float:

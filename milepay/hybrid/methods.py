@@ -39,6 +39,7 @@ class Method:
     # Without support, a method keeps the own modes, and only has its schedules checked against a limit.
     supports: Feature = Feature.NONE
     proves: bool = False  # then it takes the ``ProofOptions``
+    length: str | None = None  # the option that says how long it runs, unless a limit on schedules does
 
     def options_type(self) -> type[Options]:
         if self.proves:
@@ -69,6 +70,7 @@ METHODS = {
         "milepay.heuristics.published.priority",
         "multi_pass",
         "MultiPassOptions",
+        length="passes",
     ),
     "insertion": Method(
         "A list built by trying each activity in many places (Klimek 2018).",
@@ -81,6 +83,7 @@ METHODS = {
         "milepay.hybrid.published_annealing",
         "annealing",
         "AnnealingOptions",
+        length="lists",
     ),
     "right-shift": Method(
         "Right shifts over a resource-flow network (Klimek and Łebkowski 2015).",
@@ -91,8 +94,10 @@ METHODS = {
 }
 
 
-def choose(name: str, options: Mapping[str, Any]) -> tuple[Method, Options]:
-    """Look a method up and check its options."""
+def choose(
+    name: str, options: Mapping[str, Any], *, limits_schedules: bool = False
+) -> tuple[Method, Options]:
+    """Look a method up, and check its options and that it can keep to the kind of limit."""
     if name not in METHODS:
         raise InputError(f"the method {name!r} is not known. {suggestion(name, METHODS)}")
     options_type = METHODS[name].options_type()
@@ -101,4 +106,18 @@ def choose(name: str, options: Mapping[str, Any]) -> tuple[Method, Options]:
         if unknown := [repr(key) for key in options if key not in valid]:
             remedy = f"Its options are: {', '.join(valid)}." if valid else "It takes none."
             raise InputError(f"there is no option {listing(unknown)}. {remedy}")
-        return METHODS[name], options_type.parse(dict(options))
+        method, chosen = METHODS[name], options_type.parse(dict(options))
+        if limits_schedules and method.proves:
+            raise InputError(
+                "a schedule limit cannot measure a proof. Give a time or work limit, or choose a heuristic "
+                "such as 'search'."
+            )
+        if (
+            limits_schedules
+            and method.length
+            and getattr(chosen, method.length) != valid[method.length].default
+        ):
+            raise InputError(
+                f"a schedule limit takes the place of the option {method.length!r}. Give only one of the two."
+            )
+        return method, chosen

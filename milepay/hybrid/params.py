@@ -19,6 +19,7 @@ class HybridParams(NamedTuple):
 
     first_moves: int = 60  # per activity, for the short search that comes first
     most_first_placements: int = 2_000_000  # moves × activities, which caps it on large projects
+    first_of_schedules: float = 0.05  # and the most moves, as a share of a schedule limit
     head_start: float = 0.5  # seconds for clause learning to find any schedule, before CP-SAT joins in
     most_head_start: float = 0.1  # as a share of the budget that is left
     narrow_domains: int = 3_000  # with so few open choices in the domains, a proof is within reach

@@ -129,6 +129,7 @@ class Portfolio:
         urgent.last[size:] = urgent.first[size:]
         self.domains.graph.narrow(urgent)
         moves = min(PARAMS.first_moves * size, PARAMS.most_first_placements // size)
+        moves = min(moves, int(PARAMS.first_of_schedules * self.run.budget.schedules.left))
         orders = [*problem.warm_starts, urgent.last[:size]]
         for starts in orders:
             chain.resume(starts)

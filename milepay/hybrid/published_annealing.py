@@ -6,8 +6,11 @@ from milepay.runtime.run import Run
 
 
 def annealing(run: Run, options: AnnealingOptions) -> None:
-    anneal(run, options)
-    if options.variant == "Alg1" and run.best is not None and not run.budget.spent:
-        from milepay.proactive.right_shift import RightShiftOptions, right_shift
+    if options.variant != "Alg1":
+        anneal(run, options)
+        return
+    from milepay.proactive.right_shift import RightShiftOptions, anneal_first, right_shift
 
+    anneal_first(run, options, RightShiftOptions())
+    if run.best is not None and not run.budget.spent:
         right_shift(run, RightShiftOptions())

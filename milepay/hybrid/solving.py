@@ -16,6 +16,7 @@ from milepay import __version__
 from milepay.hybrid.confirming import confirm, is_confirmed, second_run
 from milepay.hybrid.features import Feature
 from milepay.hybrid.methods import Method, ProofOptions, choose
+from milepay.hybrid.own_methods import OwnMethod, label_of, run_own
 from milepay.hybrid.verdict import result_of
 from milepay.instances.checking import compile_for, starts_of
 from milepay.instances.compiled.feasibility import faults
@@ -48,18 +49,28 @@ class Settings(Record):
     options: dict[str, Any] = Field(default_factory=dict)
     time_limit: Seconds | None = None
     work_limit: Seconds | None = None
+    schedule_limit: Annotated[int, Field(ge=1, le=10**12)] | None = None
     workers: Annotated[int, Field(ge=1, le=1024)] | None = None
     seed: Seed = 0
 
     def budget(self, head_start: float = 0.0) -> Budget:
         """A budget that started to run ``head_start`` seconds ago."""
-        return Budget.of(self.time_limit, self.work_limit, default=DEFAULT_TIME_LIMIT, head_start=head_start)
+        if self.schedule_limit is None:
+            return Budget.of(
+                self.time_limit, self.work_limit, default=DEFAULT_TIME_LIMIT, head_start=head_start
+            )
+        if self.time_limit or self.work_limit:
+            raise InputError("a schedule limit takes the place of a time or work limit. Give only one limit.")
+        return Budget.of_schedules(self.schedule_limit)
+
+    def chosen(self) -> tuple[Method, Options]:
+        return choose(self.method, self.options, limits_schedules=self.schedule_limit is not None)
 
 
 def solve(
     project: Project,
     *,
-    method: str = "auto",
+    method: str | OwnMethod = "auto",
     options: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
     work_limit: float | None = None,
@@ -68,6 +79,7 @@ def solve(
     start: Schedule | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    schedule_limit: int | None = None,
 ) -> Result:
     """Find the most valuable schedule that the time allows, and a bound on the best there is.
 
@@ -79,7 +91,8 @@ def solve(
     project
         What to schedule.
     method, options
-        One of the methods that ``milepay methods`` lists, and its options.
+        One of the methods that ``milepay methods`` lists, and its options. Or your own
+        ``function(project, seed, budget)``; see ``toolkit.Budget``.
     time_limit
         Seconds for everything but the first compilation; 10 by default.
     work_limit
@@ -95,16 +108,22 @@ def solve(
         Called at each better schedule or bound, from a worker's thread.
     stop
         Set this event to get the best result so far.
+    schedule_limit
+        A limit on decoded schedules, in place of time, for a heuristic.
     """
     settings = Settings(
-        method=method,
+        method=label_of(method) if callable(method) else method,
         options=dict(options or {}),
         time_limit=time_limit,
         work_limit=work_limit,
+        schedule_limit=schedule_limit,
         workers=workers,
         seed=seed,
     )
-    return solve_within(settings.budget(), project, settings, start, on_progress, stop)
+    if callable(method) and options:
+        raise InputError("your own method takes no options here. Give them to it with functools.partial.")
+    work = partial(_work_of_caller, method) if callable(method) else None
+    return solve_within(settings.budget(), project, settings, start, on_progress, stop, work)
 
 
 def solve_within(
@@ -114,9 +133,16 @@ def solve_within(
     start: Schedule | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    work: Callable[[Run], None] | None = None,
 ) -> Result:
-    """``solve`` on a budget that may already be running, as when it also paid for reading a file."""
-    method, options = choose(settings.method, settings.options)
+    """``solve`` on a budget that may already be running, as when it also paid for reading a file.
+
+    ``work`` takes the place of a method from the table.
+    """
+    options = Options()
+    if work is None:
+        method, options = settings.chosen()
+        work = partial(_work, method=method, options=options)
     confirms = isinstance(options, ProofOptions) and options.confirm
     problem = compile_for(project, start)
     run = Run(
@@ -131,7 +157,7 @@ def solve_within(
         broken = faults(problem, run.start)
         raise InputError("the schedule to start from is not feasible. Mend it, or leave it out.", *broken)
     stop = stop or threading.Event()
-    _supervise(run, lambda: _work(run, method, options), stop)
+    _supervise(run, partial(work, run), stop)
     confirmed = _confirm(run, stop) if confirms else None
     with run.lock:
         return result_of(run).replace(
@@ -142,9 +168,28 @@ def solve_within(
             options=options.model_dump(mode="json"),
             seed=run.seed,
             workers=run.workers,
-            limits={"time": None, "work": None} | {"work" if budget.counts_work else "time": budget.limit},
+            limits={"time": None, "work": None} | _limit(budget),
+            schedules=budget.schedules.made,
             versions=_versions(),
         )
+
+
+def _limit(budget: Budget) -> dict[str, float]:
+    if budget.schedules.limit:
+        return {"schedules": budget.schedules.limit}
+    return {"work" if budget.counts_work else "time": budget.limit}
+
+
+def _work_of_caller(function: OwnMethod, run: Run) -> None:
+    run_own(function, run)
+    if run.bound == math.inf:
+        from milepay.models.bounds.opening import open_domains
+
+        open_domains(run)
+    if run.infeasible and is_provisional(run.problem):
+        run.bound = math.inf  # a wider horizon may hold a schedule
+    elif run.infeasible and not run.is_short_of_credit:
+        _name_conflict(run)
 
 
 def _work(run: Run, method: Method, options: Options) -> None:
@@ -176,12 +221,16 @@ def _work(run: Run, method: Method, options: Options) -> None:
 
         find_least_limit(run, learns_clauses=method.function != "exact")
     elif run.infeasible:
-        horizon = ", the horizon" if problem.has_stated_horizon else ""
-        run.conflict = [f"The time windows{horizon} and the capacities cannot all hold."]
-        with surviving(run, "Naming the conflict"):
-            from milepay.models.infeasibility import conflict
+        _name_conflict(run)
 
-            run.conflict = conflict(run)
+
+def _name_conflict(run: Run) -> None:
+    horizon = ", the horizon" if run.problem.has_stated_horizon else ""
+    run.conflict = [f"The time windows{horizon} and the capacities cannot all hold."]
+    with surviving(run, "Naming the conflict"):
+        from milepay.models.infeasibility import conflict
+
+        run.conflict = conflict(run)
 
 
 def _confirm(run: Run, stop: threading.Event) -> bool:

@@ -15,6 +15,8 @@ from milepay.proactive.shifts.within_limit import towards
 from milepay.runtime.run import Run
 
 FORWARD_ANNEALING = AnnealingOptions(variant="Alg1", move="insert", cooling="logarithmic")
+SHARE_FOR_SHIFTS = 0.1  # the most of a schedule limit that the annealing leaves to them
+LEAST_SCHEDULES = 2  # for the shifts: one to allocate by, and one that comes out
 
 BEST = "No other timing of this flow network is worth more. Another network may be."
 UNPROVEN = "This timing is not proven the best for its flow network, which is too large for the limit."
@@ -29,17 +31,26 @@ class RightShiftOptions(AllocationOptions):
     )
 
 
+def anneal_first(run: Run, annealing: AnnealingOptions, then: RightShiftOptions) -> None:
+    """Find the forward schedule, and leave some of a schedule limit for shifting it."""
+    schedules = run.budget.schedules
+    wanted = LEAST_SCHEDULES + (then.iterations - 1) * (then.allocation == "rals" and then.criterion == "npv")
+    with schedules.holding_back(min(wanted, int(SHARE_FOR_SHIFTS * schedules.left))):
+        anneal(run, annealing)
+
+
 def right_shift(run: Run, options: RightShiftOptions) -> None:
     """Shift the run's best schedule. If it has none, first find a forward one as the paper does.
 
     A schedule that only passes the credit limit is shifted too, as that may bring it within.
     """
     if run.best is None:
-        anneal(run, FORWARD_ANNEALING)
+        anneal_first(run, FORWARD_ANNEALING, options)
     problem, budget, forward = run.problem, run.budget, run.leanest if run.best is None else run.best
-    if forward is None:
+    if forward is None or budget.schedules.left < LEAST_SCHEDULES:
         return
-    allocation = allocate(FlowNetwork.of(problem, forward), options, budget, run.seed, budget.left / 2)
+    with budget.schedules.holding_back(1):
+        allocation = allocate(FlowNetwork.of(problem, forward), options, budget, run.seed, budget.left / 2)
     timing = timing_of(allocation.network)
     starts = shifted(problem, timing, forward, "rs1" if options.shift == "rs1" else "rs2", budget)
     run.offer(towards(problem, timing, forward, starts, budget))
@@ -49,3 +60,4 @@ def right_shift(run: Run, options: RightShiftOptions) -> None:
         starts, proven = best_timing(problem, timing, starts, budget)
         run.offer(towards(problem, timing, forward, starts, budget))
         run.notices.append(OVER_LIMIT if not problem.keeps_limit(starts) else BEST if proven else UNPROVEN)
+    budget.schedules.add(1)

@@ -3,12 +3,15 @@
 import logging
 import threading
 import time
+from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from milepay.instances.errors import InputError
 
 log = logging.getLogger("milepay")
+
+ENDLESS = 10**15  # schedules, or seconds of work: more than any run reaches
 
 
 class CompilationClock:
@@ -17,6 +20,7 @@ class CompilationClock:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._depth = 0
+        self.callers_threads: set[int] = set()  # those in a caller's own method, whose kernels count too
         self._state: tuple[float, float | None] = (0.0, None)  # the total so far, and since when it runs
 
     def begin(self) -> None:
@@ -50,8 +54,49 @@ class CompilationClock:
 COMPILATION = CompilationClock()
 
 
+class ScheduleCount:
+    """The schedules that a run has made, and how many it may make.
+
+    As in Kolisch and Hartmann (2006), each pass of a generation scheme is one: a list's first decoding, each
+    trial of a milestone shift, and each justification.
+    """
+
+    def __init__(self, limit: int | None = None) -> None:
+        self.limit = limit
+        self.cells = array("q", [0, limit or ENDLESS])  # made and allowed, where a kernel can count too
+        self._lock = threading.Lock()
+
+    @property
+    def made(self) -> int:
+        return self.cells[0]
+
+    @property
+    def left(self) -> int:
+        return max(0, self.cells[1] - self.cells[0])
+
+    def add(self, count: int) -> None:
+        with self._lock:
+            self.cells[0] += count
+
+    def take(self, moves: int, each: int, spare: int = 0) -> int:
+        """Count as many of some moves as leave ``spare`` schedules, and return how many those are."""
+        with self._lock:
+            moves = max(0, min(moves, (self.left - spare) // each))
+            self.cells[0] += moves * each
+        return moves
+
+    @contextmanager
+    def holding_back(self, count: int) -> Iterator[None]:
+        """Keep some schedules for after the block."""
+        self.cells[1] -= count
+        try:
+            yield
+        finally:
+            self.cells[1] += count
+
+
 class Budget:
-    """A limit on time or on work, which any thread can also end early.
+    """A limit on time, on work or on schedules, which any thread can also end early.
 
     Solvers ``charge`` their work in nominal seconds, about what it takes on one 2 GHz core. Under a
     limit on work those charges are the clock, so that a run on one thread repeats exactly.
@@ -63,6 +108,14 @@ class Budget:
         self._began = COMPILATION.time_outside() - head_start
         self._work = 0.0
         self._stopped = False
+        self.schedules = ScheduleCount()
+
+    @classmethod
+    def of_schedules(cls, limit: int) -> "Budget":
+        """A budget that only schedules use up. Its clock is that of work, so that a run repeats exactly."""
+        budget = cls(ENDLESS, counts_work=True)
+        budget.schedules = ScheduleCount(limit)
+        return budget
 
     @classmethod
     def of(
@@ -85,7 +138,7 @@ class Budget:
 
     @property
     def left(self) -> float:
-        return 0.0 if self._stopped else max(0.0, self.end - self.used)
+        return 0.0 if self._stopped or not self.schedules.left else max(0.0, self.end - self.used)
 
     @property
     def spent(self) -> bool:

@@ -1,5 +1,6 @@
 """How kernels are compiled: with numba's private parts where they work, and else with plain ``njit``."""
 
+import threading
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any, TypeVar, cast
@@ -14,7 +15,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 class _CompilationListener(event.Listener):  # type: ignore[misc]
-    """Stops every budget's clock while one of our kernels compiles."""
+    """Stops every budget's clock while one of our kernels compiles, or one of a caller's own method."""
 
     def on_start(self, compilation: Any) -> None:
         if self._is_ours(compilation):
@@ -26,6 +27,8 @@ class _CompilationListener(event.Listener):  # type: ignore[misc]
 
     @staticmethod
     def _is_ours(compilation: Any) -> bool:
+        if threading.get_ident() in COMPILATION.callers_threads:
+            return True
         return str(compilation.data["dispatcher"].py_func.__module__).startswith("milepay.")
 
 

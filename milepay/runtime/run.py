@@ -209,6 +209,7 @@ class Run:
             seconds=self.budget.seconds,
             npv=None if self.best is None else self.npv,
             bound=self.bound if math.isfinite(self.bound) else None,
+            schedules=self.budget.schedules.made,
         )
         self.history.append(progress)
         if self.proven:

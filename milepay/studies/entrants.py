@@ -1,7 +1,7 @@
 """The methods that a study compares: ours, by name and options, and the caller's own."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
@@ -9,11 +9,9 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from milepay.hybrid.methods import METHODS, choose
-from milepay.instances.data.project import Project
-from milepay.instances.data.result import Schedule
+from milepay.hybrid.own_methods import OwnMethod, label_of
 from milepay.instances.errors import InputError, listing
 
-OwnMethod = Callable[[Project, int], Schedule | None]
 Choice = str | OwnMethod
 
 
@@ -67,7 +65,7 @@ def _own(function: OwnMethod) -> Entrant:
     if not callable(function):
         raise InputError(f"a method should be a name or a function, not {function!r:.60}.")
     inner = function.func if isinstance(function, partial) else function
-    label = getattr(inner, "__name__", type(inner).__name__)
+    label = label_of(function)
     try:
         pickled = cloudpickle.dumps(function)
         essence = repr(_essence(function, inner.__module__, set()))

@@ -3,19 +3,21 @@
 import hashlib
 import json
 import pickle
-import time
 from functools import cache
 from typing import Any, Literal, NamedTuple
 
 from milepay import __version__
+from milepay.hybrid.own_methods import run_own, takes_budget
 from milepay.hybrid.solving import Settings, solve, solve_within
-from milepay.instances.checking import describe, modes_of, starts_of
+from milepay.hybrid.verdict import result_of
 from milepay.instances.compiled.problem import Problem, compile_project
+from milepay.instances.data.fields import Many
 from milepay.instances.data.project import Project
 from milepay.instances.data.record import Record
-from milepay.instances.data.result import Result, Status
+from milepay.instances.data.result import Progress, Result, Status
 from milepay.instances.errors import InputError
 from milepay.instances.generator import generate
+from milepay.runtime.run import Run
 from milepay.studies.entrants import Entrant
 
 WARM_UP_WORK = 0.01
@@ -34,6 +36,10 @@ class Job(NamedTuple):
     @classmethod
     def of(cls, project: str, entrant: Entrant, seed: int, limits: Settings) -> "Job":
         settings = dict(limits) | {"method": entrant.method, "options": entrant.options, "seed": seed}
+        if limits.schedule_limit is None:
+            del settings["schedule_limit"]  # so that the runs saved by earlier releases keep their keys
+        elif not entrant.function:
+            Settings.parse(settings).chosen()  # refuses a method that cannot keep to the limit
         return cls(run_key(project, settings, __version__), project, settings, entrant.function, __version__)
 
 
@@ -55,6 +61,8 @@ class Outcome(Record):
     note: str = ""
     starts: dict[str, int] | None = None
     modes: dict[str, str] | None = None
+    schedules: int | None = None
+    history: Many[Progress] = ()
 
 
 def failure(key: str, reason: str) -> Outcome:
@@ -82,25 +90,24 @@ def _run_ours(problem: Problem, job: Job) -> dict[str, Any]:
     _warm_up(settings.method, json.dumps(settings.options))
     result = solve_within(settings.budget(), problem.project, settings, start)
     notes = [notice for notice in result.notices if notice not in problem.project.notices]
-    return result.model_dump(include={"status", "npv", "bound", "seconds", "starts", "modes"}) | {
-        "note": " ".join(notes)
-    }
+    kept = {"status", "npv", "bound", "seconds", "starts", "modes", "schedules", "history"}
+    return result.model_dump(include=kept) | {"note": " ".join(notes)}
 
 
 def _run_own(problem: Problem, job: Job) -> dict[str, Any]:
-    """Trust nothing of the caller's method but its starts and modes."""
-    function = pickle.loads(job.function)
-    began = time.perf_counter()
-    schedule = function(problem.project, job.settings["seed"])
-    timed = {"seconds": time.perf_counter() - began}
-    if getattr(schedule, "starts", schedule) is None:
-        return timed | {"status": "unknown"}
-    if not hasattr(getattr(schedule, "starts", schedule), "keys"):
-        raise InputError(f"The method should return starts by id, a result or None, not {schedule!r:.60}.")
-    result = describe(problem.in_modes(modes_of(schedule)), starts_of(problem, schedule))
-    if result.faults:
-        raise InputError("The schedule is not feasible.", *result.faults[:3])
-    return timed | result.model_dump(include={"status", "npv", "starts", "modes"})
+    settings, function = Settings.parse(job.settings), pickle.loads(job.function)
+    run = Run(problem, settings.budget(), seed=settings.seed, workers=settings.workers or 1)
+    run_own(function, run)
+    found = {
+        "seconds": run.budget.seconds,
+        "schedules": run.budget.schedules.made if takes_budget(function) else None,
+        "history": run.history,
+        "note": " ".join(run.notices),
+    }
+    if run.best is None:
+        return found | {"status": "unknown"}
+    result = result_of(run)
+    return found | result.model_dump(include={"status", "npv", "bound", "starts", "modes"})
 
 
 @cache

@@ -45,6 +45,7 @@ def bench(
     scheduler: str | None = None,
     on_progress: Callable[[int, int], None] | None = None,
     stop: threading.Event | None = None,
+    schedule_limit: int | None = None,
 ) -> Study:
     """Run every method on every instance with every seed, and measure the gaps.
 
@@ -58,7 +59,8 @@ def bench(
     methods
         Each is a name, such as ``"insertion"`` or ``"insertion:algorithm=Alg3,rule=R1"``, or your own
         ``function(project, seed)`` that returns starts by id, a result or ``None``. A mapping gives
-        them labels. Your own methods are timed and checked, but no limit stops them.
+        them labels. Your own methods are timed and checked, but no limit stops them. One with a third
+        argument, ``budget``, is told the limit; see ``toolkit.Budget``.
     out
         A folder for the tables, in which each run is saved as it ends. The runs that it already
         holds are not repeated, unless they failed or another version of milepay made them.
@@ -68,7 +70,7 @@ def bench(
         Options for all the methods that have them.
     seeds
         How many seeds to use, from 0 up.
-    time_limit, work_limit, workers
+    time_limit, work_limit, schedule_limit, workers
         For each run, as in ``solve``.
     reference
         CSV files of known values, with the columns ``instance``, ``npv`` and ``proven``, and perhaps
@@ -84,7 +86,9 @@ def bench(
     """
     stop, folder = stop or threading.Event(), None if out is None else Path(out)
     counts = _Counts(seeds=seeds)
-    limits = Settings(time_limit=time_limit, work_limit=work_limit, workers=workers)
+    limits = Settings(
+        time_limit=time_limit, work_limit=work_limit, schedule_limit=schedule_limit, workers=workers
+    )
     limits.budget()  # refuses two limits at once
     executor = Executor(processes=processes, threads=limits.workers or 1, scheduler=scheduler)
     chosen = entrants([methods] if isinstance(methods, str) or callable(methods) else methods, options or {})

@@ -43,7 +43,7 @@ class Annealer(CoolingChain):
         slices = int(max(moves * self._move_seconds / self._cycles.longest_slice, 10))
         for done in range(slices):
             if not self.run.budget.spent:
-                self._anneal(moves // slices + 1, done / (slices - 1), moves)
+                self._slice(moves // slices + 1, done / (slices - 1), moves)
 
     def _resume_from_best(self) -> None:
         assert self.run.best is not None

@@ -5,12 +5,14 @@ same time. The subproblems overlap, and go from the project's end to its start. 
 later, so the room that one of them frees is handed on to the next.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from milepay.heuristics.annealing.annealer import move_data, move_seconds, new_chain
 from milepay.heuristics.annealing.moves import BEST, CURRENT, anneal
+from milepay.heuristics.annealing.params import PARAMS as ANNEALING
 from milepay.heuristics.annealing.subproblem import PartialSchedule, Subproblem
 from milepay.heuristics.random_numbers import stream
 from milepay.instances.arrays import Ints
@@ -54,9 +56,14 @@ class Decomposition:
         schedule.begin(began := run.best)
         latest_first = waiting[np.argsort(-(2 * began + problem.network.duration)[waiting], kind="stable")]
         until = run.budget.used + PARAMS.slice_seconds + PARAMS.slice_per_activity * len(began)
+        has_more = True
         while run.budget.used < until and not run.budget.spent:
             size, middle = int(self._draw.choice(PARAMS.sizes)), int(self._done * len(waiting))
             activities = latest_first[max(middle - size // 2, 0) : middle + size // 2]
+            # A move here counts for the share of a schedule that it decodes.
+            schedules = ANNEALING.schedules_per_move * PARAMS.moves * len(activities) ** 2 / len(began)
+            if not (has_more := bool(run.budget.schedules.take(1, math.ceil(schedules)))):
+                break
             margin = int(problem.network.duration[activities].mean())
             subproblem = schedule.take_out(activities, margin)
             starts = self._anneal(subproblem, schedule.starts[activities] - subproblem.origin)
@@ -66,7 +73,7 @@ class Decomposition:
         moved = schedule.starts != began
         if moved.any() and not run.offer(np.where(moved, schedule.starts, run.best)):
             run.offer(schedule.starts)
-        return True
+        return has_more
 
     def _anneal(self, subproblem: Subproblem, starts: Ints) -> Ints:
         """The best starts found for a subproblem's activities, which are never worse than ``starts``."""

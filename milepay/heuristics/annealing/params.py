@@ -41,6 +41,7 @@ class AnnealingParams(NamedTuple):
     keep_forward: float = 0.02  # a forward schedule is the candidate, with no backward pass
     wait: float = 0.02  # a schedule with a positive NPV may keep a late start
 
+    schedules_per_move: int = 2  # as counted for a budget: a forward and a backward pass; most need less
     slice_per_event: float = 2e-4  # seconds more in a slice for each event, as offers then take longer
     seconds_per_placement: float = 3e-8  # the work that is counted for placing one activity or demand
 

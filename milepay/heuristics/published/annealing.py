@@ -1,7 +1,6 @@
 """The simulated annealing of Klimek and Łebkowski (2017)."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -36,13 +35,14 @@ def anneal(run: Run, options: AnnealingOptions) -> None:
     lists = Lists.of(network, np.arange(network.size, dtype=np.int64), run.seed)
     random, move = np.random.default_rng(run.seed), MOVES[options.move]
     with decoding(run, Decoding.parse({"justification": "none"} | VARIANTS[options.variant])) as decoder:
-        order, score, spread = _tune(decoder, lists, options.tuning)
+        order, score, spread = _tune(decoder, lists, options)
         # The paper's costs sum to 100, so on its instances this is its own temperature.
         percent = (float(contract.costs.sum()) or contract.price) / 100
         first = spread if options.temperature == "tuned" else options.temperature * percent
         moved = order.copy()
         change = specialised(neighbour, lists, then=(order, move, moved))
-        for share in cooling(options.cooling, options.cools_to, options.lists):
+        for step, steps in decoder.rounds(options.lists):
+            share = cooling(options.cooling, options.cools_to, step, steps)
             change(order, move, moved)
             moved_score = decoder.score(moved)
             # A loss passes this test with the probability exp(-loss / temperature).
@@ -51,23 +51,23 @@ def anneal(run: Run, options: AnnealingOptions) -> None:
                 decoder.keep()
 
 
-def cooling(scheme: Cooling, last: float, steps: int) -> Iterator[float]:
-    """The temperature at each step as a share of the first, from 1 down to ``last``."""
+def cooling(scheme: Cooling, last: float, step: int, steps: int) -> float:
+    """The temperature at one of some steps as a share of the first, from 1 down to ``last``."""
     span = max(1, steps - 1)
     match scheme:
         case "geometric":
-            return (last ** (step / span) for step in range(steps))
+            return float(last ** (step / span))
         case "linear":
-            return (1 - (1 - last) * step / span for step in range(steps))
+            return 1 - (1 - last) * step / span
         case "logarithmic":
-            return (1 / (1 + (1 / last - 1) * math.log(1 + step, 1 + span)) for step in range(steps))
+            return 1 / (1 + (1 / last - 1) * math.log(1 + step, 1 + span))
 
 
-def _tune(decoder: Decoder, lists: Lists, count: int) -> tuple[Ints, float, float]:
+def _tune(decoder: Decoder, lists: Lists, options: AnnealingOptions) -> tuple[Ints, float, float]:
     """The best of some random lists, its score, and the standard deviation of their NPVs."""
     order = np.zeros_like(lists.rank)
     best, best_score, values = order, -math.inf, []
-    for _ in range(count):
+    for _ in decoder.rounds(options.tuning, options.tuning / (options.tuning + options.lists)):
         complete(lists, order, 0, AT_RANDOM)
         if (score := decoder.score(order)) >= best_score:
             best, best_score = order.copy(), score

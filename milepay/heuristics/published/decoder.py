@@ -55,28 +55,49 @@ class Decoder:
         self._best_score = -math.inf
         self._since_offer = PARAMS.offer_seconds
         self._has_begun = False
+        self.fills_limit = False  # whether the method means to go on until its schedules run out
         self._step_seconds = _nominal_seconds(setup)
         self._per_slice = max(1, int(PARAMS.slice_seconds / self._step_seconds))
 
     def score(self, order: Ints) -> float:
         """Decode a list. Once the budget is spent, this leaves the ``with`` block of ``decoding``."""
-        progress, steps = self.space.progress, 0
+        progress, steps, schedules = self.space.progress, 0, self.run.budget.schedules
         while True:
             if self.run.budget.spent and self._has_begun:  # one schedule is always made
                 raise _BudgetSpent
             self._has_begun = True
-            score = self._schedule(self._near, self._own, order, self._per_slice)
-            for to_the_right in self._justifications if score > -math.inf else ():
-                score = self._justify(to_the_right)
+            most = max(1, min(self._per_slice, schedules.left - len(self._justifications)))
+            score = self._schedule(self._near, self._own, order, most)
+            before, steps = steps, progress.item(STEP)
+            schedules.add(steps - before)
+            if self._justifications and score > -math.inf:
+                for to_the_right in self._justifications[: schedules.take(len(self._justifications), 1)]:
+                    score = self._justify(to_the_right)
             if score > self._best_score:
                 self._best, self._best_score = self.space.starts.copy(), score
-            before, steps = steps, progress.item(STEP)
+                if schedules.limit:  # time is then no object, and the history is exact to the schedule
+                    self.offer()
             self._charge(
                 PARAMS.seconds_per_call + (steps - before + len(self._justifications)) * self._step_seconds
             )
             if progress.item(EVENT) == FRESH:
                 self.scored += 1
                 return score
+
+    def rounds(self, count: int, share: float = 1.0) -> Iterator[tuple[int, int]]:
+        """How much of a loop is done before each round, and of how much.
+
+        That is in rounds, of which there are ``count``. Under a schedule limit it is in schedules, and the
+        loop goes on until it has used its ``share`` of those that are left.
+        """
+        schedules = self.run.budget.schedules
+        if not schedules.limit:
+            yield from ((done, count) for done in range(count))
+            return
+        self.fills_limit = True
+        began, whole = schedules.made, max(1, round(share * schedules.left))
+        while schedules.made - began < whole:
+            yield schedules.made - began, whole
 
     def keep(self) -> None:
         """Remember the list just scored. Until the next ``keep``, all lists must be one move from it."""
@@ -104,7 +125,7 @@ def decoding(run: Run, how: Decoding) -> Iterator[Decoder]:
     try:
         yield decoder
     except _BudgetSpent:
-        if not run.proven:
+        if not (run.proven or (decoder.fills_limit and not run.budget.schedules.left)):
             run.notices.append(
                 f"The method was cut short after {decoder.scored:,} of its activity lists. "
                 "Give it a higher limit to run it as published."

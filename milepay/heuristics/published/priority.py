@@ -21,6 +21,6 @@ def multi_pass(run: Run, options: MultiPassOptions) -> None:
     lists = Lists.of(network, ranks(run.problem, options.rule, run.seed), run.seed)
     order = np.zeros(network.size, np.int64)
     with decoding(run, options) as decoder:
-        for _ in range(options.passes):
+        for _ in decoder.rounds(options.passes):
             complete(lists, order, 0, BIASED)
             decoder.score(order)

@@ -85,6 +85,7 @@ class Progress(Record):
     seconds: Annotated[float, "The time since the run began."]
     npv: Annotated[float | None, "The best NPV found by then."] = None
     bound: Annotated[float | None, "The best bound proven by then."] = None
+    schedules: Annotated[int | None, "The schedules decoded by then."] = None
 
 
 class Result(Record):
@@ -120,13 +121,14 @@ class Result(Record):
     options: Annotated[dict[str, Any] | None, "The method's options."] = None
     seed: Annotated[int | None, "The seed of all random choices."] = None
     workers: Annotated[int | None, "The number of threads."] = None
-    limits: Annotated[dict[str, float | None] | None, "The run's limits on time and work."] = None
+    limits: Annotated[dict[str, float | None] | None, "The run's limits on time, work and schedules."] = None
     versions: Annotated[dict[str, str] | None, "The versions of milepay, Python and its libraries."] = None
     modes: Annotated[dict[str, str] | None, "The mode by activity id, where it is not the own one."] = None
     makespan: Annotated[int | None, "The schedule's length, under the contract makespan."] = None
     makespan_bound: Annotated[int | None, "No schedule is shorter, under the contract makespan."] = None
     prover: Annotated[ProverName | None, "The part that closed the gap of an optimal result."] = None
     confirmed: Annotated[bool | None, "Whether CP-SAT proved it again, if the option confirm asked."] = None
+    schedules: Annotated[int | None, "How many schedules the run's heuristics decoded."] = None
 
     def rows(self) -> list[dict[str, Any]]:
         """One dictionary per activity, as ``pandas.DataFrame`` takes them."""

@@ -34,7 +34,9 @@ def rals(
         budget.charge(PARAMS.seconds_per_flow * sum(1 for _ in network.flows()))
         if options.criterion == "flex":
             return network.flex()
-        return problem.npv(shifted(problem, timing_of(network), nodes.starts, "rs2", budget))
+        starts = shifted(problem, timing_of(network), nodes.starts, "rs2", budget)
+        budget.schedules.add(1)
+        return problem.npv(starts)
 
     ties, preferred = _ties(nodes), direct_predecessors(empty)
     takers, best = nodes.takers, rals_pass(empty, draw, preferred, nodes.takers)

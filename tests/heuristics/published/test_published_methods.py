@@ -61,7 +61,7 @@ def test_each_search_finds_the_order_that_is_best_on_paper(method, options):
     ("scheme", "middle"), [("geometric", 0.1), ("linear", 0.505), ("logarithmic", 1 / (1 + 99 * 0.63093))]
 )
 def test_each_cooling_scheme_falls_from_the_first_temperature_to_the_last(scheme, middle):
-    assert list(cooling(scheme, 0.01, 3)) == pytest.approx([1, middle, 0.01], rel=1e-4)
+    assert [cooling(scheme, 0.01, step, 3) for step in range(3)] == pytest.approx([1, middle, 0.01], rel=1e-4)
 
 
 def test_annealing_at_the_papers_temperature_beats_a_random_walk():

@@ -54,6 +54,8 @@ class ModeChain(CoolingChain):
 class MakespanAnnealer(ModeChain):
     """Aims one period below the run's best makespan."""
 
+    _schedules_per_move, _most_extra_moves = 1, MAKESPAN.moves_per_turn
+
     def __init__(self, run: Run, number: int = 0) -> None:
         super().__init__(run, number, MAKESPAN_CYCLES)
         size = len(self.modes.chosen)
@@ -89,6 +91,7 @@ class MakespanAnnealer(ModeChain):
             if not state[makespan.OVERRUN] and (self.modes.spent <= self.options.totals).all():
                 found = self._take_schedule()
         self.run.budget.charge(moves * self._move_seconds)
+        self.run.budget.schedules.add(-left)
         self._adapt_penalties(state[makespan.MOVES_WITHIN] / moves)
         if found is not None:
             self.run.offer_choice(*found)
