@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from milepay.instances.data.parts import Release as Release
     from milepay.instances.data.parts import Resource as Resource
     from milepay.instances.data.parts import Terms as Terms
+    from milepay.instances.data.parts import WorkCalendar as WorkCalendar
     from milepay.instances.data.project import Project as Project
     from milepay.instances.data.result import Result as Result
     from milepay.instances.errors import InputError as InputError
@@ -72,6 +73,7 @@ _HOMES = {
         "Release",
         "Resource",
         "Terms",
+        "WorkCalendar",
     ],
     "instances.data.project": ["Project"],
     "instances.data.result": ["Result"],

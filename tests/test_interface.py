@@ -86,5 +86,4 @@ def test_the_schema_describes_each_field_once():
 
 def test_public_functions_say_what_they_return_and_raise():
     for function in filter(inspect.isfunction, PUBLIC):
-        if not function.__module__.startswith("milepay.formats"):
-            assert "Returns " in function.__doc__ and "Raises ``" in function.__doc__, function.__name__
+        assert "Returns" in function.__doc__ and "Raises" in function.__doc__, function.__name__

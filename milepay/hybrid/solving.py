@@ -36,6 +36,7 @@ GRACE_SECONDS = 0.5  # for a method to wind up once it is told to stop
 SECONDS_PER_ACTIVITY, SECONDS_PER_MILESTONE = 1e-4, 5e-4  # to turn the best schedule into a result
 SHARE_BEFORE_WIDENING = 0.25  # of the budget, to keep a credit limit within the default horizon
 LEAST_SECONDS = 0.7  # for the method, even where loading libraries used up a short limit
+REFUSALS = {Feature.CALENDARS: "work on several calendars", Feature.MAXIMAL_LAGS: "maximal lags"}
 UNSOUGHT_LIMIT = (
     "This published method does not plan for a credit limit. Its schedules were checked against the limit, "
     "and any that pass it were turned down. The method 'auto' searches within the limit."
@@ -196,6 +197,10 @@ def _work(run: Run, method: Method, options: Options) -> None:
     """Run the method, and then supply what it left open: a bound, or the cause of infeasibility."""
     problem, function = run.problem, method.bind(options)
     unsupported = Feature.of(problem) & ~method.supports
+    if refused := [words for feature, words in REFUSALS.items() if feature in unsupported]:
+        raise InputError(
+            f"this method, as published, cannot schedule {' or '.join(refused)}. Use the method 'auto'."
+        )
     if Feature.MODES in unsupported:
         from milepay.hybrid.auto import in_own_modes
 

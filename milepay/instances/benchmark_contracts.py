@@ -61,7 +61,7 @@ def with_benchmark_contract(project: Project, name: str, due_date: int | None = 
 
 def stages_by_finish(project: Project, count: int) -> Stages:
     """Cut the early-start schedule in file order into ``count`` equal spans of time."""
-    network = compile_network(project, Timeline(project.discount, project.calendar))
+    network = compile_network(project, Timeline.of(project.model_copy(update={"status_date": None})))
     finishes = network.finish(early_starts(network)).tolist()
     deadlines = [max(finishes) * stage // count for stage in range(1, count + 1)]
     return Stages([sum(finish > deadline for deadline in deadlines) for finish in finishes], deadlines)

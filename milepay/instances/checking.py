@@ -158,14 +158,16 @@ def _dates(days: Days | None, count: int) -> list[datetime.date | None]:
 def _activities(problem: Problem, starts: Ints) -> list[ScheduledActivity]:
     timeline, duration = problem.contract.timeline, problem.network.duration
     # An activity with no duration marks a finish, and shares the date of the work that it follows.
-    last = _dates(timeline.finishing(starts + duration, problem.contract.not_before).days, len(starts))
+    finishes, contract = problem.network.finish(starts), problem.contract
+    not_before = contract.first_date(problem.actuals.calendar, contract.not_before, finishes)
+    last = _dates(timeline.finishing(finishes, not_before).days, len(starts))
     first = _dates(timeline.starting(starts).days, len(starts))
     return [
         ScheduledActivity(
             id=activity.id,
             name=activity.name,
             start=start,
-            finish=start + int(duration[i]),
+            finish=int(finishes[i]),
             start_date=first[i] if duration[i] else last[i],
             finish_date=last[i],
             mode=problem.chosen_modes.get(activity.id),

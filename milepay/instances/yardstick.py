@@ -110,9 +110,8 @@ def progress_notices(problem: Problem) -> Iterator[str]:
 def _out_of_sequence(problem: Problem) -> Flags:
     """The started work that has broken a link, or that a link no longer binds to its predecessor."""
     network, actuals = problem.network, problem.actuals
-    before, after, gap = links_into_started(problem.project, actuals).arcs(network.duration)
+    links = links_into_started(problem.project, actuals)
+    needed = network.earliest_after(links, network.start_for(network.latest_finish)[links.before])
     # Work that hands over in the middle of a day shares that day with its successor.
-    broken = (
-        actuals.start[after] + actuals.done[before] < network.start_for(network.latest_finish)[before] + gap
-    )
-    return np.isin(np.arange(network.size), after[broken])
+    shared = network.first_start(actuals.start[links.after] + actuals.done[links.before], links.after)
+    return np.isin(np.arange(network.size), links.after[shared < needed])

@@ -53,9 +53,9 @@ def cash_rows(graph: Graph, windows: Windows, most_cells: int) -> CashRows:
     for modes in graph.open_modes(windows):
         lowest = np.zeros((len(modes), len(room)), np.int64)
         for mode, low in zip(modes, lowest, strict=True):
-            (begin, end), times = spans[mode], np.arange(windows.first[mode], windows.last[mode] + 1)
+            begin, end = spans[mode]
             # After its span the cash no longer depends on the time, so one more column stands for the rest.
-            paid = table.paid_by(mode, times, problem.modes.network.duration, checkpoints[begin : end + 1])
+            paid = table.paid_by(mode, *_ends(graph, mode, windows), checkpoints[begin : end + 1])
             cash = np.rint(paid * scale).astype(np.int64)
             certain = cash[0] * (len(modes) == 1)
             room[begin:end] += certain[: end - begin]
@@ -69,12 +69,19 @@ def cash_rows(graph: Graph, windows: Windows, most_cells: int) -> CashRows:
     return CashRows(room[can_bind], blocks, scale)
 
 
+def _ends(graph: Graph, mode: int, windows: Windows) -> tuple[Ints, Ints]:
+    """The start and the finish for each time in a mode's window."""
+    table, first, last = graph.problem.modes, windows.first[mode], windows.last[mode]
+    if mode >= len(table):
+        return (times := np.arange(first, last + 1)), times
+    return (starts := table.allowed_starts(mode, first, last)), table.network.finish(starts, mode)
+
+
 def _spans(graph: Graph, windows: Windows) -> Ints:
     """For each mode, the checkpoints at which its cash is open. A choice of modes bears on all later ones."""
     table, is_open = graph.problem.modes, windows.is_open
-    spans = table.cash.spans(
-        windows.first * is_open, windows.last * is_open, table.network.duration * is_open[: len(table)]
-    )
+    last_finish = table.network.finish(windows.last[: len(table)]) * is_open[: len(table)]
+    spans = table.cash.spans(windows.first * is_open, last_finish)
     spans[np.add.reduceat(is_open, graph.first_mode, dtype=np.int64)[graph.node] > 1, 1] = len(
         table.cash.fixed
     )

@@ -95,7 +95,7 @@ class Graph:
         to_events = (
             members.items,
             self.activities + members.keys(),
-            *np.tile([[0], [1], [0]], len(members.items)),
+            *np.tile([[0], [1], [0], [0]], len(members.items)),
         )
         return Links(*map(np.append, network.links.select(network.link_order), to_events))
 
@@ -165,7 +165,7 @@ class Graph:
             return np.minimum.reduceat(np.where(is_open, by_mode, FOREVER), self.first_mode)
 
         order = np.append(self.problem.network.order, self.events)
-        arcs = self.links.between_ends(order, least(duration), -least(-duration))
+        arcs, _ = self.links.between_ends(order, least(duration), -least(-duration))
         push_later(arcs, soonest := np.column_stack([least(first), least(first + duration)]).ravel())
         pull_earlier(arcs, latest := -np.column_stack([least(-last), least(-last - duration)]).ravel())
         start, finish = 2 * self.node, 2 * self.node + 1

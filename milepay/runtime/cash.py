@@ -11,7 +11,9 @@ def _pay(table: CashTable, channel: int, begin: int, end: int, rate: float, flow
     """Add ``rate`` for each period from ``begin`` until ``end``, at the checkpoints that pay for them."""
     while begin < end:
         until = min(table.paid_alike_until[channel, begin], end)
-        flow[table.paid_at[channel, begin]] += rate * (until - begin)
+        flow[table.paid_at[channel, begin]] += rate * (
+            table.counted[channel, until] - table.counted[channel, begin]
+        )
         begin = until
 
 
@@ -27,7 +29,8 @@ def add_activity(table: CashTable, activity: int, start: int, finish: int, sign:
             begin, end = max(start, table.now), finish
             if end <= begin:
                 channel, begin, end = channel + 1, finish, finish + 1
-        _pay(table, channel, begin, end, sign * items.amount[activity, item] / (end - begin), flow)
+        days = max(table.counted[channel, end] - table.counted[channel, begin], 1)
+        _pay(table, channel, begin, end, sign * items.amount[activity, item] / days, flow)
 
 
 @called

@@ -1,7 +1,7 @@
 """How kernels read the items of the value tables. ``Values.of_activity`` does the same on arrays."""
 
 from milepay.instances.money.items import AT_START, SPREAD
-from milepay.instances.money.values import Values
+from milepay.instances.money.values import Values, WorkingDays
 from milepay.runtime.jit import inlined
 
 
@@ -33,4 +33,11 @@ def _with_spread_items(values: Values, activity: int, start: int, first: int, fi
             over_all_days += amount * (values.tables[row, finish] - values.tables[row, first])
         else:
             once += amount * values.tables[row, start if reading == AT_START else finish]
-    return once + over_all_days / (finish - first)
+    return once + over_all_days / _days_between(values.days, activity, first, finish)
+
+
+@inlined
+def _days_between(days: WorkingDays | None, activity: int, first: int, finish: int) -> int:
+    if days is None:
+        return finish - first
+    return max(days.before[days.calendar[activity], finish] - days.before[days.calendar[activity], first], 1)

@@ -195,7 +195,7 @@ def test_a_csv_file_can_hold_its_own_payments(tmp_path):
 def test_all_mistakes_of_a_sheet_come_at_once(tmp_path):
     rows = [
         "ID;Duration;After;Cost;Resources",
-        "a;soon;b;1;",
+        "a;soon;bFS+1;1;",
         "b;-1;a;NaN;Crew[x]",
         "b;1;;1;",
         "c;;q;-5;",

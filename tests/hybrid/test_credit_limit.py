@@ -46,7 +46,10 @@ def peaks_by_table(problem, schedules):
     table, duration = problem.cash, problem.network.duration
     reached = [problem.values.members.largest(starts + duration) for starts in schedules]
     times, checkpoints = np.column_stack([schedules, reached]), np.arange(len(table.fixed))
-    paid = sum(table.paid_by(node, column, duration, checkpoints) for node, column in enumerate(times.T))
+    paid = sum(
+        table.paid_by(node, column, column + np.append(duration, 0)[min(node, len(duration))], checkpoints)
+        for node, column in enumerate(times.T)
+    )
     return np.maximum(0, -(table.fixed.cumsum() + paid).min(axis=1))
 
 

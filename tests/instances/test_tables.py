@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import milepay
 from milepay.instances.compiled.problem import compile_project
+from tests.dated import with_calendars, with_signed_cash
 from tests.tiny import tiny_project
 from tests.tiny_modes import tiny_with_modes
 
@@ -22,6 +23,10 @@ def projects(draw):
     """The tiny projects, with the terms that they tie together drawn apart."""
     make, seed = draw(st.sampled_from([tiny_project, tiny_with_modes])), draw(st.integers(0, 10**6))
     project = make(seed, size=5, terms=True, windows=False, progress=draw(st.booleans()))
+    if project.calendar and draw(st.booleans()):
+        project = with_calendars(project, seed)
+    if draw(st.booleans()):
+        project = with_signed_cash(project, seed)
     per = draw(st.sampled_from(["period", "year"])) if project.calendar else "period"
     activities = [
         a.replace(duration=0) if draw(st.integers(0, 3)) == 0 and a.actual_start is None else a
@@ -31,7 +36,7 @@ def projects(draw):
         activities=activities,
         discount=project.discount.replace(per=per, rate=draw(st.sampled_from([0.01, 0.2]))),
         terms=project.terms.replace(accrual=draw(ACCRUALS)),
-        horizon=12,
+        horizon=24,
     )
 
 
@@ -40,15 +45,17 @@ def any_schedule(problem, random):
     table = problem.modes
     choice = random.integers(table.first[:-1], table.first[1:])
     first, last = problem.actuals.start, table.network.start_for(problem.horizon, choice)
-    return choice, np.where(problem.actuals.started, first, random.integers(first, last + 1))
+    starts = table.network.first_start(random.integers(first, last + 1), choice)
+    return choice, np.where(problem.actuals.started, first, starts)
 
 
 def tabled_peak(problem, choice, starts):
     table = problem.modes
     cash, checkpoints = table.cash, np.arange(len(table.cash.fixed))
     reached = table.values.members.largest(table.network.finish(starts, choice))
-    nodes = zip([*choice, *(len(table) + np.arange(len(reached)))], [*starts, *reached], strict=True)
-    paid = sum(cash.paid_by(n, np.array([t]), table.network.duration, checkpoints)[0] for n, t in nodes)
+    ends = np.array([[*starts, *reached], [*table.network.finish(starts, choice), *reached]]).T[:, :, None]
+    nodes = [*choice, *(len(table) + np.arange(len(reached)))]
+    paid = sum(cash.paid_by(node, *own, checkpoints)[0] for node, own in zip(nodes, ends, strict=True))
     return max(0, -(np.cumsum(cash.fixed) + paid).min())
 
 

@@ -39,7 +39,7 @@ def mistakes(data):
         (fields({"demand": {"crew": 0.125}}), "more than two decimals"),
         (fields({"cost": float("nan")}), "activity 'dig': cost should be a finite number"),
         (fields({"cost": float("inf")}), "activity 'dig': cost should be a finite number"),
-        (fields({"cost": -1}), "cost should be greater than or equal to 0, not -1"),
+        (fields({"value": -1}), "value should be greater than or equal to 0, not -1"),
         (fields({"duration": 1.5}), "duration should be a whole number, not 1.5"),
         (fields({"duration": True}), "duration should be a number, not true"),
         (fields({"earliest_start": -2}), "earliest_start should be a date, or a whole period"),
@@ -77,7 +77,7 @@ def test_one_mistake_gets_one_message_with_its_place(data, words):
 
 
 def test_faulty_fields_do_not_hide_the_mistakes_between_the_parts():
-    activity = {"cost": -1, "nmae": "Dig", "after": ["pour", "roof"], "demand": {"crew": 3}}
+    activity = {"cost": "dear", "nmae": "Dig", "after": ["pour", "roof"], "demand": {"crew": 3}}
     found = mistakes(fields(activity))
     for words in ("cost should be", "nmae", "unknown activity 'roof'", "cycle", "above its capacity"):
         assert sum(words in mistake for mistake in found) == 1

@@ -10,7 +10,7 @@ EXAMPLES = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.jso
 
 
 def example(name: str = "building") -> Project:
-    """Return a shipped ``Project``: ``building``, ``depot``, ``school`` or ``software``.
+    """Returns a shipped ``Project``: ``building``, ``depot``, ``school`` or ``software``.
 
     Raises ``InputError`` for any other name.
     """

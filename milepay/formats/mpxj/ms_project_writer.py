@@ -22,9 +22,9 @@ from milepay.formats.plans.export import (
     shortened,
     with_crews_only,
 )
+from milepay.instances.data.calendars import working_days
 from milepay.instances.data.fields import HUNDREDTHS
 from milepay.instances.data.parts import Weekday
-from milepay.instances.data.timeline import working_days
 from milepay.instances.errors import listing
 from milepay.instances.money.charges import cost_rule
 from milepay.instances.outcome import Outcome, Stage

@@ -10,8 +10,8 @@ from milepay.formats.plans.clock import Clock, Days
 from milepay.formats.plans.moments import ForwardPass
 from milepay.formats.plans.plan import STANDARD_SHIFTS, HourlyCalendar, Relation, Task
 from milepay.formats.spelling import WEEKDAYS
+from milepay.instances.data.calendars import working_days
 from milepay.instances.data.parts import Calendar
-from milepay.instances.data.timeline import working_days
 
 ODD_HOURS = 0.1  # the share of tasks that may start before the working day opens, or end after it
 SHORTEST_DAY = 7 * 60  # minutes

@@ -110,6 +110,6 @@ def _cost_of_delay(problem: Problem) -> float:
 
 
 def move_data(values: Values, *, can_shift: bool) -> MoveData:
-    money = values.cost + values.earned
+    money = np.abs(values.cost) + values.earned
     extra_picks = np.rint(PARAMS.picks_by_money * money / (money.mean() or 1)).astype(np.int64)
     return MoveData(new_peaks(values), can_shift, picks=np.repeat(np.arange(len(money)), 1 + extra_picks))

@@ -87,7 +87,7 @@ class PartialSchedule:
         before, after, gap = whole.arcs.select(self._links_into.joined(activities))
         inside = number[before] != OUTSIDE
         np.maximum.at(earliest, number[after], np.where(inside, 0, self.starts[before] + gap))
-        links = Links(number[before], number[after], gap, 0 * gap, 0 * gap).select(inside)
+        links = Links(number[before], number[after], gap, *np.zeros((3, len(gap)), np.int64)).select(inside)
         number[activities] = OUTSIDE
         demand, peak = self._demand[activities], self._available[:, origin:end].max(axis=1, initial=0)
         return Network(duration, earliest - origin, latest + duration - origin, links, demand, peak, ())

@@ -21,7 +21,7 @@ def stand_ins(table: ModeTable, *, limits_credit: bool) -> Ints:
     network = table.network
     latest = np.minimum(network.latest_finish, table.layers[0].horizon)
     kept = (network.demand <= network.capacity).all(axis=1) & (
-        network.finish(network.earliest_start) <= latest
+        network.finish(network.first_start(network.earliest_start)) <= latest
     )
     replaced_by, may_shorten = np.full(len(kept), IMPOSSIBLE), _may_finish_sooner(table) & (not limits_credit)
     count = None
@@ -52,7 +52,7 @@ def _may_finish_sooner(table: ModeTable) -> Flags:
     """The activities whose earlier finish harms nothing else."""
     network, values = table.layers[0].network, table.values
     harmless = np.ones(network.size, np.bool_)
-    harmless[network.links.after[network.links.to_finish == 1]] = False
+    harmless[network.all_links.after[network.all_links.to_finish == 1]] = False
     for event in np.flatnonzero((np.diff(values.event_value) > 0).any(axis=1)).tolist():
         harmless[values.members.group(event)] = False
     return harmless
@@ -62,6 +62,8 @@ def _loses_nothing(table: ModeTable, better: int, worse: int, may_shorten: bool,
     duration, cost = table.network.duration, table.values.cost
     if duration[better] > duration[worse] or (duration[better] < duration[worse] and not may_shorten):
         return False
+    if table.network.working_time is not None and duration[better] < duration[worse] and not duration[better]:
+        return False  # work of no duration is dated in another way
     if limits_credit and cost[better] > cost[worse]:
         return False
     last = int(table.network.start_for(table.layers[0].horizon, worse))

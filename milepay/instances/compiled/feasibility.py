@@ -44,11 +44,21 @@ def timing_faults(problem: Problem, starts: Ints) -> Iterator[str]:
         yield f"Activity {ids[i]!r} finishes at {finishes[i]}, after {limit}, {latest[i]}."
     for i in np.flatnonzero(finishes > problem.horizon):
         yield f"Activity {ids[i]!r} finishes at {finishes[i]}, after the horizon, {problem.horizon}."
-    before, after, gap = network.arcs
-    for link in np.flatnonzero(starts[after] < starts[before] + gap):
+    for i in np.flatnonzero(~started & (network.first_start(starts) != starts)):
+        yield f"Activity {ids[i]!r} starts at {starts[i]}, which is a day off on its calendar."
+    before, after, *_ = network.links
+    needed = network.earliest_after(network.links, starts[before])
+    for link in np.flatnonzero(network.first_start(starts)[after] < needed):
         i, j = before[link], after[link]
-        needed = starts[i] + gap[link]
-        yield f"Activity {ids[j]!r} starts at {starts[j]}, but its link from {ids[i]!r} needs {needed}."
+        yield f"Activity {ids[j]!r} starts at {starts[j]}, but its link from {ids[i]!r} needs {needed[link]}."
+    if len((back := network.back_links).lag):
+        allowed = network.latest_before(back, starts[back.after])
+        for link in np.flatnonzero(starts[back.before] > allowed):
+            i, j = back.before[link], back.after[link]
+            yield (
+                f"Activity {ids[i]!r} starts at {starts[i]}, "
+                f"but its link with {ids[j]!r} allows {allowed[link]} at the latest."
+            )
     yield from _overloads(problem, starts, finishes)
     yield from problem.overdrafts
 
@@ -61,6 +71,7 @@ def _overloads(problem: Problem, starts: Ints, finishes: Ints) -> Iterator[str]:
     begins[:, 1:] &= ~over[:, :-1]
     for resource, period in np.argwhere(begins):
         running = (network.demand[:, resource] > 0) & (starts <= period) & (period < finishes)
+        running &= network.first_start(np.full(network.size, period)) == period
         yield (
             f"Resource {problem.resource_ids[resource]!r} is overloaded from period {period}: "
             f"{listing(repr(problem.ids[i]) for i in np.flatnonzero(running))} need "

@@ -12,8 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from milepay.instances.arrays import Floats, Ints, ints
-from milepay.instances.compiled.links import Links
-from milepay.instances.compiled.network import Network
+from milepay.instances.compiled.network import NO_LINKS, Network
 from milepay.instances.data.fields import HUNDREDTHS
 from milepay.instances.data.modes import consumed
 from milepay.instances.data.project import Project
@@ -62,9 +61,9 @@ class ModeTable:
     @cached_property
     def network(self) -> Network:
         """A network with each mode as an activity, and no links."""
-        fields = ("duration", "earliest_start", "latest_finish", "demand")
+        fields = ("duration", "earliest_start", "latest_finish", "demand", "calendar")
         columns = {f: self._by_mode([getattr(layer.network, f) for layer in self.layers]) for f in fields}
-        return replace(self.layers[0].network, links=Links.of([]), **columns)  # type: ignore[arg-type]
+        return replace(self.layers[0].network, links=NO_LINKS, back_links=NO_LINKS, **columns)  # type: ignore[arg-type]
 
     @cached_property
     def nonrenewables(self) -> list[int]:
@@ -90,9 +89,12 @@ class ModeTable:
         layers = [layer.values for layer in self.layers]
         if len(layers) == 1:
             return layers[0]
+        days = layers[0].days
         return layers[0]._replace(
             items=self._joined([values.items for values in layers], [values.tables for values in layers]),
             tables=np.vstack([values.tables for values in layers]),
+            has_spread=any(values.has_spread for values in layers),
+            days=days and days._replace(calendar=self.network.calendar),
             cost=self._by_mode([values.cost for values in layers]),
             earned=self._by_mode([values.earned for values in layers]),
         )
@@ -105,25 +107,37 @@ class ModeTable:
         if len(self.layers) == 1:
             finishes = network.finish(network.earliest_starts(network.earliest_start))
         earliest = self.values.members.largest(finishes)
-        layers = [tabulate_cash(layer.contract, layer.horizon, earliest) for layer in self.layers]
+        paying = {rule for layer in self.layers for rule in layer.contract.paying_rules}
+        layers = [tabulate_cash(layer.contract, layer.horizon, earliest, paying) for layer in self.layers]
         return layers[0]._replace(
             items=self._joined([cash.items for cash in layers], [cash.paid_at for cash in layers]),
             paid_at=np.vstack([cash.paid_at for cash in layers]),
+            counted=np.vstack([cash.counted for cash in layers]),
             paid_alike_until=np.vstack([cash.paid_alike_until for cash in layers]),
         )
 
     def npv(self, choice: Ints, starts: Ints) -> float:
         """The NPV as the solvers see it. ``Run.offer`` compares it with the evaluator's."""
         values = self.values
-        reached = values.members.largest(self.network.finish(starts, choice))
-        of_activities = values.of_activity(choice, starts, self.network.duration[choice]).sum()
+        reached = values.members.largest(finishes := self.network.finish(starts, choice))
+        of_activities = values.of_activity(choice, starts, finishes - starts).sum()
         return float(
             values.constant + of_activities + values.event_value[np.arange(len(reached)), reached].sum()
         )
 
     def value(self, mode: int, first: int, last: int) -> Floats:
-        """What a mode adds to the NPV at each start from ``first`` to ``last``."""
-        return self.values.of_activity(mode, np.arange(first, last + 1), self.network.duration[mode])
+        """What a mode adds to the NPV at each start from ``first`` to ``last``.
+
+        A start on a day off counts as the next one that is allowed, or as the last.
+        """
+        starts = self.allowed_starts(mode, first, last)
+        return self.values.of_activity(mode, starts, self.network.finish(starts, mode) - starts)
+
+    def allowed_starts(self, mode: int, first: int, last: int) -> Ints:
+        starts, network = np.arange(first, last + 1), self.network
+        if network.working_time is None:
+            return starts
+        return np.minimum(network.first_start(starts, mode), max(int(network.last_start(last, mode)), 0))
 
     def _by_mode(self, of_layers: list[np.ndarray]) -> np.ndarray:
         """Turn each layer's rows by activity into rows by mode."""

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -10,16 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from milepay.instances.arrays import Ints, ints
-from milepay.instances.compiled.critical_path import backward_pass, forward_pass
+from milepay.instances.compiled.critical_path import ArcCalendars, backward_pass, forward_pass
 from milepay.instances.compiled.links import Arcs, Links, compile_links
 from milepay.instances.data.actuals import actuals_of, as_they_stand
 from milepay.instances.data.fields import HUNDREDTHS
 from milepay.instances.data.parts import Resource
 from milepay.instances.data.project import Project
 from milepay.instances.data.timeline import Timeline
+from milepay.instances.data.working_time import FINISH, INSTANT, START, WorkingTime
 from milepay.instances.errors import InputError
 
 FOREVER = 10**9
+PASSES_ON_CALENDARS = 20  # for each link that leads back; with fewer, times are weaker bounds but still true
+NO_LINKS = Links.of([])
 ALL = slice(None)
 
 Activities = int | Ints | slice
@@ -40,6 +43,7 @@ class Network:
 
     Demands and capacities are in hundredths of a unit. An activity with no duration demands
     nothing, and nor does any of a non-renewable resource, which does not depend on the starts.
+    The ``links`` form no cycle. Maximal lags, and other links that close one, are the ``back_links``.
     Links into work that has started are left out, as they can delay nothing any more.
     ``FOREVER`` stands for no latest finish, and for an outage with no end.
     """
@@ -51,26 +55,77 @@ class Network:
     demand: Ints  # activity × resource
     capacity: Ints  # at its peak
     outages: tuple[Outage, ...]
+    back_links: Links = NO_LINKS
+    working_time: WorkingTime | None = None
+    calendar: Ints = field(default_factory=lambda: ints([]))  # of each activity, for the ``working_time``
 
     @property
     def size(self) -> int:
         return len(self.duration)
 
-    def finish(self, starts: Any, activities: Activities = ALL) -> Ints:
+    def finish(self, starts: Any, activities: Activities = ALL, duration: Any = None) -> Ints:
         """When activities finish, if they start at ``starts``. By default these are all of them, in order.
 
         Outside the kernels, a finish comes from here and not from adding a duration. A caller may assume
-        only that a later start never gives an earlier finish, which also holds for work on a calendar.
+        only that a later start never gives an earlier finish. Give a ``duration`` where it is not the plan's.
         """
-        return starts + self.duration[activities]
+        duration = self.duration[activities] if duration is None else duration
+        if self.working_time is None:
+            return starts + duration
+        return self.working_time.after(self.calendar[activities] * (duration > 0), starts, duration)
 
     def start_for(self, finishes: Any, activities: Activities = ALL) -> Ints:
         """The inverse of ``finish``: the last starts from which activities are done by ``finishes``."""
-        return finishes - self.duration[activities]
+        duration, time = self.duration[activities], self.working_time
+        if time is None:
+            return finishes - duration
+        starts = time.before(self.calendar[activities] * (duration > 0), finishes, duration)
+        return time.last_allowed(self.kinds[activities, 0], starts)
+
+    def first_start(self, not_before: Any, activities: Activities = ALL) -> Ints:
+        """The first starts that the activities' calendars allow."""
+        time = self.working_time
+        return not_before if time is None else time.first_allowed(self.kinds[activities, 0], not_before)
+
+    def last_start(self, not_after: Any, activities: Activities = ALL) -> Ints:
+        """The last starts that the activities' calendars allow."""
+        time = self.working_time
+        return not_after if time is None else time.last_allowed(self.kinds[activities, 0], not_after)
+
+    def earliest_after(self, links: Links, starts: Ints) -> Ints:
+        """For each link, the first start of its successor, given the start of its predecessor."""
+        if (time := self.working_time) is None:
+            return starts + links.arcs(self.duration).gap
+        ends = np.where(links.from_finish, self.finish(starts, links.before), starts)
+        ends = time.first_allowed(
+            self.kinds[links.after, links.to_finish], time.after(links.calendar, ends, links.lag)
+        )
+        duration = self.duration[links.after] * links.to_finish
+        return time.before(self.calendar[links.after] * (duration > 0), ends, duration)
+
+    def latest_before(self, links: Links, starts: Ints) -> Ints:
+        """For each link, the last start of its predecessor, given the start of its successor."""
+        if (time := self.working_time) is None:
+            return starts - links.arcs(self.duration).gap
+        ends = np.where(links.to_finish, self.finish(starts, links.after), starts)
+        ends = time.before(links.calendar, ends, links.lag)
+        return np.where(
+            links.from_finish, self.start_for(ends, links.before), self.last_start(ends, links.before)
+        )
+
+    @cached_property
+    def kinds(self) -> Ints:
+        """Activity × (start, finish): which times each may have; see ``working_time``."""
+        return 3 * self.calendar[:, None] + np.where(self.duration[:, None] > 0, [START, FINISH], INSTANT)
+
+    @cached_property
+    def all_links(self) -> Links:
+        return self.links.joined(self.back_links) if len(self.back_links.lag) else self.links
 
     @cached_property
     def arcs(self) -> Arcs:
-        """The links, row for row, as the least gaps between starts."""
+        """The ``links``, row for row, as gaps between starts. Several calendars leave no fixed gaps."""
+        assert self.working_time is None
         return self.links.arcs(self.duration)
 
     @cached_property
@@ -78,18 +133,43 @@ class Network:
         """The rows of the links in topological order."""
         return np.argsort(np.argsort(self.order)[self.links.after], kind="stable")
 
+    def arcs_between_ends(self, links: Links) -> tuple[Arcs, ArcCalendars]:
+        """What the passes work on where there are calendars. See ``Links.between_ends``."""
+        assert self.working_time is not None
+        own = self.calendar * (self.duration > 0)
+        arcs, calendar = links.between_ends(self.order, self.duration, self.duration, own)
+        return arcs, ArcCalendars(self.working_time, calendar, self.kinds.ravel())
+
+    def ends(self, starts: Ints) -> Ints:
+        """Each start, followed by its finish."""
+        return np.column_stack([starts, self.finish(starts)]).ravel()
+
     def earliest_starts(self, not_before: Ints, ceiling: Ints | None = None) -> Ints:
         """The first starts that the links allow, though no link pushes a start past its ``ceiling``."""
-        return self._after_pass(forward_pass, not_before, ceiling)
+        return self._settled(forward_pass, self.first_start, not_before, ceiling)
 
     def latest_starts(self, not_after: Ints, floor: Ints | None = None) -> Ints:
         """The last starts that the links allow, though no link pulls a start below its ``floor``."""
-        return self._after_pass(backward_pass, not_after, floor)
+        return self._settled(backward_pass, self.last_start, not_after, floor)
 
-    def _after_pass(self, one_pass: Callable[..., bool], starts: Ints, limit: Ints | None) -> Ints:
-        arcs = [column[self.link_order].tolist() for column in self.arcs]  # Python is quickest on lists
-        one_pass(arcs, times := starts.tolist(), None if limit is None else limit.tolist())
-        return ints(times)
+    @property
+    def most_passes(self) -> int:
+        """Each link that leads back may need a pass of its own, and more to get past days off."""
+        return 1 + len(self.back_links.lag) * (1 if self.working_time is None else PASSES_ON_CALENDARS)
+
+    def _settled(
+        self, one_pass: Callable[..., bool], allowed: Callable[[Ints], Ints], starts: Ints, limit: Ints | None
+    ) -> Ints:
+        links, calendars = self.links.select(self.link_order).joined(self.back_links), None
+        arcs = links.arcs(self.duration)
+        if self.working_time is not None:
+            arcs, calendars = self.arcs_between_ends(links)
+            starts, limit = self.ends(allowed(starts)), None if limit is None else self.ends(allowed(limit))
+        columns, times = [column.tolist() for column in arcs], starts.tolist()  # Python is quickest on lists
+        for _ in range(self.most_passes):
+            if not one_pass(columns, times, None if limit is None else limit.tolist(), calendars):
+                break
+        return ints(times[:: 1 if calendars is None else 2])
 
     @cached_property
     def predecessors(self) -> list[list[tuple[int, int]]]:
@@ -106,7 +186,7 @@ class Network:
 
     def ordered_by(self, keys: np.ndarray) -> Ints:
         """The topological order that always takes the eligible activity with the least key."""
-        waiting = [len(links) for links in self.predecessors]
+        waiting = np.bincount(self.links.after, minlength=self.size).tolist()
         successors: list[list[int]] = [[] for _ in waiting]
         for before, after in zip(self.links.before.tolist(), self.links.after.tolist(), strict=True):
             successors[before].append(after)
@@ -137,11 +217,22 @@ class Network:
 
     def load(self, starts: Ints, periods: int) -> Ints:
         """What a schedule uses of each resource in each of the first ``periods``."""
+        if self.working_time is None:
+            return self._load_between(starts, self.finish(starts), self.demand, periods)
+        load, works = np.zeros((len(self.capacity), periods), np.int64), self.working_time.works(periods)
+        for calendar in np.unique(self.calendar):
+            own = np.flatnonzero(self.calendar == calendar)
+            load += works[calendar] * self._load_between(
+                starts[own], self.finish(starts[own], own), self.demand[own], periods
+            )
+        return load
+
+    def _load_between(self, starts: Ints, finishes: Ints, demand: Ints, periods: int) -> Ints:
         change = np.zeros((len(self.capacity), periods + 1), np.int64)
-        activity, resource = np.nonzero(self.demand)
-        for times, sign in ((starts, 1), (self.finish(starts), -1)):
+        activity, resource = np.nonzero(demand)
+        for times, sign in ((starts, 1), (finishes, -1)):
             at = np.clip(times[activity], 0, periods)
-            np.add.at(change, (resource, at), sign * self.demand[activity, resource])
+            np.add.at(change, (resource, at), sign * demand[activity, resource])
         return np.cumsum(change[:, :-1], axis=1)
 
 
@@ -149,7 +240,9 @@ def compile_network(project: Project, timeline: Timeline) -> Network:
     """The project's constraints, with its progress. Work that has started still has its demands."""
     actuals = actuals_of(project, timeline)
     activities = as_they_stand(project, actuals)
-    links = compile_links(project)
+    links, max_lags = (
+        all_of.select(~actuals.started[all_of.after]) for all_of in compile_links(project, timeline)
+    )
     column = {resource.id: r for r, resource in enumerate(project.resources)}
     demand = np.zeros((len(activities), len(column)), np.int64)
     for row, activity in zip(demand, activities, strict=True):
@@ -157,7 +250,7 @@ def compile_network(project: Project, timeline: Timeline) -> Network:
             row[column[name]] = round(units * HUNDREDTHS) if activity.duration else 0
     demand[:, [r for r, resource in enumerate(project.resources) if not resource.renewable]] = 0
     capacity = ints(round(resource.peak * HUNDREDTHS) for resource in project.resources)
-    return Network(
+    network = Network(
         duration=ints(activity.duration for activity in activities),
         earliest_start=ints(
             max(timeline.start_period(a.earliest_start or 0), not_before)
@@ -167,7 +260,10 @@ def compile_network(project: Project, timeline: Timeline) -> Network:
             FOREVER if a.latest_finish is None else timeline.finish_period(a.latest_finish)
             for a in activities
         ),
-        links=links.select(~actuals.started[links.after]),
+        links=links,
+        back_links=max_lags,
+        working_time=timeline.working_time,
+        calendar=actuals.calendar,
         demand=demand,
         capacity=capacity,
         outages=tuple(
@@ -176,6 +272,23 @@ def compile_network(project: Project, timeline: Timeline) -> Network:
             for start, finish, units in _capacity_steps(resource, timeline)
             if units < capacity[r]
         ),
+    )
+    return network if len(network.order) == network.size else _without_cycles(network)
+
+
+def _without_cycles(network: Network) -> Network:
+    """Make back links of those in a cycle that run against the order of the earliest starts."""
+    import networkx as nx
+
+    links, component = network.links, np.zeros(network.size, np.int64)
+    graph = nx.DiGraph(zip(links.before.tolist(), links.after.tolist(), strict=True))
+    for number, members in enumerate(nx.strongly_connected_components(graph)):
+        component[list(members)] = number
+    all_back = replace(network, links=NO_LINKS, back_links=links, working_time=None)
+    rank = np.argsort(np.argsort(all_back.earliest_starts(network.earliest_start), kind="stable"))
+    closes = (component[links.before] == component[links.after]) & (rank[links.after] <= rank[links.before])
+    return replace(
+        network, links=links.select(~closes), back_links=network.back_links.joined(links.select(closes))
     )
 
 

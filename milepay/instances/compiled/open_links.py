@@ -15,10 +15,13 @@ from milepay.instances.compiled.network import Network
 from milepay.instances.compiled.planned import levelled
 from milepay.instances.data.actuals import Actuals
 from milepay.instances.data.project import Project
+from milepay.instances.data.timeline import Timeline
 
 
 def links_into_started(project: Project, actuals: Actuals) -> Links:
-    links = compile_links(project) if actuals.started.any() else Links.of([])
+    links = (
+        Links.joined(*compile_links(project, Timeline.of(project))) if actuals.started.any() else Links.of([])
+    )
     return links.select(actuals.started[links.after])
 
 
@@ -47,8 +50,10 @@ def with_same_open_links(project: Project, network: Network, actuals: Actuals, o
 def _dues(project: Project, network: Network, actuals: Actuals) -> tuple[Ints, Ints]:
     """For each such link, its predecessor and the latest finish that it would set."""
     links = links_into_started(project, actuals)
-    before, after, gap = links.select(~actuals.started[links.before]).arcs(network.duration)
-    return before, network.finish(actuals.start[after] - gap, before)
+    links = links.select(~actuals.started[links.before])
+    return links.before, network.finish(
+        network.latest_before(links, actuals.start[links.after]), links.before
+    )
 
 
 def _keeping(network: Network, before: Ints, due: Ints, kept: Flags) -> Network:

@@ -209,13 +209,13 @@ class Problem:
         if self.credit_limit is None:
             return math.inf
         return self.credit_limit + FUNDING_TOLERANCE * (
-            self.contract.price + float(self.contract.costs.sum())
+            self.contract.price + float(np.abs(self.contract.costs).sum())
         )
 
     @cached_property
     def tolerance(self) -> float:
         """How far a bound may lie above a schedule that is called optimal."""
-        return OPTIMALITY_TOLERANCE * (self.contract.price or float(self.contract.costs.sum()) or 1.0)
+        return OPTIMALITY_TOLERANCE * self.contract.size
 
     def named(self, starts: Ints) -> dict[str, int]:
         return dict(zip(self.ids, starts.tolist(), strict=True))
@@ -264,7 +264,12 @@ def compile_project(project: Project) -> Problem:
             f"the horizon of {min(horizon, FOREVER):,} periods is above the limit of {limits.PERIODS:,}. "
             "Use longer periods, or set a shorter horizon."
         )
-    for kind, count in (("milestones", len(project.milestones)), ("resources", len(project.resources))):
+    tables = {
+        "milestones": project.milestones,
+        "resources": project.resources,
+        "start_values": contract.start_values,
+    }
+    for kind, count in ((kind, len(rows)) for kind, rows in tables.items()):
         if count * horizon > limits.TABLE_CELLS:
             raise InputError(
                 f"{kind} × periods is above the limit of {limits.TABLE_CELLS:,}. "

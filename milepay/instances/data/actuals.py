@@ -10,19 +10,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.instances.arrays import Flags, Ints
+from milepay.instances.arrays import Flags, Ints, ints
 from milepay.instances.data.parts import Activity
 from milepay.instances.data.project import Project
 from milepay.instances.data.timeline import Timeline
+from milepay.instances.data.working_time import EVERY_PERIOD, FINISH, INSTANT, START
 
 
 class Actuals(NamedTuple):
-    """``start`` and ``finish`` are fixed for work that has ``started``, and are ``now`` for the rest."""
+    """``start`` and ``finish`` are fixed for work that has ``started``, and are ``now`` for the rest.
+
+    ``calendar`` is the number of each activity's calendar. Work that has run on its days off counts as
+    working in every period.
+    """
 
     now: int
     started: Flags
     start: Ints
     finish: Ints
+    calendar: Ints
+    duration: Ints  # the working periods from ``start`` to ``finish``
+    elapsed: Ints  # those of them before the status date
 
     @property
     def done(self) -> Flags:
@@ -32,19 +40,20 @@ class Actuals(NamedTuple):
     def in_progress(self) -> Flags:
         return self.finish > self.now
 
-    @property
-    def elapsed(self) -> Ints:
-        """The periods of each activity that lie before the status date."""
-        return np.minimum(self.finish, self.now) - self.start
-
 
 def actuals_of(project: Project, timeline: Timeline) -> Actuals:
-    size, now = len(project.activities), timeline.now
-    actuals = Actuals(now, np.zeros(size, np.bool_), np.full(size, now), np.full(size, now))
+    size, now, time = len(project.activities), timeline.now, timeline.working_time
+    started, start, finish = np.zeros(size, np.bool_), np.full(size, now), np.full(size, now)
     for i, activity in enumerate(project.activities if project.status_date is not None else ()):
         if span := _span(activity, timeline):
-            actuals.started[i], (actuals.start[i], actuals.finish[i]) = True, span
-    return actuals
+            started[i], (start[i], finish[i]) = True, span
+    calendar = ints(timeline.calendar_number(activity.calendar) for activity in project.activities)
+    times = [start, finish, np.minimum(finish, now)]
+    if time is not None:
+        kinds = 3 * calendar + np.where(finish > start, [[START], [FINISH]], INSTANT)
+        calendar[started & (time.first_allowed(kinds, times[:2]) != times[:2]).any(axis=0)] = EVERY_PERIOD
+        times = list(time.counted(calendar, times))
+    return Actuals(now, started, start, finish, calendar, times[1] - times[0], times[2] - times[0])
 
 
 def as_they_stand(project: Project, actuals: Actuals) -> Sequence[Activity]:
@@ -53,7 +62,7 @@ def as_they_stand(project: Project, actuals: Actuals) -> Sequence[Activity]:
     for i, activity in enumerate(activities):
         if actuals.started[i]:
             start, finish = int(actuals.start[i]), int(actuals.finish[i])
-            fixed = {"duration": finish - start, "earliest_start": start, "latest_finish": finish}
+            fixed = {"duration": int(actuals.duration[i]), "earliest_start": start, "latest_finish": finish}
             activities[i] = activity.model_copy(update=fixed)
         elif activity.remaining is not None:
             activities[i] = activity.model_copy(update={"duration": activity.remaining})
@@ -67,13 +76,22 @@ def _span(activity: Activity, timeline: Timeline) -> tuple[int, int] | None:
         return None
     if not (activity.duration or activity.remaining) and began in (None, latest):
         return (instant := min(timeline.finish_period(latest), now)), instant
+    time, calendar = timeline.working_time, timeline.calendar_number(activity.calendar)
+
+    def after(start: int, periods: int) -> int:
+        return start + periods if time is None or not periods else int(time.after(calendar, start, periods))
+
+    def before(finish: int, periods: int) -> int:
+        return finish - periods if time is None else int(time.before(calendar, finish, periods))
+
     if began is None:
         finish = timeline.finish_period(latest)
-        return max(0, min(finish - activity.duration, now)), finish
+        return max(0, min(before(finish, activity.duration), now)), finish
     # Work that began on a day off counts from the working day before, so that it stays in the past.
     start = max(0, timeline.finish_period(began) - 1) if isinstance(began, date) else began
     if ended is not None:
         return start, max(start, timeline.finish_period(ended))
+    start = max(0, before(start + 1, 1))
     if activity.remaining is None:
-        return start, max(start + activity.duration, now + 1)
-    return start, now + activity.remaining
+        return start, max(after(start, activity.duration), after(now, 1))
+    return start, after(now, activity.remaining)

@@ -36,7 +36,7 @@ def earnings(project: Parts) -> Floats:
         return np.zeros(len(activities))
     earned = np.array([activity.value or 0 for activity in activities], np.float64)
     is_open = np.array([activity.value is None for activity in activities])
-    costs = np.array([activity.total_cost for activity in activities], np.float64)
+    costs = np.array([max(activity.total_cost, 0) for activity in activities], np.float64)
     durations = np.array([activity.duration for activity in activities], np.float64)
     members = members_of(project)
     for number, rest in enumerate(_left_to_share([m.payment for m in project.milestones], members, earned)):

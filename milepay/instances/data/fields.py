@@ -1,8 +1,8 @@
 """The kinds of value that the fields of a project hold."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date, datetime
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn, TypeVar
+from datetime import date, datetime, timedelta
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NoReturn, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator
 
@@ -77,6 +77,29 @@ def _period_or_day(value: Any) -> int | date:
     return int(period)
 
 
+def _days_of_spans(entries: object) -> object:
+    """Write out each span of a list of days. A span has a ``start`` and a ``finish``, or is a pair."""
+    if not isinstance(entries, list | tuple):
+        return entries
+    days: list[object] = []
+    for entry in entries:
+        if not isinstance(entry, Mapping | list | tuple):
+            days.append(entry)
+            continue
+        ends = [entry.get("start"), entry.get("finish")] if isinstance(entry, Mapping) else entry
+        if len(entry) != 2 or None in ends:
+            raise ValueError(f"has the span {entry!r:.60}. Give it a start and a finish, and nothing else.")
+        first, last = map(_day, ends)
+        if last < first:
+            raise ValueError(
+                f"has a span that finishes on {last}, before it starts on {first}. Swap the two."
+            )
+        days += (first + timedelta(k) for k in range((last - first).days + 1))
+        if len(days) > limits.DAYS_OFF:
+            raise ValueError(f"has more than the limit of {limits.DAYS_OFF:,} days. Shorten its spans.")
+    return days
+
+
 _NUMBER = BeforeValidator(_not_a_flag)
 _AS_TEXT = PlainSerializer(lambda at: at.isoformat() if isinstance(at, date) else at, when_used="json")
 
@@ -84,9 +107,12 @@ Id = Annotated[str, Field(min_length=1)]
 Periods = Annotated[int, Field(ge=0, le=limits.PERIODS), _NUMBER]
 Lag = Annotated[int, Field(ge=-limits.PERIODS, le=limits.PERIODS), _NUMBER]
 Money = Annotated[float, Field(ge=0, le=limits.MONEY), _NUMBER]
+SignedMoney = Annotated[float, Field(ge=-limits.MONEY, le=limits.MONEY), _NUMBER]
 Share = Annotated[float, Field(ge=0, le=1), _NUMBER, BeforeValidator(_not_a_percentage)]
 Units = Annotated[float, Field(ge=0, le=limits.UNITS), _NUMBER, AfterValidator(_in_hundredths)]
 Demand = Annotated[Mapping[str, Units], AfterValidator(FrozenDict)]
 DayOfMonth = Annotated[int, Field(ge=1, le=31), _NUMBER]
 Day = Annotated[date, BeforeValidator(_day)]
+_DaysOrSpans = list[date | tuple[date, date] | dict[Literal["start", "finish"], date]]
+DayList = Annotated[Many[Day], BeforeValidator(_days_of_spans, json_schema_input_type=_DaysOrSpans)]
 When = Annotated[int | date, PlainValidator(_period_or_day, json_schema_input_type=int | date), _AS_TEXT]

@@ -32,4 +32,6 @@ def _finish(project: Project) -> Milestone:
 
 def _without_money(activity: Activity) -> Activity:
     modes = tuple(mode.model_copy(update={"cost": None}) for mode in activity.modes)
-    return activity.model_copy(update={"cost": 0, "expenses": (), "value": None, "modes": modes})
+    return activity.model_copy(
+        update={"cost": 0, "expenses": (), "value": None, "start_values": (), "modes": modes}
+    )

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field
 
 from milepay.instances.data.fields import (
     Day,
+    DayList,
     DayOfMonth,
     Demand,
     FrozenDict,
@@ -15,6 +16,7 @@ from milepay.instances.data.fields import (
     Money,
     Periods,
     Share,
+    SignedMoney,
     Units,
     When,
 )
@@ -26,6 +28,7 @@ PaymentModel = Literal[
 ]
 Accrual = Literal["start", "spread", "finish"]
 Billing = Literal["at-once", "monthly"]
+EVERY_DAY, OWN_CALENDAR = "every-day", "project"  # the ids of the calendars that are built in
 
 
 class Link(Record):
@@ -35,6 +38,8 @@ class Link(Record):
     type: Annotated[Literal["FS", "SS", "FF", "SF"], "From its Finish or Start, to this one's."] = "FS"
     lag: Annotated[Lag, "The least periods between the two ends. It may be negative."] = 0
     tie: Annotated[bool, "Whether an import added it, to hold work that had no successor."] = False
+    max_lag: Annotated[Lag | None, "The most periods that may lie between the two ends."] = None
+    calendar: Annotated[Id | None, "Whose working days its lags count; by default, the predecessor's."] = None
 
 
 def _link_from_id(link: Any) -> Any:
@@ -48,7 +53,7 @@ class Expense(Record):
     """A further cost of an activity. What it leaves out is as for the activity's own cost."""
 
     name: Annotated[str, "What it is for."] = ""
-    amount: Annotated[Money, "What it costs."]
+    amount: Annotated[SignedMoney, "What it costs. A credit is negative."]
     accrual: Annotated[Accrual | None, "When it arises: at the start or finish, or spread evenly."] = None
     cost_billing: Annotated[Billing | None, "Whether it is billed at once, or at the month's end."] = None
     cost_delay: Annotated[Periods | None, "Calendar days (or periods) from its bill to its payment."] = None
@@ -59,18 +64,18 @@ class Mode(Record):
 
     id: Annotated[Id, "Its name, unique within the activity."]
     duration: Annotated[Periods, "The periods that the work takes in this mode."]
-    cost: Annotated[Money | None, "The cost in this mode; by default, the activity's own."] = None
+    cost: Annotated[SignedMoney | None, "The cost in this mode; by default, the activity's own."] = None
     demand: Annotated[Demand | None, "Units by resource id; by default, the activity's own."] = None
 
 
 class Activity(Record):
-    """A piece of work that runs without a break."""
+    """A piece of work that runs without a break, but for the days off of its calendar."""
 
     id: Annotated[Id, "Its unique name, by which links, milestones and schedules refer to it."]
     name: Annotated[str, "A title, for display."] = ""
     wbs: Annotated[str, "Its code in the work breakdown structure, such as 1.2."] = ""
     duration: Annotated[Periods, "The whole periods that it takes, 0 or more."]
-    cost: Annotated[Money, "What it costs, without its expenses."] = 0
+    cost: Annotated[SignedMoney, "What it costs, without its expenses. An inflow is negative."] = 0
     demand: Annotated[Demand, "The units that it needs, by resource id, to two decimals."] = FrozenDict()
     after: Annotated[Many[_LinkOrId], "Its predecessors: links, or ids for finish-to-start links."] = ()
     earliest_start: Annotated[When | None, "A hard limit: it starts no sooner."] = None
@@ -89,6 +94,13 @@ class Activity(Record):
     expenses: Annotated[Many[Expense], "Further costs, each of which may be paid in its own way."] = ()
     value: Annotated[Money | None, "What the client pays for it, if the contract pays by activity."] = None
     modes: Annotated[Many[Mode], "Other ways to do it, of which a solver may choose one."] = ()
+    calendar: Annotated[Id | None, "Whose working days its duration counts; by default, the project's."] = (
+        None
+    )
+    start_values: Annotated[
+        Many[SignedMoney],
+        "A present value for a start in each period from 0, added to the NPV. The last holds on.",
+    ] = ()
 
     @property
     def total_cost(self) -> float:
@@ -156,8 +168,20 @@ class Calendar(Record):
 
     start: Annotated[Day, "The first day. Period 0 is the first working day on or after it."]
     working_days: Annotated[Many[Weekday], "The days that are worked."] = ("mon", "tue", "wed", "thu", "fri")
-    holidays: Annotated[Many[Day], "Further days off."] = ()
+    holidays: Annotated[DayList, "Further days off, or spans of them with a start and a finish."] = ()
     country: Annotated[str | None, "Whose public holidays are days off, such as PL, US or GB-SCT."] = None
+    worked: Annotated[DayList, "Days that are worked, though the week or a holiday has them off."] = ()
+
+
+class WorkCalendar(Record):
+    """The working days of some activities or lags, where they differ from the project's."""
+
+    id: Annotated[Id, "Its unique name, by which activities and links refer to it."]
+    name: Annotated[str, "A title, for display."] = ""
+    working_days: Annotated[Many[Weekday], "The days that are worked."] = ("mon", "tue", "wed", "thu", "fri")
+    holidays: Annotated[DayList, "Further days off, or spans of them with a start and a finish."] = ()
+    country: Annotated[str | None, "Whose public holidays are days off, such as PL, US or GB-SCT."] = None
+    worked: Annotated[DayList, "Days that are worked, though the week or a holiday has them off."] = ()
 
 
 class Release(Record):
@@ -215,3 +239,4 @@ class Parts(Record):
     activities: Annotated[Many[Activity], "The work to schedule."]
     milestones: Annotated[Many[Milestone], "The payments. Work that none lists joins the last one."] = ()
     wbs_names: Annotated[Many[WbsName], "The names of the WBS branches, for display."] = ()
+    calendars: Annotated[Many[WorkCalendar], "Further calendars. A period is a day on which any works."] = ()

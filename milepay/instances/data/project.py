@@ -46,7 +46,7 @@ class Project(Parts):
                     kept = {k: value for k, value in dict(entry).items() if (field, number, k) not in skipped}
                     yield kind.parse(stand_ins | {k: kept[k] for k in kept if k in kind.model_fields})
 
-        activities = list(sound("activities", Activity, duration=0))
+        activities = list(sound("activities", Activity, duration=1))
         resources = list(sound("resources", Resource, capacity=limits.UNITS))
         milestones = list(sound("milestones", Milestone, activities=[a.id for a in activities[:1]]))
         return list(network_mistakes(activities, resources, milestones))
@@ -73,7 +73,11 @@ class Project(Parts):
         notices: list[str] = []
         if self.calendar and self.calendar.country:
             notices += filter(None, [missing_holidays(self.calendar.country, self.calendar.start.year)])
-        if not (self.milestones or has_values(self)):
+        if not (
+            self.milestones
+            or has_values(self)
+            or any(a.start_values or a.total_cost < 0 for a in self.activities)
+        ):
             notices.append(
                 "The project has no milestones, so nothing pays for its costs. "
                 "Add --terms FILE, or --contract cost-plus for a what-if."

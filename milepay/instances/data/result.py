@@ -9,7 +9,16 @@ from milepay.instances.data.fields import Many
 from milepay.instances.data.record import Record
 
 Kind = Literal[
-    "cost", "overhead", "advance", "payment", "advance repaid", "retention", "release", "penalty", "bonus"
+    "cost",
+    "overhead",
+    "advance",
+    "payment",
+    "advance repaid",
+    "retention",
+    "release",
+    "penalty",
+    "bonus",
+    "start value",
 ]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 ProverName = Literal["stage bound", "relaxation", "learning search", "CP-SAT"]

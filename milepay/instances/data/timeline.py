@@ -2,17 +2,18 @@
 
 Time ``t`` is the boundary between periods ``t - 1`` and ``t``. On a calendar, work that starts at
 ``t`` starts on working day ``t``, and work that finishes at ``t`` finishes on working day ``t - 1``.
+With several calendars, a working day is one on which any of them works.
 """
 
 from datetime import date
-from functools import lru_cache
-from typing import NamedTuple, Self, get_args
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from milepay.instances.arrays import Days, Flags, Floats, Ints
-from milepay.instances.data.countries import public_holidays
-from milepay.instances.data.parts import Calendar, Discount, Parts, Weekday
+from milepay.instances.data.calendars import further_calendars, period_days
+from milepay.instances.data.parts import OWN_CALENDAR, Calendar, Discount, Parts, WorkCalendar
+from milepay.instances.data.working_time import EVERY_PERIOD, OWN, WorkingTime
 
 DAYS_PER_YEAR = 365  # as in the spreadsheet function XNPV
 
@@ -40,16 +41,22 @@ class Timeline:
     """Turns dates into periods, periods into dates, and moments into discount factors.
 
     ``now`` and ``today`` are the period and the day of the status date, or else of the project's start.
+    ``working_time`` is None where there is only one calendar.
     """
 
     def __init__(
-        self, discount: Discount, calendar: Calendar | None, status: int | date | None = None
+        self,
+        discount: Discount,
+        calendar: Calendar | None,
+        status: int | date | None = None,
+        others: tuple[WorkCalendar, ...] = (),
     ) -> None:
         self.discount = discount
         self.calendar = calendar
         if calendar:
-            self._origin = np.datetime64(calendar.start, "D")
-            self._working = working_days(calendar)
+            self._days = period_days(calendar, others)
+        self.working_time: WorkingTime | None = self._days.working_time if others else None
+        self._numbers = {None: OWN, OWN_CALENDAR: OWN} | {c.id: n for n, c in enumerate(others, OWN + 1)}
         self.has_status = status is not None
         self.now = self.start_period(status or 0)
         self.today: date | None = None
@@ -60,21 +67,28 @@ class Timeline:
 
     @classmethod
     def of(cls, project: Parts) -> Self:
-        return cls(project.discount, project.calendar, project.status_date)
+        return cls(project.discount, project.calendar, project.status_date, further_calendars(project))
+
+    def calendar_number(self, name: str | None) -> int:
+        """The row of a calendar in ``working_time``. None is the project's own."""
+        return EVERY_PERIOD if self.working_time is None else self._numbers[name]
+
+    def own_days(self, times: Ints) -> Ints:
+        """The working days of the project's own calendar before each time."""
+        return times if self.working_time is None else self.working_time.counted(OWN, times)
 
     def start_period(self, when: int | date) -> int:
         """The first period that starts on or after ``when``."""
-        return when if isinstance(when, int) else max(0, int(self._days_before(np.array(when, "M8[D]"))))
+        return when if isinstance(when, int) else max(0, int(self._days.before(np.array(when, "M8[D]"))))
 
     def finish_period(self, when: int | date) -> int:
         """The last time at which work can finish and be done by the end of ``when``."""
-        return when if isinstance(when, int) else int(self._days_before(np.array(when, "M8[D]") + 1))
+        return when if isinstance(when, int) else int(self._days.before(np.array(when, "M8[D]") + 1))
 
     def starting(self, periods: Ints) -> Moments:
         if not self.calendar:
             return Moments(periods, None)
-        days = np.busday_offset(self._origin, periods, roll="forward", busdaycal=self._working)
-        return Moments(periods, days)
+        return Moments(periods, self._days.day(periods))
 
     def finishing(self, periods: Ints, not_before: int | Ints = 0) -> Moments:
         """A finish is dated on the working day before its time, but not before the day ``not_before``."""
@@ -120,20 +134,4 @@ class Timeline:
         return np.power(1 + self.discount.rate, -elapsed)
 
     def _ending(self, days: Days) -> Moments:
-        return Moments(self._days_before(days + 1), days)
-
-    def _days_before(self, days: Days) -> Ints:
-        """The working days from the start up to each day; negative for days before the start."""
-        first, last = np.minimum(days, self._origin), np.maximum(days, self._origin)
-        count = np.busday_count(first, last, busdaycal=self._working)
-        return np.where(days < self._origin, -count, count).astype(np.int64)
-
-
-@lru_cache(maxsize=16)
-def working_days(calendar: Calendar) -> np.busdaycalendar:
-    """The calendar's week and all of its holidays, those of its country included."""
-    days_off = list(calendar.holidays)
-    if calendar.country is not None:
-        days_off += public_holidays(calendar.country, calendar.start.year)
-    week = [day in calendar.working_days for day in get_args(Weekday)]
-    return np.busdaycalendar(week, np.array(days_off, "M8[D]"))
+        return Moments(self._days.before(days + 1), days)

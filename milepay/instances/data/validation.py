@@ -3,12 +3,21 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from milepay.instances import limits
 from milepay.instances.data.countries import code_mistake
-from milepay.instances.data.parts import Activity, Expense, Milestone, Parts, Resource, Terms
+from milepay.instances.data.cycles import impossible_cycle
+from milepay.instances.data.parts import (
+    EVERY_DAY,
+    OWN_CALENDAR,
+    Activity,
+    Expense,
+    Milestone,
+    Parts,
+    Resource,
+    Terms,
+)
 from milepay.instances.data.timeline import Timeline
 from milepay.instances.errors import MOST_MISTAKES_SHOWN, InputError, listing, suggestion
 
@@ -25,6 +34,7 @@ def refuse_oversize(data: Mapping[str, Any]) -> None:
     activities, resources = entries(data, "activities"), entries(data, "resources")
     refuse_above(len(activities), limits.ACTIVITIES, "activities")
     refuse_above(len(resources), limits.RESOURCES, "resources")
+    refuse_above(len(entries(data, "calendars")), limits.CALENDARS, "calendars")
     refuse_above(len(entries(data, "milestones")), limits.MILESTONES, "milestones")
     refuse_above(sum(len(entries(activity, "after")) for activity in activities), limits.LINKS, "links")
     refuse_above(len(activities) * len(resources), limits.TABLE_CELLS, "activities × resources")
@@ -43,7 +53,7 @@ def inconsistencies(project: Parts) -> Iterator[str]:
     for find in (_modes, _estimates, _bonuses, _changes, _terms, _costs):
         yield from find(project)
     # Progress is compared in periods, which takes a sound calendar.
-    yield from list(_calendar(project)) or _progress(project)
+    yield from [*_calendar(project), *_further_calendars(project)] or _progress(project)
 
 
 def network_mistakes(
@@ -63,7 +73,7 @@ def network_mistakes(
     for count, (place, kind, name) in enumerate(unknown):
         advice = suggestion(name, ids[kind]) if count < MOST_MISTAKES_SHOWN else ""
         yield f"{place} names the unknown {kind} {name!r}. Add it or correct the id. {advice}".strip()
-    yield from _cycle(activities)
+    yield from impossible_cycle(activities)
     yield from _demands(activities, resources)
     for milestone in milestones:
         if not milestone.activities:
@@ -81,14 +91,6 @@ def _references(activities: Sequence[Activity], milestones: Sequence[Milestone])
     for milestone in milestones:
         place = f"milestone {milestone.id!r}: activities"
         yield from ((place, "activity", name) for name in milestone.activities)
-
-
-def _cycle(activities: Sequence[Activity]) -> Iterator[str]:
-    try:
-        TopologicalSorter({a.id: [link.id for link in a.after] for a in activities}).prepare()
-    except CycleError as error:
-        names = (name if name.isprintable() else repr(name) for name in error.args[1])
-        yield f"the links form a cycle: {' -> '.join(names)}. Remove one of them."
 
 
 def _demands(activities: Sequence[Activity], resources: Sequence[Resource]) -> Iterator[str]:
@@ -179,7 +181,7 @@ def _progress(project: Parts) -> Iterator[str]:
                 "Add the first day of the work that is left."
             )
         return
-    period = Timeline(project.discount, project.calendar).start_period
+    period = Timeline.of(project).start_period
     for activity in tracked:
         place, start, finish = f"activity {activity.id!r}", activity.actual_start, activity.actual_finish
         for field, when in (("actual_start", start), ("actual_finish", finish)):
@@ -207,7 +209,25 @@ def _calendar(project: Parts) -> Iterator[str]:
         yield f"calendar: {mistake}"
 
 
+def _further_calendars(project: Parts) -> Iterator[str]:
+    ids = Counter([EVERY_DAY, OWN_CALENDAR, *(calendar.id for calendar in project.calendars)])
+    for name in (name for name, count in ids.items() if count > 1):
+        yield f"calendar {name!r}: the id is built in, or is used twice. Give each calendar its own id."
+    for calendar in project.calendars:
+        if not calendar.working_days:
+            yield f"calendar {calendar.id!r}: working_days is empty. Give at least one day."
+        if mistake := code_mistake(calendar.country):
+            yield f"calendar {calendar.id!r}: {mistake}"
+    for a in project.activities:
+        for used in (a.calendar, *(link.calendar for link in a.after)):
+            if used is not None and used not in ids:
+                place = f"activity {a.id!r}: {'calendar' if used == a.calendar else 'after'}"
+                yield f"{place} names the unknown calendar {used!r}. Add it. {suggestion(used, ids)}"
+
+
 def _uses_of_dates(project: Parts) -> Iterator[str]:
+    if project.calendars:
+        yield "further calendars"
     if project.discount.per == "year":
         yield "a discount rate per year"
     if project.terms.penalty_days == "calendar":

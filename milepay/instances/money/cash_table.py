@@ -13,6 +13,7 @@ import numpy as np
 
 from milepay.instances.arrays import Floats, Groups, Ints
 from milepay.instances.data.timeline import Moments, Timeline
+from milepay.instances.money.charges import Rule
 from milepay.instances.money.contract import Cash, Contract
 from milepay.instances.money.items import AT_FINISH, SPREAD, CashItems, Itemisation
 
@@ -38,6 +39,7 @@ class CashTable(NamedTuple):
     events: EventItems
     paid_at: Ints  # channel × period; it never falls with the period
     paid_alike_until: Ints  # the next period that is paid at another checkpoint
+    counted: Ints  # channel × time: the periods before it in which money arises, which are its working days
     now: int
 
     @property
@@ -46,19 +48,23 @@ class CashTable(NamedTuple):
         of_events = np.abs(self.events.rate * (self.events.end - self.events.begin)).max(axis=1)
         return float(np.abs(self.fixed).sum() + np.abs(self.items.amount).sum() + of_events.sum())
 
-    def paid_by(self, node: int, times: Ints, duration: Ints, checkpoints: Ints) -> Floats:
-        """All that a node has brought in by each checkpoint, for each of its times: time × checkpoint."""
+    def paid_by(self, node: int, times: Ints, finishes: Ints, checkpoints: Ints) -> Floats:
+        """All that a node has brought in by each checkpoint, for each of its times: time × checkpoint.
+
+        An event has no use for the ``finishes`` that go with the times.
+        """
         total = np.zeros((len(times), len(checkpoints)))
-        for channel, rate, begin, end in self._spells(node, times, duration):
+        for channel, rate, begin, end in self._spells(node, times, finishes):
             paid_until = np.searchsorted(self.paid_at[channel], checkpoints, "right")
-            total += rate[:, None] * (np.minimum(paid_until, end[:, None]) - begin[:, None]).clip(0)
+            paid, counted = np.minimum(paid_until, end[:, None]), self.counted[channel]
+            total += rate[:, None] * (counted[paid] - counted[begin, None]).clip(0)
         return total
 
-    def spans(self, first: Ints, last: Ints, duration: Ints) -> Ints:
+    def spans(self, first: Ints, last_finish: Ints) -> Ints:
         """For each node, the first checkpoint with its cash, and the first that no time of it can change."""
-        size, count, (amount, channel, reading) = len(duration), len(self.fixed), self.items
+        size, count, (amount, channel, reading) = len(last_finish), len(self.fixed), self.items
         soonest = self.paid_at[channel, first[:size, None]]
-        latest = self.paid_at[channel, (last[:size] + duration)[:, None]]
+        latest = self.paid_at[channel, last_finish[:, None]]
         soonest = np.minimum(soonest, self.paid_at[channel + (reading == SPREAD), first[:size, None]])
         end = latest.max(axis=1, where=amount != 0, initial=0)
         spans = np.full((len(first), 2), count)
@@ -68,14 +74,13 @@ class CashTable(NamedTuple):
         np.minimum.at(spans[:, 0], node, self.paid_at[self.events.channel, begins])
         return spans
 
-    def _spells(self, node: int, times: Ints, duration: Ints) -> Iterator[tuple[int, Floats, Ints, Ints]]:
+    def _spells(self, node: int, times: Ints, finishes: Ints) -> Iterator[tuple[int, Floats, Ints, Ints]]:
         """Each item of a node as its channel, and by time its rate, its first period and its end."""
-        if node >= len(duration):
+        if (event := node - len(self.items.amount)) >= 0:
             first, channels, *tables = self.events
-            for item in range(*first[node - len(duration) :][:2]):
+            for item in range(*first[event:][:2]):
                 yield channels[item], *(table[item, times] for table in tables)
             return
-        finishes = times + duration[node]
         for amount, channel, reading in zip(*(column[node].tolist() for column in self.items), strict=True):
             begin = finishes if reading == AT_FINISH else times
             end = begin + 1
@@ -84,14 +89,23 @@ class CashTable(NamedTuple):
                 if end[-1] <= begin[-1]:
                     channel, begin, end = channel + 1, finishes, finishes + 1
             if amount:
-                yield channel, amount / np.maximum(end - begin, 1), begin, end
+                yield (
+                    channel,
+                    amount / np.maximum(self.counted[channel, end] - self.counted[channel, begin], 1),
+                    begin,
+                    end,
+                )
 
 
-def tabulate_cash(contract: Contract, horizon: int, earliest: Ints) -> CashTable:
-    """Tabulate the cash for all times from 0 to ``horizon``, given the ``earliest`` time of each event."""
+def tabulate_cash(contract: Contract, horizon: int, earliest: Ints, paying: Iterable[Rule]) -> CashTable:
+    """Tabulate the cash for all times from 0 to ``horizon``, given the ``earliest`` time of each event.
+
+    Under the ``paying`` rules, work can bring money in. All modes get the same, and so share the checkpoints.
+    """
     book = _Book(contract, np.arange(horizon + 1))
     book.add_fixed([contract.on_signing()])
     items = book.activity_items()
+    book.add_paydays(paying)
     of_events = [book.points(contract.on_milestone(m, book.times)) for m in contract.milestones]
     if len(earliest) > len(of_events):
         of_events.append(book.of_finish())
@@ -115,6 +129,7 @@ def tabulate_cash(contract: Contract, horizon: int, earliest: Ints) -> CashTable
         events=EventItems(np.cumsum([0, *map(len, of_events)]), *map(np.array, columns)),
         paid_at=paid_at,
         paid_alike_until=np.array([np.searchsorted(row, row, "right") for row in paid_at]),
+        counted=np.cumsum(np.pad(book.arises, ((0, 0), (1, 0))), axis=1),
         now=contract.actuals.now,
     )
 
@@ -138,11 +153,13 @@ class _Book:
     def __init__(self, contract: Contract, times: Ints) -> None:
         self.contract, self.times = contract, times
         self.channels: list[Ints] = []
+        self.arises: list[Ints] = []  # by channel: 1 for each period in which its money arises
         self.fixed: list[tuple[Ints, Floats]] = []  # days and amounts
         self.income_days: list[Ints] = []
 
-    def channel(self, moments: Moments) -> int:
+    def channel(self, moments: Moments, works: Ints | None = None) -> int:
         days = day_numbers(moments)
+        self.arises.append(np.ones_like(self.times) if works is None else works)
         self.channels.append(np.pad(days, (0, len(self.times) - len(days)), "edge"))
         return len(self.channels) - 1
 
@@ -154,22 +171,26 @@ class _Book:
     def settle(self, items: list[_EventItem], time: int) -> None:
         for channel, rate, begin, end in items:
             days = self.channels[channel][begin[time] : end[time]]
-            self.fixed.append((days, np.full(len(days), rate[time])))
+            self.fixed.append((days, rate[time] * self.arises[channel][begin[time] : end[time]]))
             self.income_days.append(days)
 
     def activity_items(self) -> CashItems:
         """The items of the activities, net of what is taken off them. Their rows are the first channels."""
-        contract, itemised = self.contract, Itemisation(self.contract, self.times)
+        itemised = Itemisation(self.contract, self.times)
         for cash in itemised.past:
             self.add_fixed(cash)
-        for unit, _ in itemised.rows:
-            self.channel(unit[0].moments)
+        for unit, works in itemised.rows:
+            self.channel(unit[0].moments, works)
         net = np.array([sum(cash.amounts[0] for cash in unit) for unit, _ in itemised.rows])
-        if contract.earned.any():  # every day that can pay for work, so that all modes share the checkpoints
-            rule, timeline = contract.income.rule, contract.timeline
-            finishes = (rule.paid_for_finishes(timeline, self.times, t) for t in (0, contract.actuals.now))
-            self.income_days += map(day_numbers, [rule.paid_for_days(timeline, self.times), *finishes])
         return itemised.items._replace(amount=net[itemised.items.table] * itemised.items.amount)
+
+    def add_paydays(self, rules: Iterable[Rule]) -> None:
+        """Add every day on which money that comes in under the rules can be paid."""
+        timeline, times = self.contract.timeline, self.times
+        not_before: list[int | Ints] = [0, timeline.now, *[times] * (timeline.working_time is not None)]
+        for rule in rules:
+            finishes = (rule.paid_for_finishes(timeline, times, t) for t in not_before)
+            self.income_days += map(day_numbers, [rule.paid_for_days(timeline, times), *finishes])
 
     def points(self, parts: Iterable[Cash]) -> list[_EventItem]:
         """Cash that an event sets off once. Amounts that move together make one item."""
@@ -185,7 +206,10 @@ class _Book:
         contract, times, from_start = self.contract, self.times, np.zeros_like(self.times)
         overhead = contract.overhead(len(times))
         items = self.points(list(contract.on_finish(times)))
-        items.append((self.channel(overhead.moments), overhead.amounts, from_start, times))
+        channel = self.channel(
+            overhead.moments, np.diff(contract.timeline.own_days(np.arange(len(times) + 1)))
+        )
+        items.append((channel, np.full(len(times), -float(contract.terms.overhead)), from_start, times))
         earlier, amount = contract.instalments(times)
         if most := int(earlier.max()):
             unit = list(contract.on_intervals(most, 1.0))

@@ -38,7 +38,7 @@ class Rule(NamedTuple):
 
 
 class Charges(NamedTuple):
-    """The costs, or the income, under one rule. No activity is listed twice, and no amount is negative."""
+    """The costs, or the income, under one rule. No activity is listed twice."""
 
     rule: Rule
     activities: Ints

@@ -17,7 +17,8 @@ from milepay.instances.data.parts import Milestone, Release
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import Kind
 from milepay.instances.data.timeline import Moments, Timeline
-from milepay.instances.money.charges import Charges, by_bill, by_day, costs_by_rule, income_rule
+from milepay.instances.data.working_time import FINISH
+from milepay.instances.money.charges import Charges, Rule, by_bill, by_day, costs_by_rule, income_rule
 
 DAYS_PER_WEEK = 7
 
@@ -55,10 +56,38 @@ class Contract:
         self.income = Charges(income_rule(project), earning, self.earned[earning])
         self.actuals = actuals_of(project, timeline)
         self.not_before = np.where(self.actuals.started, 0, timeline.now)
+        self.start_values = {
+            i: np.array(a.start_values) for i, a in enumerate(project.activities) if a.start_values
+        }
         self._reached_from = {
             milestone.id: int(self.not_before[self.members.group(number)].max())
             for number, milestone in enumerate(self.milestones)
         }
+
+    @property
+    def size(self) -> float:
+        """The amount that tolerances are shares of: the price, or else all the other money at stake."""
+        at_stake = np.abs(self.costs).sum() + sum(
+            np.abs(values).max() for values in self.start_values.values()
+        )
+        return self.price or float(at_stake) or 1.0
+
+    @property
+    def paying_rules(self) -> set[Rule]:
+        """The rules under which work brings money in: as income, or as a credit."""
+        rules = {charges.rule for charges in self.charges if (charges.amounts < 0).any()}
+        return rules | ({self.income.rule} if self.earned.any() else set())
+
+    def first_date(self, calendar: Ints | int, not_before: Ints | int, finishes: Ints) -> Ints | int:
+        """``not_before`` for some finishes. An instant just after its days off is dated the next day."""
+        if (time := self.timeline.working_time) is None:
+            return not_before
+        is_morning = time.first_allowed(3 * calendar + FINISH, finishes) != finishes
+        return np.maximum(not_before, finishes * is_morning)
+
+    def values_of_starts(self, starts: Ints) -> dict[int, float]:
+        """What the ``start_values`` add to the NPV, by activity. They are no cash."""
+        return {i: float(values.take(starts[i], mode="clip")) for i, values in self.start_values.items()}
 
     def reaching(self, milestone: Milestone, reached: Ints) -> Moments:
         return self.timeline.finishing(reached, self._reached_from[milestone.id])
@@ -75,7 +104,7 @@ class Contract:
             return np.zeros_like(reached)
         due = np.array([self.timeline.finish_period(milestone.deadline)])
         if self.terms.penalty_days == "working":
-            return reached - due
+            return self.timeline.own_days(reached) - self.timeline.own_days(due)
         days, due_day = self.reaching(milestone, reached).days, self.timeline.finishing(due).days
         assert days is not None and due_day is not None
         if isinstance(milestone.deadline, date):
@@ -92,7 +121,8 @@ class Contract:
         What is spread, and costs that are billed monthly, come as one amount per bill, with no activity.
         """
         rule, activities, amounts = charges
-        starts, finishes, not_before = starts[activities], finishes[activities], self.not_before[activities]
+        starts, finishes = starts[activities], finishes[activities]
+        not_before = self.first_date(self.actuals.calendar[activities], self.not_before[activities], finishes)
         if rule.accrual == "spread":
             amounts, moments = self._spread(charges, starts, finishes)
         elif rule.accrual == "finish":
@@ -121,8 +151,9 @@ class Contract:
         """
         actuals, activities = self.actuals, charges.activities
         start, elapsed = actuals.start[activities], actuals.elapsed[activities]
-        past = charges.amounts * (elapsed / np.maximum(actuals.finish[activities] - start, 1))
-        days, sums = by_day(past[elapsed > 0], start[elapsed > 0], (start + elapsed)[elapsed > 0])
+        past = charges.amounts * (elapsed / np.maximum(actuals.duration[activities], 1))
+        has_run, until = elapsed > 0, np.minimum(actuals.finish[activities], actuals.now)
+        days, sums = self._by_day(activities[has_run], past[has_run], start[has_run], until[has_run])
         return sums, charges.rule.paid_for_days(self.timeline, days), charges.amounts - past
 
     def _spread(self, charges: Charges, starts: Ints, finishes: Ints) -> tuple[Floats, Moments]:
@@ -131,10 +162,25 @@ class Contract:
         past, past_moments, left = self.split_at_status(charges)
         starts = np.where(self.actuals.started[activities], self.actuals.now, starts)
         lasts = finishes > starts
-        days, sums = by_day(left[lasts], starts[lasts], finishes[lasts])
-        instant = rule.paid_for_finishes(self.timeline, finishes[~lasts], self.not_before[activities][~lasts])
+        days, sums = self._by_day(activities[lasts], left[lasts], starts[lasts], finishes[lasts])
+        ended, at = activities[~lasts], finishes[~lasts]
+        not_before = self.first_date(self.actuals.calendar[ended], self.not_before[ended], at)
+        instant = rule.paid_for_finishes(self.timeline, at, not_before)
         moments = Moments.joined(past_moments, rule.paid_for_days(self.timeline, days), instant)
         return np.concatenate([past, sums, left[~lasts]]), moments
+
+    def _by_day(self, activities: Ints, amounts: Floats, starts: Ints, finishes: Ints) -> tuple[Ints, Floats]:
+        """Spread each amount over the working days of its activity."""
+        time, calendars = self.timeline.working_time, self.actuals.calendar[activities]
+        if time is None or not len(activities):
+            return by_day(amounts, starts, finishes)
+        days, sums = [], []
+        for calendar in np.unique(calendars):
+            own = calendars == calendar
+            numbers, of_days = by_day(amounts[own], *time.counted(calendar, [starts[own], finishes[own]]))
+            days.append(time.last[calendar, numbers].astype(np.int64))
+            sums.append(of_days)
+        return np.concatenate(days), np.concatenate(sums)
 
     def on_milestone(self, milestone: Milestone, reached: Ints) -> Iterator[Cash]:
         delay = self.terms.payment_delay if milestone.payment_delay is None else milestone.payment_delay
@@ -185,8 +231,8 @@ class Contract:
         return self._paid(np.full(count, amount), self.timeline.delayed(moments, self.terms.payment_delay))
 
     def overhead(self, periods: int) -> Cash:
-        """The overhead of the first ``periods``, each paid as its period starts."""
-        amounts = np.full(periods, -float(self.terms.overhead))
+        """The overhead of the first ``periods``, each paid as a working day of the project starts."""
+        amounts = -float(self.terms.overhead) * np.diff(self.timeline.own_days(np.arange(periods + 1)))
         return Cash("overhead", amounts, self.timeline.starting(np.arange(periods)))
 
     def present_values(self, cash: Cash) -> Floats:

@@ -17,7 +17,9 @@ from milepay.instances.money.contract import Cash, Contract
 def npv(contract: Contract, starts: Ints, finishes: Ints) -> float:
     """The net present value of a schedule."""
     present_values = (contract.present_values(cash) for cash, _ in all_cash(contract, starts, finishes))
-    return math.fsum(np.concatenate(list(present_values)).tolist())
+    return math.fsum(
+        [*np.concatenate(list(present_values)).tolist(), *contract.values_of_starts(starts).values()]
+    )
 
 
 def cash_flows(contract: Contract, starts: Ints, finishes: Ints) -> list[CashFlow]:
@@ -33,6 +35,14 @@ def cash_flows(contract: Contract, starts: Ints, finishes: Ints) -> list[CashFlo
                 source = sources[number] if sources else None
                 fields = {"period": period, "date": date, "kind": cash.kind, "source": source}
                 flows.append(CashFlow.parse(fields | {"amount": amount, "present_value": value}))
+    for i, value in contract.values_of_starts(starts).items():
+        days = contract.timeline.starting(starts[i : i + 1]).days
+        fields = {
+            "period": int(starts[i]),
+            "date": None if days is None else days.item(),
+            "source": contract.ids[i],
+        }
+        flows.append(CashFlow.parse(fields | {"kind": "start value", "amount": 0, "present_value": value}))
     return sorted(flows, key=lambda flow: (flow.date or flow.period, flow.period))
 
 

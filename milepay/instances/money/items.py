@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milepay.instances.arrays import Floats, Ints
+from milepay.instances.data.working_time import EVERY_PERIOD
 from milepay.instances.money.charges import Charges, Rule
 from milepay.instances.money.contract import Cash, Contract
 
@@ -29,7 +30,7 @@ class CashItems(NamedTuple):
 
 class Row(NamedTuple):
     unit: list[Cash]  # what an amount of 1 brings at each time: itself, less what is taken off it
-    is_spread: bool = False
+    spread_over: Ints | None = None  # for a spread item: whether its calendar works in each period, as 0 or 1
 
 
 class Itemisation:
@@ -37,7 +38,7 @@ class Itemisation:
 
     def __init__(self, contract: Contract, times: Ints) -> None:
         self._contract, self._times = contract, times
-        self._numbers: dict[tuple[Rule, bool, str, int], int] = {}
+        self._numbers: dict[tuple[Rule, bool, str, int, int], int] = {}
         self.rows: list[Row] = []
         self.past: list[list[Cash]] = []
         self._row(Charges(Rule(), times[:0], np.zeros(0)), "start", contract.actuals.now)
@@ -58,22 +59,30 @@ class Itemisation:
         self.items.amount[places] = amounts if charges is contract.income else -amounts
         self.items.reading[places] = {"start": AT_START, "finish": AT_FINISH, "spread": SPREAD}[accrual]
         dated_as = np.where(contract.is_instant[activities] & (accrual == "start"), "finish", accrual)
-        kinds = list(zip(dated_as.tolist(), contract.not_before[activities].tolist(), strict=True))
+        calendar = contract.actuals.calendar[activities] * (
+            contract.is_instant[activities] | (accrual == "spread")
+        )
+        kinds = list(
+            zip(dated_as.tolist(), contract.not_before[activities].tolist(), calendar.tolist(), strict=True)
+        )
         numbers = {kind: self._row(charges, *kind) for kind in dict.fromkeys(kinds)}
         self.items.table[places] = [numbers[kind] for kind in kinds]
 
-    def _row(self, charges: Charges, accrual: str, not_before: int) -> int:
+    def _row(self, charges: Charges, accrual: str, not_before: int, calendar: int = EVERY_PERIOD) -> int:
         """The row for ``charges`` that arise so, but not before the working day ``not_before``."""
         contract, rule, is_income = self._contract, charges.rule, charges is self._contract.income
-        key = (rule._replace(accrual="start"), is_income, accrual, not_before)
+        key = (rule._replace(accrual="start"), is_income, accrual, not_before, calendar)
         if key not in self._numbers:
             self._numbers[key] = len(self.rows)
-            at = np.maximum(self._times, not_before)
+            at, time = np.maximum(self._times, not_before), contract.timeline.working_time
             ones = np.full(len(at), 1.0 if is_income else -1.0)  # a cost's sign is in its amount
             if accrual != "finish":
-                moments = rule.paid_for_days(contract.timeline, at)
-                self.rows.append(Row(list(contract.signed(charges, ones, moments)), accrual == "spread"))
+                works = np.ones_like(at) if time is None else time.works(len(at))[calendar].astype(np.int64)
+                unit = list(contract.signed(charges, ones, rule.paid_for_days(contract.timeline, at)))
+                self.rows.append(Row(unit, works if accrual == "spread" else None))
             if accrual != "start":
-                moments = rule.paid_for_finishes(contract.timeline, at, not_before)
+                moments = rule.paid_for_finishes(
+                    contract.timeline, at, contract.first_date(calendar, not_before, at)
+                )
                 self.rows.append(Row(list(contract.signed(charges, ones, moments))))
         return self._numbers[key]

@@ -13,6 +13,13 @@ from milepay.instances.money.items import AT_START, SPREAD, CashItems, Itemisati
 Weigh = Callable[[Moments], Floats]
 
 
+class WorkingDays(NamedTuple):
+    """The days that a spread item is shared among, where there are several calendars."""
+
+    calendar: Ints  # by activity
+    before: Ints  # calendar × time: its working periods before then
+
+
 class Values(NamedTuple):
     """The NPV of a schedule is ``constant``, plus for each item of an activity and for each event::
 
@@ -33,15 +40,22 @@ class Values(NamedTuple):
     members: Groups
     now: int
     has_spread: bool  # lets kernels skip what most contracts lack
+    days: WorkingDays | None = None
 
     def of_activity(self, activity: int | Ints, starts: Ints, duration: int | Ints) -> Floats:
-        """What an activity adds to the NPV at each of ``starts``. Give one activity, or one per start."""
+        """What an activity adds to the NPV at each of ``starts``. Give one activity, or one per start.
+
+        The ``duration`` is the time until the finish, with any days off.
+        """
         total = np.zeros(starts.shape)
         for amount, table, reading in zip(*(column[activity].T for column in self.items), strict=True):
             unit = self.tables[table, starts + (reading != AT_START) * duration]
             if (is_spread := reading == SPREAD).any():
                 first, finishes = np.maximum(starts, self.now), starts + duration
                 days = finishes - first
+                if self.days is not None:
+                    calendar, before = self.days.calendar[activity], self.days.before
+                    days = before[calendar, finishes] - before[calendar, np.minimum(first, finishes)]
                 mean = (unit - self.tables[table, np.minimum(first, finishes)]) / np.maximum(days, 1)
                 unit = np.where(
                     is_spread, np.where(days > 0, mean, self.tables[table + is_spread, finishes]), unit
@@ -95,12 +109,22 @@ def tabulate(contract: Contract, horizon: int, weigh: Weigh | None = None) -> Va
 
     itemised = Itemisation(contract, times)
     rows = [
-        _running_total(worth(unit))[:-1] if is_spread else worth(unit) for unit, is_spread in itemised.rows
+        worth(unit) if works is None else _running_total(worth(unit) * works)[:-1]
+        for unit, works in itemised.rows
     ]
+    items, days = itemised.items, None
+    if contract.start_values:
+        items = CashItems._make(np.pad(column, ((0, 0), (0, 1))) for column in items)
+        valued = list(contract.start_values)
+        items.amount[valued, -1], items.table[valued, -1] = 1, len(rows) + np.arange(len(valued))
+        rows += [values.take(times, mode="clip") for values in contract.start_values.values()]
+    if (time := contract.timeline.working_time) is not None:
+        days = WorkingDays(actuals.calendar, np.cumsum(np.pad(time.works(horizon), ((0, 0), (1, 0))), axis=1))
     return Values(
         constant=float(worth([contract.on_signing()]).sum())
         + sum(float(worth(cash).sum()) for cash in itemised.past),
-        items=itemised.items,
+        items=items,
+        days=days,
         tables=np.array(rows),
         cost=contract.costs * ~actuals.started,
         earned=contract.earned,

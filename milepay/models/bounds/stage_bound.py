@@ -45,7 +45,7 @@ class StageBound:
         """Also move each event's first time to where the resources can have done its work."""
         self.graph = graph
         size, contract = graph.activities, graph.problem.contract
-        self._pays_costs_at_start = not contract.earned.any() and all(
+        self._pays_costs_at_start = not (contract.paying_rules or contract.start_values) and all(
             c.rule == Rule() for c in contract.charges
         )
         self._energy = graph.demand * graph.problem.network.duration[:, None]

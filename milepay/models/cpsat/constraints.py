@@ -14,7 +14,7 @@ from milepay.models.cpsat.variables import Variables, weighted_sum
 
 def add_links(variables: Variables) -> None:
     ends = (variables.times, variables.finishes)
-    for before, after, lag, from_finish, to_finish in np.column_stack(
+    for before, after, lag, from_finish, to_finish, _ in np.column_stack(
         variables.graph.problem.network.links
     ).tolist():
         variables.model.add(ends[to_finish][after] >= ends[from_finish][before] + lag)

@@ -32,7 +32,8 @@ class PeakFunding:
         return peaks
 
     def _tabulated(self, horizon: int) -> CashTable:
-        return tabulate_cash(self._contract, horizon, np.zeros(len(self._members.first) - 1, np.int64))
+        earliest = np.zeros(len(self._members.first) - 1, np.int64)
+        return tabulate_cash(self._contract, horizon, earliest, self._contract.paying_rules)
 
 
 def funding_risk(problem: Problem, starts: Ints, peaks: Floats) -> FundingRisk | None:

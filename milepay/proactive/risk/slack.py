@@ -13,7 +13,7 @@ def free_slack(simulator: Simulator, starts: Ints) -> Ints:
     finishes = network.finish(starts)
     end = int(finishes.max())
     slack = end - finishes
-    before, after, lag, from_finish, to_finish = simulator.links
+    before, after, lag, from_finish, to_finish, _ = simulator.links
     spare = np.where(to_finish, finishes[after], starts[after]) - lag - finishes[before]
     np.minimum.at(slack, before[from_finish > 0], spare[from_finish > 0])
     free = network.available(end) - network.load(starts, end)

@@ -40,7 +40,7 @@ def driving_overruns(simulator: Simulator, planned: Ints, starts: Ints, duration
         finishes = start[own] + length[own]
         is_driving[own] |= finishes == finishes.max(axis=0)
     turn = np.argsort(network.ordered_by(planned)).tolist()
-    for before, after, lag, from_finish, to_finish in sorted(
+    for before, after, lag, from_finish, to_finish, _ in sorted(
         np.column_stack(simulator.links).tolist(), key=lambda link: -turn[link[1]]
     ):
         earliest = start[before] + from_finish * length[before] + lag - to_finish * length[after]

@@ -119,7 +119,7 @@ class MakespanAnnealer(ModeChain):
         network, (first, modes) = self.problem.network, self.options.modes
         duration, due = self.table.network.duration[modes], self.table.network.latest_finish[modes]
         shortest, longest = (pick.reduceat(duration, first[:-1]) for pick in (np.minimum, np.maximum))
-        arcs = network.links.between_ends(network.order, shortest, longest)
+        arcs, _ = network.links.between_ends(network.order, shortest, longest)
         push_later(arcs, soonest := network.earliest_start.repeat(2))
         pull_earlier(arcs, latest := np.minimum(np.maximum.reduceat(due, first[:-1]), end).repeat(2))
         return soonest[::2], latest[1::2]

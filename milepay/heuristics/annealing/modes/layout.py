@@ -42,7 +42,7 @@ class ModeOptions(NamedTuple):
 
 
 def lay_out_modes(problem: Problem) -> ModeLayout:
-    before, after, lag, from_finish, to_finish = problem.network.links
+    before, after, lag, from_finish, to_finish, _ = problem.network.links
     activities, modes = lay_out(problem), lay_out(replace(problem, network=problem.modes.network))
 
     def direction(way: int, owner: Ints, other_end: Ints, own_end: Ints) -> ModeDirection:

@@ -73,7 +73,7 @@ class _Schedule:
 
     def _fits(self, activity: int, mode: int) -> bool:
         network, ends, (start, finish) = self.table.network, self._ends, self._ends[:, activity]
-        before, after, lag, from_finish, to_finish = self.problem.network.links.select(
+        before, after, lag, from_finish, to_finish, _ = self.problem.network.links.select(
             self._links.group(activity)
         )
         return bool(

@@ -26,7 +26,7 @@ def buffered_plans(sample: Sample, network: FlowNetwork) -> Iterator[Ints]:
         group = members.group(event)
         last[:, group] = np.minimum(last[:, group], reached[:, None] - durations[:, group])
     links = np.hstack([problem.network.links, Links.finish_to_start(network.additional_arcs())]).T.tolist()
-    for before, after, lag, from_finish, to_finish in sorted(links, key=lambda link: -starts[link[0]]):
+    for before, after, lag, from_finish, to_finish, _ in sorted(links, key=lambda link: -starts[link[0]]):
         gap = lag + from_finish * durations[:, before] - to_finish * durations[:, after]
         last[:, before] = np.minimum(last[:, before], last[:, after] - gap)
     yield timing.earliest
