@@ -46,7 +46,8 @@ def test_what_a_schedule_limit_cannot_hold_is_refused(settings, words):
 
 
 def test_an_own_method_offers_as_it_goes_but_not_past_its_limit(early):
-    good, better = (solve(PROJECT, method="search", schedule_limit=n, workers=1) for n in (200, 20_000))
+    good = solve(PROJECT, method="priority", options=FORWARD | {"justification": "RJ"})
+    better = solve(PROJECT, method="search", schedule_limit=2000, workers=1)
     assert early.npv < good.npv < better.npv
     kept = []
 
