@@ -12,7 +12,8 @@ from typing import NamedTuple
 class Profile(NamedTuple):
     """What the readers have learnt since 0.1. Each comment ends with what happens without the field."""
 
-    # Planned dates and progress are followed. Else all work is planned in full, from its links.
+    # Planned dates, progress and each task's calendar are followed. Else all work is planned in full, from
+    # its links, on the calendar that most tasks use.
     dates: bool
     # The currency, accruals, P6's default price, a sheet's values and expenses, and its rates without a
     # table of assignments are read. Else they are not, and each cost is paid at its activity's start.
@@ -26,6 +27,9 @@ class Profile(NamedTuple):
     p6_limits: bool
     # An assignment's units in MS Project are its work over the duration. Else they are as first typed.
     units_from_work: bool
+    # GanttProject's worked weekends, yearly holidays and loads are read, and a constraint that is switched
+    # off is not. Else the file is as MPXJ reads it.
+    gantt_project: bool
     # Sheets and columns are found in any language, by the stems of their headers and by what they hold.
     # Else the plain English headers count, and others only where the plan is wrong without them.
     sheet_layout: bool

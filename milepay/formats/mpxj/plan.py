@@ -25,6 +25,7 @@ from milepay.instances.errors import InputError
 
 ELAPSED_DAYS = {"em": 1 / 1440, "eh": 1 / 24, "ed": 1, "ew": 7, "emo": 30, "ey": 365}
 ACCRUALS = {"START": "start", "END": "finish"}
+MS_PROJECT = ("MPP", "MSPDI", "MPX")  # MPXJ's names of its file types
 NO_END = 2049  # MS Project ends an open range in this year
 LONGEST_EXCEPTION = 3660  # days
 
@@ -38,6 +39,9 @@ def plan_of(file: Any, reading: Reading) -> Plan:
     name = source.properties.getProjectTitle() or source.properties.getName() or ""
     plan = Plan(list(tasks.values()), links, source.resources, settings={"name": name})
     plan.must_finish = _moment(source.properties.getMustFinishBy())
+    plan.retains_logic = not source.from_p6 or str(source.properties.getSchedulingProgressedActivities()) != (
+        "PROGRESS_OVERRIDE"
+    )
     if reading.profile.money_details:
         plan.settings["currency"] = source.currency
     # MS Project schedules nothing by its status date, which so means nothing until there is progress.
@@ -110,6 +114,8 @@ class _File:
                 planning_tools.constrain(task, str(kind), _moment(moment), self.reading)
         for assignment in row.getResourceAssignments():
             self._assign(task, assignment.getResource(), self._units(assignment, row))
+        if task.demand:
+            self._follow_resources(task, row)
         task.cost_parts = list(self._cost_parts(row)) if task.cost and task.kind == "work" else []
         return task
 
@@ -133,7 +139,7 @@ class _File:
         if (key := calendar.getUniqueID()) not in self._calendars:
             week = java_class("java.time.DayOfWeek").values()
             hours = tuple(float(calendar.getWork(day, self._hours).getDuration()) for day in week)
-            worked = _exceptions(calendar)
+            worked = _exceptions(calendar, self.reading.profile.dates)
             days_on = frozenset(day for day, is_worked in worked.items() if is_worked)
             self._calendars[key] = HourlyCalendar(
                 calendar.getName() or "",
@@ -145,7 +151,7 @@ class _File:
                     or [STANDARD_SHIFTS]
                 ),
             )
-            if len(calendar.getWorkWeeks()):
+            if len(calendar.getWorkWeeks()) and not self.reading.profile.dates:
                 self.reading.note(
                     "Seasonal working weeks are dropped from the calendar: {}.",
                     calendar.getName(),
@@ -161,6 +167,10 @@ class _File:
         task.start, task.finish = _moment(row.getStart()), _moment(row.getFinish())
         if task.has_begun and not task.is_done and row.getRemainingDuration() is not None:
             task.remaining = self._span(row.getRemainingDuration(), row.getEffectiveCalendar())
+        if task.has_begun:
+            resumes = (row.getResume(), row.getRemainingEarlyStart() if self.from_p6 else None)
+            task.resumes = max(filter(None, map(_moment, resumes)), default=None)
+            task.suspended = _moment(row.getSuspendDate())
         kind = str(row.getConstraintType())
         if not self.from_p6:
             if not task.share_done and task.actual_start != task.start:  # some programs write 1 January 2000
@@ -181,12 +191,32 @@ class _File:
         if external := _moment(row.getExternalEarlyStart()):
             task.constraints.append(Constraint("start", False, external))
 
+    def _follow_resources(self, task: Task, row: Any) -> None:
+        """Let the calendars of a task's resources drive it, where its tool does."""
+        resources = filter(None, (assignment.getResource() for assignment in row.getResourceAssignments()))
+        calendars = {
+            name: self.calendar(resource.getCalendar())
+            for resource in resources
+            if (name := self._resource_id(resource)) in task.demand
+        }
+        in_ms_project = self.properties.getFileType() in MS_PROJECT
+        if in_ms_project:
+            is_driven = not (row.getCalendar() is not None and row.getIgnoreResourceCalendar())
+        else:
+            is_driven = str(row.getActivityType()) == "RESOURCE_DEPENDENT"
+        if is_driven and task.calendar:
+            own = [task.calendar] if in_ms_project and row.getCalendar() is not None else []
+            planning_tools.drive(task, [*own, *calendars.values()])
+        elif others := [name for name, own in calendars.items() if own.differs_from(self.calendar(None))]:
+            self.reading.note(planning_tools.RESOURCE_CALENDARS, *others, effect=Effect.FREEDOM)
+
     def _units(self, assignment: Any, row: Any) -> float:
         """The units that a task uses. MS Project's own figure is stale once work or duration changes."""
         duration, by_work = row.getDuration(), self.reading.profile.units_from_work and not self.from_p6
         if by_work and duration is not None and str(duration.getUnits()) not in ELAPSED_DAYS:
             work, hours = self._in_hours(assignment.getWork()), self._in_hours(duration)
-            if work and hours:
+            work -= self._in_hours(assignment.getOvertimeWork())  # which needs no further hands
+            if work > 0 and hours:
                 return work / hours
         return float(assignment.getUnits() or 0) / 100
 
@@ -228,8 +258,6 @@ class _File:
                 "id": name,
                 **planning_tools.capacity_over_time(_steps(resource), self.start.date()),
             }
-            if self.calendar(resource.getCalendar()).differs_from(self.calendar(None)):
-                self.reading.note(planning_tools.RESOURCE_CALENDARS, name, effect=Effect.FREEDOM)
 
     def _span(self, duration: Any, calendar: Any, elapsed: bool = False) -> Span:
         if duration is None or not (amount := float(duration.getDuration())):
@@ -276,10 +304,11 @@ def _moment(moment: Any) -> datetime | None:
     return datetime.fromisoformat(str(moment))
 
 
-def _exceptions(calendar: Any) -> dict[date, bool]:
+def _exceptions(calendar: Any, with_seasons: bool) -> dict[date, bool]:
     """Whether each exceptional day is worked, those of the calendar's parents included."""
-    worked = {} if calendar.getParent() is None else _exceptions(calendar.getParent())
-    for exception in calendar.getExpandedCalendarExceptions():
+    worked = {} if calendar.getParent() is None else _exceptions(calendar.getParent(), with_seasons)
+    seasons = calendar.getExpandedCalendarExceptionsWithWorkWeeks() if with_seasons else ()
+    for exception in (*seasons, *calendar.getExpandedCalendarExceptions()):
         first, last = (
             _moment(exception.getFromDate().atStartOfDay()),
             _moment(exception.getToDate().atStartOfDay()),

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from milepay.formats.mpxj.gantt_project import add_links_of_subtasks
+from milepay.formats.mpxj.gantt_project import mend
 from milepay.formats.mpxj.java import java_class
 from milepay.formats.mpxj.plan import plan_of
 from milepay.formats.plans.plan import Plan
@@ -98,7 +98,7 @@ def _read(reader: Any, content: bytes, links: int, reading: Reading) -> Plan:
     try:
         files = list(reader.readAll(java_class("java.io.ByteArrayInputStream")(content)))
         if files and files[0].getProjectProperties().getFileType() == "GAN":
-            add_links_of_subtasks(files[0], content)
+            mend(files[0], content, reading.profile)
         if (lost := links - sum(len(file.getRelations()) for file in files)) > 0:
             reading.note(
                 f"Links that repeat others or lead outside the file are dropped ({lost:,}).",

@@ -5,7 +5,7 @@ from datetime import datetime, time, timedelta
 from graphlib import CycleError
 from typing import Any
 
-from milepay.formats.plans import calendars
+from milepay.formats.plans import calendars, guessing
 from milepay.formats.plans.clock import Clock, Days
 from milepay.formats.plans.moments import ForwardPass, Work
 from milepay.formats.plans.outline import Outline
@@ -35,6 +35,8 @@ def follow_dates(plan: Plan, terms: Mapping[str, Any], reading: Reading) -> None
         ignore_unsound_progress(outline.work, links, reading)
     outline.hand_down_constraints()
     plan.links = links
+    if plan.calendar and guessing.lack_times(outline.work, plan.calendar):
+        guessing.give_times(outline.work, plan.calendar)
     calendars.add_worked_weekdays(plan, reading)
     if (calendar := plan.calendar or calendars.calendar_of_sheet(plan, terms, reading)) is None:
         return ignore_progress(outline.work, "It needs a column of starts, or --start-date.", reading)
@@ -125,7 +127,7 @@ def _in_whole_days(
             for c in task.constraints
             if not task.has_begun
         ]
-        driven = not (task.manual or all(link.has_slack for link in work.links))
+        driven = task.as_late_as_possible or not (task.manual or all(link.has_slack for link in work.links))
         is_evening = days.period(work.start) < start
         plan.planned[name] = PlannedStart(start, days.day(start), own.finish - start, driven, is_evening)
     _note_changes([words for _, words in sorted(durations, key=lambda change: -change[0])], lags, reading)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
+from functools import cache
 from graphlib import CycleError
 
 from milepay.formats.plans.clock import Clock, Days
@@ -39,14 +40,28 @@ def work_calendar_of(calendar: Calendar, tasks: Sequence[Task]) -> HourlyCalenda
     return max(standard._replace(shifts=((opens, closes),)), standard, key=exact_finishes)
 
 
+def lack_times(tasks: Sequence[Task], calendar: HourlyCalendar) -> bool:
+    """Whether all dates are at midnight, and the durations show that a finish means the end of its day."""
+    dated = [(task, task.start, task.finish) for task in tasks if task.start and task.finish]
+    if any(start.time() != time() or finish.time() != time() for _, start, finish in dated):
+        return False
+    clock, votes = cache(Clock), 0
+    for task, start, finish in dated:
+        if task.duration.amount:
+            end = clock(task.calendar or calendar).after(start, task.duration) - timedelta(minutes=1)
+            votes += 1 if end >= finish else -1
+    return votes > 0
+
+
 def give_times(tasks: Sequence[Task], calendar: HourlyCalendar) -> None:
     """A bare date is the morning for a start, and the evening for a finish."""
-    opens, closes = timedelta(minutes=calendar.shifts[0][0]), timedelta(minutes=calendar.shifts[-1][1])
 
     def timed(moment: datetime, is_start: bool) -> datetime:
-        return moment + (opens if is_start else closes) if moment.time() == time() else moment
+        minute = shifts[0][0] if is_start else shifts[-1][1]
+        return moment + timedelta(minutes=minute) if moment.time() == time() else moment
 
     for task in tasks:
+        shifts = (task.calendar or calendar).shifts
         task.days_only = task.start is not None and task.start.time() == time()
         task.start, task.finish = (
             task.start and timed(task.start, True),

@@ -34,6 +34,20 @@ class HourlyCalendar(NamedTuple):
         days, usual = self.usual_week
         return Span(hours / 24, "elapsed") if days * usual == 7 * 24 else Span(hours / usual, week=days)
 
+    def works(self, day: date) -> bool:
+        return day in self.days_on or (self.hours[day.weekday()] > 0 and day not in self.days_off)
+
+    def shared_with(self, other: "HourlyCalendar") -> "HourlyCalendar":
+        """This calendar on only those days that the other works too."""
+        if not self.differs_from(other):
+            return self
+        return self._replace(
+            name=f"{self.name} and {other.name}",
+            hours=tuple(theirs and own for own, theirs in zip(self.hours, other.hours, strict=True)),
+            days_off=self.days_off | other.days_off,
+            days_on=frozenset(d for d in self.days_on | other.days_on if self.works(d) and other.works(d)),
+        )
+
     def differs_from(self, other: "HourlyCalendar") -> bool:
         return (self.hours, self.days_off, self.days_on) != (other.hours, other.days_off, other.days_on)
 
@@ -77,7 +91,7 @@ class Task:
 
     The cost of a summary includes that of its children. ``fields`` go into the activity as they are.
     ``start`` and ``finish`` are the dates that the planner sees. Those of a ``manual`` task hold
-    whatever its links say.
+    whatever its links say. Work in progress may be ``suspended``, and its rest begins at ``resumes``.
     """
 
     id: str
@@ -97,10 +111,13 @@ class Task:
     finish: datetime | None = None
     days_only: bool = False  # the file gives its dates without a time of day
     manual: bool = False
+    as_late_as_possible: bool = False
     actual_start: datetime | None = None
     actual_finish: datetime | None = None
     share_done: float = 0
     remaining: Span | None = None
+    suspended: datetime | None = None
+    resumes: datetime | None = None
 
     @property
     def is_done(self) -> bool:
@@ -145,6 +162,7 @@ class Plan:
     start: datetime | None = None
     status: datetime | None = None
     must_finish: datetime | None = None  # P6's date for the whole project
+    retains_logic: bool = False  # the rest of work that began out of sequence waits for its predecessors
     planned: dict[str, PlannedStart] = field(default_factory=dict)  # once its dates are followed
     is_moved: bool = False  # onto another calendar, where it keeps its periods and not its dates
 

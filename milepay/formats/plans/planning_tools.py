@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from functools import reduce
 from typing import Any, NamedTuple
 
 from milepay.formats.plans.plan import Constraint, Edge, HourlyCalendar, Plan, Task
@@ -13,7 +14,10 @@ from milepay.instances.errors import InputError, listing, suggestion
 BEGUN = 0.01  # the share done of active work: P6 goes by the remaining duration
 MATERIALS = "Materials and expenses keep their cost, but set no limit: {}."
 MERGED = "Several calendars are merged into one, and work on the others keeps about its length in weeks: {}."
-RESOURCE_CALENDARS = "The own calendars of resources are dropped: {}. A terms file can give them changes."
+RESOURCE_CALENDARS = (
+    "The own calendars of these resources are dropped where they do not drive a task: {}. "
+    "A terms file can give them changes."
+)
 
 
 class Candidate(NamedTuple):
@@ -59,6 +63,21 @@ def one_calendar(plan: Plan, used: Iterable[HourlyCalendar], start: datetime, re
     return plan
 
 
+def drive(task: Task, calendars: Sequence[HourlyCalendar]) -> None:
+    """Put a task on the calendars that drive it: on the days that all of them work.
+
+    The tools let each resource keep its own days. Where the task's dates show that, one calendar must do.
+    """
+    if not calendars or task.duration.kind != "working" or not task.duration.amount:
+        return
+    ends = [task.start, task.finish and task.finish - timedelta(minutes=1)][task.has_begun :]
+    for calendar in (reduce(HourlyCalendar.shared_with, calendars), *calendars):
+        if any(calendar.hours) and all(calendar.works(end.date()) for end in ends if end):
+            task.calendar, task.duration = calendar, task.duration._replace(week=None)
+            task.remaining = task.remaining and task.remaining._replace(week=None)
+            return
+
+
 def calendar_fields(calendar: HourlyCalendar, start: date) -> dict[str, Any]:
     return {
         "start": start,
@@ -81,6 +100,7 @@ def capacity_over_time(steps: Iterable[tuple[date, float]], start: date) -> dict
 def constrain(task: Task, kind: str, moment: datetime | None, reading: Reading) -> None:
     """Add a constraint such as ``START_NO_LATER_THAN`` or ``MUST_FINISH_ON``, as MPXJ names them."""
     if kind == "AS_LATE_AS_POSSIBLE":
+        task.as_late_as_possible = True
         reading.note(
             "'As late as possible' sets no limit of its own, as the money decides: {}.",
             task.id,

@@ -77,6 +77,10 @@ class _Project:
         self.calendar_of = {
             row["task_id"]: self.calendars.get(row["clndr_id"], self.default) for row in self.rows
         }
+        # A resource-dependent activity works to the calendars of its resources.
+        self.drivers: dict[str, list[HourlyCalendar]] = {
+            row["task_id"]: [] for row in self.rows if row["task_type"] == "TT_Rsrc" and reading.profile.dates
+        }
 
     def summaries(self, branches: list[Row]) -> dict[str, Task]:
         rows = {row["wbs_id"]: row for row in self._own(branches) if row["proj_node_flag"] != "Y"}
@@ -175,14 +179,18 @@ class _Project:
                     )
                     resources[name] = {"id": name, "name": resource["rsrc_name"], **capacity}
                 own = self.calendars.get(resource["clndr_id"])
-                if own and own.differs_from(self.calendar_of[row["task_id"]]):
+                if own and task.key in self.drivers:
+                    self.drivers[task.key].append(own)
+                elif own and own.differs_from(self.calendar_of[row["task_id"]]):
                     self.reading.note(planning_tools.RESOURCE_CALENDARS, name, effect=Effect.FREEDOM)
         return resources
 
     def add_dates(self, plan: Plan, tasks: dict[str, Task]) -> None:
         plan.status = self.project.moment("last_recalc_date")
+        plan.retains_logic = self.options["sched_progress_override"] != "Y"
         for row in self.rows:
-            self._add_dates(tasks[row["task_id"]], row)
+            self._add_dates(task := tasks[row["task_id"]], row)
+            planning_tools.drive(task, self.drivers.get(task.key, ()))
 
     def add_money(self, plan: Plan, tasks: dict[str, Task]) -> None:
         """Add the currency, and the cost of the work that has no resource."""
@@ -209,6 +217,9 @@ class _Project:
             task.finish = task.actual_finish or row.moment("target_end_date")
         elif row["remain_drtn_hr_cnt"] and task.has_begun:
             task.remaining = self.calendar_of[task.key].span(row.number("remain_drtn_hr_cnt"))
+        if task.has_begun:
+            task.suspended = row.moment("suspend_date")
+            task.resumes = max(filter(None, (start, row.moment("resume_date"))), default=None)
         task.manual = "CS_MAND" in row["cstr_type"]
         if self.options["sched_outer_depend_type"] != "SD_None" and (
             external := row.moment("external_early_start_date")

@@ -11,7 +11,7 @@ from milepay.formats.text import lossless_encoding
 
 LINE_END = re.compile("(\r\n|\r|\n)")
 XER_STARTS = ("target_start_date", "early_start_date", "restart_date")
-XER_FINISHES = ("target_end_date", "early_end_date", "reend_date")
+XER_FINISHES = ("target_end_date", "early_end_date", "reend_date", "expect_end_date")
 XER_CONSTRAINTS = (("cstr_type", "cstr_date"), ("cstr_type2", "cstr_date2"))
 XER_ON_OR_AFTER = {"start": "CS_MSOA", "finish": "CS_MEOA"}
 XER_PLACES: dict[str, Place] = {
@@ -100,6 +100,8 @@ class P6XmlFile:
             for name in XML_DATES if move.changes_dates else ():
                 self._document.change(activity, name.format("Start"), move.new.start.isoformat())
                 self._document.change(activity, name.format("Finish"), move.new.finish.isoformat())
+            if move.changes_dates and activity["ExpectedFinishDate"]:
+                self._document.change(activity, "ExpectedFinishDate", move.new.finish.isoformat())
             if move.hold:
                 place, kind = XML_CONSTRAINTS[move.hold.place], f"{move.hold.edge.capitalize()} On or After"
                 for name, value in ((f"{place}Date", move.hold.moment.isoformat()), (f"{place}Type", kind)):
