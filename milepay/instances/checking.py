@@ -4,6 +4,7 @@ import datetime
 import hashlib
 import json
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from milepay.instances.data.makespan import is_makespan
 from milepay.instances.data.modes import has_modes
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import ReachedMilestone, Result, Schedule, ScheduledActivity
+from milepay.instances.dating import first_and_last_days
 from milepay.instances.errors import InputError, listing
 from milepay.instances.money import evaluation
 from milepay.instances.yardstick import planned_plan, progress_notices, warnings
@@ -147,7 +149,8 @@ def describe(problem: Problem, starts: Ints) -> Result:
 
 
 def fingerprint_of(project: Project) -> str:
-    fields = project.model_dump(mode="json", exclude_defaults=True, exclude={"name", "notes", "wbs_names"})
+    shown: Any = {"name": True, "notes": True, "wbs_names": True, "activities": {"__all__": {"begins"}}}
+    fields = project.model_dump(mode="json", exclude_defaults=True, exclude=shown)
     return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:16]
 
 
@@ -156,19 +159,15 @@ def _dates(days: Days | None, count: int) -> list[datetime.date | None]:
 
 
 def _activities(problem: Problem, starts: Ints) -> list[ScheduledActivity]:
-    timeline, duration = problem.contract.timeline, problem.network.duration
-    # An activity with no duration marks a finish, and shares the date of the work that it follows.
-    finishes, contract = problem.network.finish(starts), problem.contract
-    not_before = contract.first_date(problem.actuals.calendar, contract.not_before, finishes)
-    last = _dates(timeline.finishing(finishes, not_before).days, len(starts))
-    first = _dates(timeline.starting(starts).days, len(starts))
+    finishes = problem.network.finish(starts)
+    first, last = (_dates(days, len(starts)) for days in first_and_last_days(problem, starts))
     return [
         ScheduledActivity(
             id=activity.id,
             name=activity.name,
             start=start,
             finish=int(finishes[i]),
-            start_date=first[i] if duration[i] else last[i],
+            start_date=first[i],
             finish_date=last[i],
             mode=problem.chosen_modes.get(activity.id),
             cost=activity.total_cost,

@@ -13,6 +13,7 @@ from milepay.instances.compiled.planned import levelled
 from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.fields import HUNDREDTHS
 from milepay.instances.data.result import PlannedPlan
+from milepay.instances.dating import first_and_last_days
 from milepay.instances.errors import listing
 from milepay.instances.phrases import moment, periods, progress_note
 
@@ -24,11 +25,11 @@ def planned_plan(problem: Problem, schedule: Ints) -> PlannedPlan | None:
     if (starts := problem.planned_starts) is None:
         return None
     finish = problem.network.finish(starts).max(keepdims=True)
-    days = problem.contract.project_finish(finish).days
+    _, days = first_and_last_days(problem, starts)
     return PlannedPlan(
         npv=problem.npv(starts),
         finish=finish.item(),
-        finish_date=None if days is None else days.item(),
+        finish_date=None if days is None else days.max().item(),
         faults=sum(1 for _ in faults(problem, starts)),
         moved=int((schedule != starts).sum()),
     )

@@ -31,6 +31,7 @@ from milepay.instances.data.fields import (
 from milepay.instances.data.parts import (
     Accrual,
     Activity,
+    Begins,
     Billing,
     Calendar,
     Discount,
@@ -109,6 +110,7 @@ class ActivityTerms(Record):
     actual_finish: When | None = None
     remaining: Periods | None = None
     released_start: When | None = None
+    begins: Begins | None = None
     accrual: Accrual | None = None
     cost_billing: Billing | None = None
     cost_delay: Periods | None = None

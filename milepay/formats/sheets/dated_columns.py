@@ -80,6 +80,7 @@ class DatedColumns:
             field: self.table.given(row, column, self.spelling.when) for column, field in EXACT_FIELDS.items()
         }
         fields["remaining"] = self.table.given(row, "remaining", self.length)
+        fields["begins"] = self.table.given(row, "begins", str)
         task.fields |= {field: value for field, value in fields.items() if value is not None}
 
     def _read_dates(self, entry: Entry) -> None:

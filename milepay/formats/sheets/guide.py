@@ -29,6 +29,7 @@ COLUMNS = {
         "Remaining": "The periods of work that are left at the status date.",
         "Released start": "If given, the earliest start is a mere wait: --free waits puts this there.",
         "Ties": "Further predecessors, which have no successor of their own. --free open-ends drops them.",
+        "Time of start": "For the dates that are shown: day-before, or morning for a task of no duration.",
         "Accrual": "When its cost arises: start, spread or finish. If empty, as under Terms.",
         "Cost billing": "at-once, or monthly on the month's last day. If empty, as under Terms.",
         "Cost delay": "From the bill until it is paid. If empty, as under Terms.",

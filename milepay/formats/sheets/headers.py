@@ -47,6 +47,7 @@ TASKS = _headers(
     remaining="Remaining, Remaining duration",
     released_start="Released start",
     ties="Ties",
+    begins="Time of start",
     accrual="Accrual, Cost accrual",
     cost_billing="Cost billing",
     cost_delay="Cost delay",

@@ -100,6 +100,7 @@ def _tasks(project: Project) -> Iterator[Sequence[Any]]:
             a.remaining,
             _when(a.released_start),
             ties,
+            a.begins,
             *money_cells.task_cells(a),
             "No",
         )

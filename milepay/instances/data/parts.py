@@ -28,6 +28,7 @@ PaymentModel = Literal[
 ]
 Accrual = Literal["start", "spread", "finish"]
 Billing = Literal["at-once", "monthly"]
+Begins = Literal["day-before", "morning"]
 EVERY_DAY, OWN_CALENDAR = "every-day", "project"  # the ids of the calendars that are built in
 
 
@@ -101,6 +102,11 @@ class Activity(Record):
         Many[SignedMoney],
         "A present value for a start in each period from 0, added to the NPV. The last holds on.",
     ] = ()
+    begins: Annotated[
+        Begins | None,
+        "For its dates only: work may begin late on the working day-before its start, and an activity of "
+        "no duration may lie in the morning after its time.",
+    ] = None
 
     @property
     def total_cost(self) -> float:
