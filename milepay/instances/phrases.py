@@ -34,7 +34,7 @@ def day(date: datetime.date) -> str:
 
 
 def count(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+    return f"{number:,} {noun if abs(number) == 1 else plural or noun + 's'}"
 
 
 def periods(number: int, on_calendar: bool) -> str:

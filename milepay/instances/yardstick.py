@@ -49,7 +49,8 @@ def warnings(problem: Problem, starts: Ints, planned: PlannedPlan | None) -> Ite
             "finish seems to leave more to collect. Use 'equal-intervals' for instalments that are fixed."
         )
     if planned and planned.faults:
-        delay = int(problem.network.finish(starts).max()) - planned.finish
+        finishes = np.array([planned.finish, problem.network.finish(starts).max()])
+        delay = np.diff(problem.contract.timeline.own_days(finishes)).item()
         if delay > 0 and (short := _limits_behind_delay(problem.own)):
             yield (
                 f"Resource limits put the finish {periods(delay, project.calendar is not None)} later than "

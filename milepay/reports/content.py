@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from milepay.instances.arrays import Floats
+from milepay.instances.arrays import Floats, Ints
 from milepay.instances.checking import describe, modes_of, starts_of
 from milepay.instances.compiled.feasibility import is_feasible
 from milepay.instances.compiled.network import compile_network
@@ -23,6 +23,7 @@ from milepay.instances.errors import InputError, located
 from milepay.instances.money.evaluation import lowest_balance
 from milepay.instances.outcome import Outcome
 from milepay.reports.branches import Branch, branches_of
+from milepay.reports.calendars import Calendars
 from milepay.reports.text import wording
 
 if TYPE_CHECKING:
@@ -40,13 +41,15 @@ SOURCES: dict[tuple[Kind, ...], tuple[str, str]] = {
     ("penalty",): ("Fewer penalties", "More penalties"),
     ("bonus",): ("More bonuses", "Fewer bonuses"),
     ("overhead",): ("Less overhead", "More overhead"),
+    ("start value",): ("Higher start values", "Lower start values"),
 }
 
 
 class Load(NamedTuple):
-    """A resource's use and capacity in each period. Those before ``now`` are history."""
+    """A resource's use and capacity in the ``periods`` of its work. Those before ``now`` are history."""
 
     name: str
+    periods: Ints
     used: Floats
     capacity: Floats
     now: int
@@ -58,7 +61,12 @@ class Load(NamedTuple):
 
     @property
     def is_overloaded(self) -> bool:
-        return bool((self.used > self.capacity)[self.now :].any())
+        return bool((self.used > self.capacity)[self.periods >= self.now].any())
+
+    def spells(self) -> tuple[Ints, Ints]:
+        """The first and the last place in ``periods`` of each spell of steady use and capacity."""
+        changes = np.flatnonzero((np.diff(self.used) != 0) | (np.diff(self.capacity) != 0))
+        return np.append(0, changes + 1), np.append(changes, len(self.periods) - 1)
 
 
 class Spread(NamedTuple):
@@ -144,6 +152,8 @@ class Report(Outcome):
             )
             if "cost" in kinds and (self.result.modes or {}) != (self.baseline.modes or {}):
                 better, worse = "Lower or later costs", "Higher or earlier costs"
+            elif "cost" in kinds and max(ours, default=0) > 0:
+                better, worse = "Later costs, earlier credits", "Earlier costs, later credits"
             if ours or theirs:
                 gain = math.fsum(ours) - math.fsum(theirs)
                 gains[worse if gain < 0 and self.money.shows(gain) else better] = gain
@@ -155,11 +165,40 @@ class Report(Outcome):
         timeline = self.problem.contract.timeline
         network, periods = compile_network(self.project, timeline), max(self.finish, 1)
         used, capacity = network.load(self.starts, periods), network.available(periods)
+        loads = []
+        for r, name in enumerate(self._resource_names.values()):
+            if self.project.resources[r].renewable:
+                shown = np.union1d(
+                    self.calendars.periods_of(network.demand[:, r] > 0, periods), used[r].nonzero()
+                )
+                loads.append(
+                    Load(
+                        name,
+                        shown,
+                        used[r, shown] / HUNDREDTHS,
+                        capacity[r, shown] / HUNDREDTHS,
+                        timeline.now,
+                    )
+                )
+        return loads
+
+    @cached_property
+    def calendars(self) -> Calendars:
+        return Calendars(self.project, self.problem.contract.timeline)
+
+    @cached_property
+    def durations(self) -> list[int]:
+        """In each activity's own working days. Work that really ran on its days off has at least one."""
         return [
-            Load(name, used[r] / HUNDREDTHS, capacity[r] / HUNDREDTHS, timeline.now)
-            for r, name in enumerate(self._resource_names.values())
-            if self.project.resources[r].renewable
+            max(self.calendars.days(i, a.start, a.finish), int(a.finish > a.start))
+            for i, a in enumerate(self.result.activities)
         ]
+
+    def moved(self, i: int) -> int | None:
+        """By how many of its own working days an activity starts later than in the baseline."""
+        if self.baseline is None:
+            return None
+        return self.calendars.days(i, self.baseline.activities[i].start, self.result.activities[i].start)
 
     @property
     def busiest(self) -> list[Load]:
@@ -222,8 +261,7 @@ class Report(Outcome):
 
     @cached_property
     def critical(self) -> list[bool]:
-        has_no_float = np.array([periods == 0 for periods in self.floats])
-        return critical_path(self.problem, self.starts, has_no_float).tolist()
+        return critical_path(self.problem, self.starts).tolist()
 
     @cached_property
     def move_numbers(self) -> dict[int, int]:
@@ -291,6 +329,8 @@ class Report(Outcome):
         starts = starts_of(self.problem, plan)
         duration = np.array([activity.finish - activity.start for activity in plan.activities])
         ends = self.closing(starts + duration)
+        if self.calendars.are_several:  # an instant just after its days off lies on the next morning
+            ends = np.maximum(ends, np.array([activity.finish_date for activity in plan.activities], "M8[D]"))
         if self.status_line is not None:
             ends = np.where(self.problem.actuals.done, ends, np.maximum(ends, self.status_line))
         return np.where(duration > 0, self.opening(starts), ends), ends
@@ -299,6 +339,13 @@ class Report(Outcome):
         """Both ends of the part of each activity that is done. They mean nothing until it has started."""
         starts, ends = self.bars(self.result)
         return starts, ends if self.status_line is None else np.clip(self.status_line, starts, ends)
+
+    @cached_property
+    def pauses(self) -> tuple[list[int], Times, Times]:
+        """The activity of each long pause, and both its ends on a time axis."""
+        pauses = self.calendars.pauses(self.starts, self.problem.network.finish(self.starts))
+        activities, starts, finishes = np.array(pauses, np.int64).reshape(-1, 3).T
+        return activities.tolist(), self.closing(starts), self.opening(finishes)
 
     def due(self, milestone: ReachedMilestone) -> Times | None:
         """Where a milestone's deadline lies on a time axis."""

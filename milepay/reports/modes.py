@@ -13,7 +13,7 @@ def mode_table(report: Report) -> Table:
         [
             activity.name or activity.id,
             activity.mode,
-            str(activity.finish - activity.start),
+            str(report.durations[i]),
             str(own.network.duration[i]),
             money(activity.cost),
             money.signed(activity.cost - own.contract.costs[i]),

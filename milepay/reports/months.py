@@ -117,8 +117,10 @@ def _changes(project: Project, plan: Result) -> dict[When, dict[str, float]]:
 
     changes: dict[When, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for flow in plan.cash_flows:
+        if flow.kind == "start value":  # it is no cash
+            continue
         paid = changes[_month_of(project, flow.date or flow.period)]
-        if flow.kind in OUTLAYS:
+        if flow.kind in OUTLAYS and flow.amount < 0:
             paid["cash_out"] -= flow.amount
         else:
             paid["cash_in"] += flow.amount

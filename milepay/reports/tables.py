@@ -28,13 +28,15 @@ def activity_rows(report: Report) -> Rows:
                 "finish_date": activity.finish_date,
                 "start": activity.start,
                 "finish": activity.finish,
-                "duration": activity.finish - activity.start,
+                "duration": report.durations[i],
+                "calendar": report.calendars.name(given.calendar),
                 "mode": activity.mode,
                 "progress": report.progress[i] or None,
                 "cost": activity.cost,
                 "baseline_start_date": old and old.start_date,
                 "baseline_start": old and old.start,
-                "moved": old and activity.start - old.start,
+                "moved": report.moved(i),
+                "total_float": report.floats[i],
             }
         )
     return without_empty_columns(rows)

@@ -14,6 +14,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from milepay.advice.results import Advice
 from milepay.formats.cells import sheet_cell
+from milepay.instances.data.result import CashFlow
 from milepay.instances.data.timeline import DAYS_PER_YEAR
 from milepay.reports.advice_tables import advice_figures, deadline_rows, move_rows, question_rows
 from milepay.reports.content import Report
@@ -230,12 +231,21 @@ def _cash_flow(sheet: Sheet, report: Report) -> None:
         )
     header = ["Kind", "Source", "Date", "Period", "Amount", "Years" if yearly else "Periods"]
     header += ["Discount factor", "Present value", "Cash in hand", "Present value as reported"]
-    rows = [
-        [
-            *(flow.kind, flow.source, flow.date, flow.period, flow.amount),
+
+    def discounted(flow: CashFlow, row: int) -> list[object]:
+        if flow.kind == "start value":  # it is given as a present value, and no cash moves
+            return [None, None, None, flow.present_value]
+        return [
+            flow.amount,
             Formula(time.text.format(row=row), time.number_format),
             Formula(factor.format(row=row), "0.000000"),
             Formula(f"E{row}*G{row}"),
+        ]
+
+    rows = [
+        [
+            *(flow.kind, flow.source, flow.date, flow.period),
+            *discounted(flow, row),
             Formula(f"I{row - 1}+E{row}" if row > first else f"E{row}"),
             flow.present_value,
         ]
@@ -251,12 +261,13 @@ def _load(sheet: Sheet, report: Report) -> None:
     """One row per spell of steady use, which stays short however long the project is."""
     rows = []
     for load in report.loads:
-        changes = (load.used[1:] != load.used[:-1]) | (load.capacity[1:] != load.capacity[:-1])
-        starts = [0, *(changes.nonzero()[0] + 1).tolist()]
-        finishes = [*starts[1:], len(load.used)]
+        first, last = load.spells()
+        starts, finishes = load.periods[first].tolist(), (load.periods[last] + 1).tolist()
         first_days, last_days = report.opening(starts).tolist(), (report.closing(finishes) - 1).tolist()
-        for start, finish, first_day, last_day in zip(starts, finishes, first_days, last_days, strict=True):
+        for k, start, finish, first_day, last_day in zip(
+            first, starts, finishes, first_days, last_days, strict=True
+        ):
             days = {"start_date": first_day, "finish_date": last_day} if report.project.calendar else {}
-            units = {"in_use": load.used[start].item(), "capacity": load.capacity[start].item()}
+            units = {"in_use": load.used[k].item(), "capacity": load.capacity[k].item()}
             rows.append({"resource": load.name, **days, "start": start, "finish": finish, **units})
     sheet.records(rows)

@@ -195,3 +195,25 @@ def advised():
     """The site's advised plan and its advice, which starts A3 in period 9 where nothing overruns."""
     advice = advise(SITE, overrun=(0, 0), work_limit=0.05)
     return check(SITE, advice.starts), advice
+
+
+# March 2027 begins on a Monday. The cure runs over a weekend, and the hedge waits out a ban of two weeks.
+SEASONAL = Project(
+    name="Seasonal",
+    calendar={"start": "2027-03-01"},
+    calendars=[
+        {"id": "birds", "name": "Nesting ban", "holidays": [{"start": "2027-03-03", "finish": "2027-03-16"}]}
+    ],
+    discount={"rate": 0.1, "per": "year"},
+    resources=[{"id": "crew", "capacity": 2}],
+    activities=[
+        {"id": "pour", "duration": 4, "cost": 400, "demand": {"crew": 1}, "planned_start": "2027-03-01"},
+        {"id": "cure", "duration": 5, "calendar": "every-day", "after": [{"id": "pour", "max_lag": 0}]},
+        {"id": "strike", "duration": 4, "demand": {"crew": 1}, "after": ["cure"], "start_values": [0, 7]},
+        {"id": "hedge", "duration": 4, "calendar": "birds", "cost": -90, "demand": {"crew": 1}},
+    ],
+    milestones=[
+        {"id": "slab", "activities": ["strike"], "payment": 500, "deadline": "2027-03-11"},
+        {"id": "all", "activities": ["hedge", "strike"], "payment": 100},
+    ],
+)

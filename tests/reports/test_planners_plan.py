@@ -29,7 +29,7 @@ def test_the_summary_compares_with_the_planners_plan():
         f"Gain +{NPV - PLANNED_NPV:.2f} over the planner's plan, which is worth {PLANNED_NPV:.2f}" in summary
     )
     assert "Cash to date -150.00" in summary
-    assert "Finish 11 Mar 2027 1 working day before the planner's, 12 Mar 2027" in summary
+    assert "Finish 11 Mar 2027 1 calendar day before the planner's, 12 Mar 2027" in summary
 
 
 def test_the_planners_own_plan_is_not_compared_with_itself(tmp_path):

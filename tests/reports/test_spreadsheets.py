@@ -14,6 +14,7 @@ from tests.reports.samples import (
     DATED,
     DATED_DAYS,
     DATED_STARTS,
+    SEASONAL,
     UNDER_WAY,
     YARD,
     YARD_NPV,
@@ -62,6 +63,7 @@ def test_libreoffice_recomputes_the_reported_npv_under_every_kind_of_discounting
     cases["school"] = school, (starts := compile_project(school).named(compile_project(school).early_starts))
     running = [a.replace(actual_start=0) if a.id == "setup" else a for a in school.activities]
     cases["school-begun"] = school.replace(activities=running, status_date=3), starts
+    cases["calendars"] = SEASONAL, None
     results = {name: check(*case) for name, case in cases.items()}
     for name, (project, _) in cases.items():
         write(tmp_path / f"{name}.xlsx", project, results[name])

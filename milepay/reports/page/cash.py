@@ -39,7 +39,8 @@ def _cash_note(report: Report) -> str:
 def _cash_table(report: Report) -> Table:
     kinds: dict[str, list[CashFlow]] = {}
     for flow in report.result.cash_flows:
-        kinds.setdefault(flow.kind.capitalize().replace("Release", "Retention released"), []).append(flow)
+        kind = "credit" if flow.kind == "cost" and flow.amount > 0 else flow.kind
+        kinds.setdefault(kind.capitalize().replace("Release", "Retention released"), []).append(flow)
 
     def sums(flows: Sequence[CashFlow]) -> dict[str, float]:
         amount, value = sum(flow.amount for flow in flows), sum(flow.present_value for flow in flows)
@@ -52,4 +53,9 @@ def _cash_table(report: Report) -> Table:
         ((name, sums(flows)) for name, flows in kinds.items()), key=lambda row: -abs(row[1]["Amount"])
     )
     rows.append(("Total", total := sums(report.result.cash_flows)))
-    return Table(("Cash", *total), [(name, *map(report.money, row.values())) for name, row in rows])
+
+    def texts(name: str, row: dict[str, float]) -> list[str]:
+        *amounts, value = map(report.money, row.values())
+        return [name, *([""] * len(amounts) if name == "Start value" else amounts), value]
+
+    return Table(("Cash", *total), [texts(*row) for row in rows])

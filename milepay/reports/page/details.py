@@ -18,26 +18,35 @@ def activity_details(report: Report, i: int, number: dict[str, int]) -> dict[str
         "WBS": given.wbs,
         "Start": moment(activity.start, activity.start_date),
         "Finish": moment(activity.finish, activity.finish_date),
-        "Duration": phrases.count(activity.finish - activity.start, unit),
+        "Duration": phrases.count(report.durations[i], unit),
+        "Calendar": report.calendars.name(given.calendar),
         "Mode": activity.mode or "",
         "Float": "" if (left := report.floats[i]) is None else phrases.count(left, unit),
-        "Critical": "it drives critical work through a crew" if left and report.critical[i] else "",
+        "Critical": "it drives critical work through a crew"
+        if (left or 0) > 0 and report.critical[i]
+        else "",
         "Progress": report.progress[i],
-        "Cost": report.money(activity.cost) if activity.cost else "",
+        "Credit" if activity.cost < 0 else "Cost": report.money(abs(activity.cost)) if activity.cost else "",
         "Needs": report.units(given.demand),
-        "After": listing((_link(link, activities[number[link.id]].name) for link in given.after), 4),
+        "After": listing((_link(report, link, activities[number[link.id]].name) for link in given.after), 4),
     }
     if report.problem.actuals.in_progress[i]:
-        details["Progress"] += f", {phrases.count(activity.finish - report.problem.actuals.now, unit)} left"
-    if report.baseline:
-        moved = activity.start - report.baseline.activities[i].start
+        remaining = report.calendars.days(i, report.problem.actuals.now, activity.finish)
+        details["Progress"] += f", {phrases.count(remaining, unit)} left"
+    if values := given.start_values:
+        details["Start value"] = report.money(values[min(activity.start, len(values) - 1)])
+    if moved := report.moved(i):
         shift = f"{phrases.count(abs(moved), unit)} {'later' if moved > 0 else 'earlier'}"
-        details["Moved"] = f"{shift} than {report.baseline_name}" if moved else ""
+        details["Moved"] = f"{shift} than {report.baseline_name}"
     return {name: text for name, text in details.items() if text}
 
 
-def _link(link: Link, name: str) -> str:
+def _link(report: Report, link: Link, name: str) -> str:
     kind = f"{link.type}{link.lag:+}" if link.lag else link.type
+    if link.max_lag is not None:
+        kind += f", at most {link.max_lag:+}"
+    if link.calendar and kind != link.type and report.calendars.are_several:
+        kind += f", on the calendar {report.calendars.name(link.calendar)}"
     return (name or link.id) + ("" if kind == "FS" else f" ({kind})")
 
 

@@ -92,6 +92,7 @@ def gantt(report: Report, easel: Easel) -> dict[str, Any]:
         "bars": bars,
         "behind": behind,
         "done": _done(report, axis),
+        "pauses": _pauses(report, axis),
         "moved": [a.start != b.start for a, b in zip(report.result.activities, old.activities, strict=True)],
         "moves": report.move_numbers,
         "status": None if report.status_line is None else axis.place(report.status_line),
@@ -153,6 +154,14 @@ class Groups(NamedTuple):
             "groups": [],
             "milestone": None,
         }
+
+
+def _pauses(report: Report, axis: Axis) -> dict[int, list[tuple[float, float]]]:
+    activities, starts, ends = report.pauses
+    pauses: dict[int, list[tuple[float, float]]] = {}
+    for i, start, end in zip(activities, axis.place(starts), axis.place(ends), strict=True):
+        pauses.setdefault(i, []).append((start, end))
+    return pauses
 
 
 def _done(report: Report, axis: Axis) -> dict[int, tuple[float, float]]:

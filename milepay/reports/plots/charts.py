@@ -64,8 +64,8 @@ def cash(ax: Axes, report: Report) -> None:
 
 
 def load(ax: Axes, report: Report, resource: Load) -> None:
-    periods = len(resource.used)
-    edges = np.append(report.opening(np.arange(periods)), report.closing([periods]))
+    periods = len(resource.periods)
+    edges = np.append(report.opening(resource.periods), report.closing(resource.periods[-1:] + 1))
 
     def steps(values: Floats) -> tuple[Times, Floats]:
         changes = np.flatnonzero(np.diff(values, prepend=np.nan))

@@ -106,8 +106,23 @@ def _schedule(ax: Axes, report: Report, rows: Sequence[Row]) -> list[Artist]:
             chosen = [row if isinstance(row, int) and is_drawn[row] else None for row in rows]
             ax.add_artist(PathCollection([_boxes(ends, chosen, edges)], label=name, **_filled(colour)))
             key.append(Patch(color=colour, label=name))
+    key += _pauses(ax, report, rows, edges)
     key += [Patch(color=BASE, label=report.baseline_label)] if report.baseline else []
     return [*key, *style.status_line(ax, report.status_line), *_milestones(ax, report, rows)]
+
+
+def _pauses(ax: Axes, report: Report, rows: Sequence[Row], edges: tuple[float, float]) -> list[Artist]:
+    """Pale the part of each bar in which its calendar has a long break."""
+    activities, starts, ends = report.pauses
+    place = {row: y for y, row in enumerate(rows) if isinstance(row, int)}
+    shown = [k for k, i in enumerate(activities) if i in place]
+    if not shown:
+        return []
+    y = np.array([place[activities[k]] for k in shown])
+    boxes = _rectangles(_numbers(starts[shown]), _numbers(ends[shown]), y + edges[0], y + edges[1])
+    look: dict[str, Any] = {"facecolor": "white", "edgecolor": MUTED, "linewidth": 0.6, "label": "Days off"}
+    ax.add_artist(PathCollection([boxes], **look))
+    return [Patch(**look)]
 
 
 def hand_overs(ax: Axes, report: Report, flows: Flows) -> None:
@@ -139,7 +154,10 @@ def _boxes(bars: tuple[Times, Times], rows: Sequence[Row | None], edges: tuple[f
         np.array([(y, row) for y, row in enumerate(rows) if isinstance(row, int)], int).reshape(-1, 2).T
     )
     left, right = (_numbers(times)[shown] for times in bars)
-    top, bottom = y + edges[0], y + edges[1]
+    return _rectangles(left, right, y + edges[0], y + edges[1])
+
+
+def _rectangles(left: Floats, right: Floats, top: Floats, bottom: Floats) -> Path:
     corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)]).transpose(2, 0, 1)
     return Path.make_compound_path_from_polys(corners)
 

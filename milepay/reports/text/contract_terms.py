@@ -29,6 +29,7 @@ class ContractTerms:
             "Advance": self._advance(),
             "Retention": self._retention(),
             "Costs": self._costs(),
+            "Start values": self._start_values(),
             "Damages": self._damages(),
             "Bonus": self._bonuses(),
             "Credit limit": self._credit(),
@@ -89,11 +90,21 @@ class ContractTerms:
     def _costs(self) -> Iterator[str]:
         if overhead := self.terms.overhead:
             yield f"Overhead of {self.money(overhead)} is paid each {self._unit} until the finish."
-        for rule, _, amounts in sorted(self.contract.charges, key=lambda charges: -charges.amounts.sum()):
+        for rule, _, amounts in sorted(
+            self.contract.charges, key=lambda charges: -abs(charges.amounts).sum()
+        ):
             billed = f", is billed {self._closing(rule)}," if rule.monthly else ""
+            arises, later = f"arises {ARISING[rule.accrual]}{billed}", self._later(rule.delay)
+            if costs := amounts[amounts > 0].sum():
+                yield f"{self.money(costs)} {arises} and is paid {later}."
+            if credit := -amounts[amounts < 0].sum():
+                yield f"A credit of {self.money(credit)} {arises} and is received {later}."
+
+    def _start_values(self) -> Iterator[str]:
+        if valued := len(self.contract.start_values):
             yield (
-                f"{self.money(amounts.sum())} arises {ARISING[rule.accrual]}{billed} "
-                f"and is paid {self._later(rule.delay)}."
+                f"{count(valued, 'activity adds', 'activities add')} a value to the NPV that depends on "
+                "the start. It is no cash, so the funding leaves it out."
             )
 
     def _damages(self) -> Iterator[str]:
@@ -133,7 +144,8 @@ class ContractTerms:
         return self._late_day if milestone.penalty_per == "day" else "week"
 
     def _periods(self, number: int) -> str:
-        return self._unit if number == 1 else count(number, self._unit)
+        of_any = "" if self.contract.timeline.working_time is None else " of any calendar"
+        return (self._unit if number == 1 else count(number, self._unit)) + of_any
 
     def _delay(self, delay: int) -> str:
         return count(delay, "day" if self.is_dated else "period")

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 from milepay.instances.data.result import ReachedMilestone, Result, ScheduledActivity
 from milepay.instances.errors import listing
-from milepay.instances.phrases import count, moment, periods
+from milepay.instances.phrases import count, moment
 
 EARLY_START = "the early-start plan"
 PLANNED = "the planner's plan"
@@ -126,7 +126,7 @@ def facts(result: Result, baseline: Result | None = None) -> list[Fact]:
         known.append(Fact("Peak funding", money(result.peak_funding)))
     if result.activities:
         last = last_activity(result)
-        known.append(Fact("Finish", moment(last.finish, last.finish_date), _slip(result, last.finish)))
+        known.append(Fact("Finish", moment(last.finish, last.finish_date), _slip(result, last)))
     return known
 
 
@@ -242,14 +242,16 @@ def _basis(result: Result) -> str:
     return ", ".join(filter(None, words))
 
 
-def _slip(result: Result, finish: int) -> str:
+def _slip(result: Result, last: ScheduledActivity) -> str:
     if (planned := result.planned) is None or is_planners_own(result):
         return ""
-    if finish == planned.finish:
+    slip, unit = last.finish - planned.finish, "period"
+    if slip and last.finish_date and planned.finish_date:  # working days differ from calendar to calendar
+        slip, unit = (last.finish_date - planned.finish_date).days, "calendar day"
+    if not slip:
         return "as the planner has it"
-    shift = periods(abs(finish - planned.finish), planned.finish_date is not None)
-    side = "after" if finish > planned.finish else "before"
-    return f"{shift} {side} the planner's, {moment(planned.finish, planned.finish_date)}"
+    side = "after" if slip > 0 else "before"
+    return f"{count(abs(slip), unit)} {side} the planner's, {moment(planned.finish, planned.finish_date)}"
 
 
 def _gap(result: Result, money: Money) -> str:

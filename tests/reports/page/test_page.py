@@ -106,7 +106,7 @@ def test_zoom_search_and_details_work_by_mouse_and_keyboard(browser, pages):
 
         page.locator(".task", has_text="Put up fence").hover()
         assert texts(page, "#details") == [
-            "Put up fence ID fence Start period 2 Finish period 3 Duration 1 period Float 0 periods "
+            "Put up fence ID fence Start period 2 Finish period 3 Duration 1 period Float -1 period "
             "Cost 121.00 Needs Crew × 2 Moved 2 periods later than the early-start plan"
         ]
         page.locator(".stage").first.focus()
