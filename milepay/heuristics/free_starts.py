@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from milepay.instances.arrays import Floats, Ints
+from milepay.instances.compiled.network import Network
 from milepay.instances.compiled.problem import Problem
-from milepay.instances.money.items import AT_START, SPREAD
+from milepay.instances.money.items import AT_FINISH, SPREAD
 from milepay.instances.money.values import Values
 
 ULPS = 8  # entries of a table that differ by no more units in the last place count as equal
@@ -32,45 +33,53 @@ def allowed_starts(problem: Problem, starts: Ints) -> FreeStarts:
     )
 
 
-def narrow_to_items(free: FreeStarts, values: Values, starts: Ints, duration: Ints) -> None:
+def narrow_to_items(free: FreeStarts, values: Values, starts: Ints, network: Network) -> None:
     """Keep each amount of an activity within the flat stretch of its table: its month, if paid monthly."""
     amount, table, reading = values.items
     activity, item = np.nonzero(amount * (free.first < free.last)[:, None])
-    row, how, periods = table[activity, item], reading[activity, item], duration[activity]
-    is_spread = (how == SPREAD) & (periods > 0)
+    row, how, finishes = table[activity, item], reading[activity, item], network.finish(starts)
+    is_spread = (how == SPREAD) & (network.duration[activity] > 0)
     row = row + ((how == SPREAD) & ~is_spread)
-    read_at = starts[activity] + np.where((how == AT_START) | is_spread, 0, periods)
-    for number in np.unique(row).tolist():
-        own, entries = row == number, values.tables[number]
-        spread, noise = is_spread[own], _noise(entries)
-        # A row of running sums holds the worth of each day in its differences.
-        stretch = _stretches(np.diff(entries) if spread.any() else entries, noise)
-        at, further_days = read_at[own], (periods[own] - 1) * spread
-        earlier = at - np.searchsorted(stretch, stretch[at])
-        later = np.searchsorted(stretch, stretch[at], "right") - 1 - at - further_days
-        is_within_one, movers = later >= 0, activity[own]
-        np.maximum.at(free.first, movers, starts[movers] - earlier * is_within_one)
-        np.minimum.at(free.last, movers, starts[movers] + later * is_within_one)
+    how = np.where((how == SPREAD) & ~is_spread, AT_FINISH, how)
+    for number, reads in set(zip(row.tolist(), how.tolist(), strict=True)):
+        movers = activity[(row == number) & (how == reads)]
+        entries, noise = values.tables[number], _noise(values.tables[number])
+        if reads == SPREAD:  # a row of running sums holds the worth of each day in its differences
+            entries = np.diff(entries)
+            if values.days is not None:  # a day off goes with the working day before it
+                works = np.diff(values.days.before[values.days.calendar[movers[0]]])
+                entries = entries[np.maximum.accumulate(np.arange(len(entries)) * works)]
+        stretch, at = _stretches(entries, noise), (finishes if reads == AT_FINISH else starts)[movers]
+        first, last = (
+            np.searchsorted(stretch, stretch[at]),
+            np.searchsorted(stretch, stretch[at], "right") - 1,
+        )
+        if reads == AT_FINISH:
+            first, last = network.start_for(first - 1, movers) + 1, network.start_for(last, movers)
+        elif reads == SPREAD:
+            last = network.start_for(last + 1, movers)
+        is_within_one = last >= starts[movers]
+        np.maximum.at(free.first, movers, np.where(is_within_one, first, starts[movers]))
+        np.minimum.at(free.last, movers, np.where(is_within_one, last, starts[movers]))
 
 
 def narrow_to_events(
-    free: FreeStarts, values: Values, starts: Ints, duration: Ints, wanted: Ints, *, may_gain: bool
+    free: FreeStarts, values: Values, starts: Ints, network: Network, wanted: Ints, *, may_gain: bool
 ) -> None:
     """Keep each event where it is worth the same, or with ``may_gain`` no less."""
     for event, worth in enumerate(values.event_value):
         members = values.members.group(event)
-        periods = duration[members]
-        finishes = starts[members] + periods
+        finishes = network.finish(starts[members], members)
         reached = int(finishes.max())
         change = worth - worth[reached]
         barred = np.flatnonzero((-change if may_gain else np.abs(change)) > _noise(worth))
         first = barred[barred < reached].max(initial=-1) + 1
         last = barred[barred > reached].min(initial=len(worth)) - 1
-        free.last[members] = np.minimum(free.last[members], last - periods)
+        free.last[members] = np.minimum(free.last[members], network.start_for(last, members))
         # One member must hold the event back: the one that would rather be late anyway.
-        liked = wanted[members].clip(free.first[members], free.last[members]) + periods
+        liked = network.finish(wanted[members].clip(free.first[members], free.last[members]), members)
         holder = members[np.where(finishes >= first, liked, -1).argmax()]
-        free.first[holder] = max(free.first[holder], first - duration[holder])
+        free.first[holder] = max(free.first[holder], int(network.start_for(first - 1, holder)) + 1)
 
 
 def _noise(entries: Floats) -> float:

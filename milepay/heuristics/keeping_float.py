@@ -27,7 +27,7 @@ class FloatParams(NamedTuple):
 
     rounds: int = 4  # of going toward the plan, jumping to it, and going early
     passes: int = 50  # in one direction; more than one is needed only where a successor starts first
-    retreats: int = 30  # from overloads, before a jump of many activities at once is given up
+    retreats: int = 30  # from overloads or maximal lags, before a move of many activities is given up
 
 
 PARAMS = FloatParams()
@@ -46,14 +46,14 @@ def keep_float(run: Run) -> None:
 
 def settled(problem: Problem, starts: Ints, *, keeps_cash: bool = False) -> Ints:
     """Move a feasible schedule's free work. With ``keeps_cash``, no money changes its day either."""
-    planned, duration = problem.planned_starts, problem.network.duration
+    planned, network = problem.planned_starts, problem.network
     wanted = np.zeros_like(starts) if planned is None else planned
     free = allowed_starts(problem, starts)
     tables = [problem.values, *([tabulate(problem.contract, problem.horizon, _by_day)] if keeps_cash else [])]
     for values in tables:
-        narrow_to_items(free, values, starts, duration)
+        narrow_to_items(free, values, starts, network)
     for values in tables:
-        narrow_to_events(free, values, starts, duration, wanted, may_gain=not keeps_cash)
+        narrow_to_events(free, values, starts, network, wanted, may_gain=not keeps_cash)
     if ((free.first == free.last) | (starts == wanted)).all():
         return starts
     mover = _Mover(problem, free)
@@ -86,15 +86,33 @@ class _Mover:
     def to_plan_or_early(self, starts: Ints, planned: Ints) -> Ints:
         nearest = planned.clip(*self.free)
         starts = self.later(self.earlier(starts, nearest), nearest)
-        starts = self.jumped(starts, planned, (nearest == planned) & (starts != planned))
+        starts = self.jumped(
+            starts, planned, (self.network.first_start(nearest) == planned) & (starts != planned)
+        )
         return self.earlier(starts, np.where(starts == planned, starts, self.free.first))
 
     def earlier(self, starts: Ints, limit: Ints) -> Ints:
-        return self._packed(self.layout.forward, self.network.order, starts, limit)
+        network, back, limit = self.network, self.network.back_links, limit.copy()
+        for _ in range(PARAMS.retreats):
+            moved = self._packed(self.layout.forward, network.order, starts, limit)
+            needed = network.earliest_after(back, moved[back.before])
+            if (needed <= moved[back.after]).all():
+                return moved
+            np.maximum.at(limit, back.after, needed)
+        return starts
 
     def later(self, starts: Ints, limit: Ints) -> Ints:
-        end = self.horizon - self.network.duration
-        return end - self._packed(self.layout.backward, self.network.order[::-1], end - starts, end - limit)
+        network, back, limit = self.network, self.network.back_links, limit.copy()
+        for _ in range(PARAMS.retreats):
+            mirrored = (self.horizon - network.finish(network.last_start(times)) for times in (starts, limit))
+            moved = network.start_for(
+                self.horizon - self._packed(self.layout.backward, network.order[::-1], *mirrored)
+            )
+            allowed = network.latest_before(back, moved[back.after])
+            if (moved[back.before] <= allowed).all():
+                return moved
+            np.minimum.at(limit, back.before, allowed)
+        return starts
 
     def _packed(self, way: Direction, by_links: Ints, starts: Ints, limit: Ints) -> Ints:
         def one_pass(starts: Ints) -> Ints:
@@ -126,15 +144,17 @@ class _Mover:
 
     def _within_links(self, starts: Ints, planned: Ints, jumps: Flags) -> Ints:
         """The schedule after the jumps, without those that break a link. These are struck from ``jumps``."""
-        before, after, gap = self.network.arcs
-        trial, numbers = np.where(jumps, planned, starts), np.arange(len(gap))
-        suspects = numbers[trial[after] < trial[before] + gap].tolist()
+        network, (before, after, *_) = self.network, self.network.all_links
+        trial, numbers = np.where(jumps, planned, starts), np.arange(len(before))
+        # What each link needs of its successor, if its predecessor stays and if it jumps.
+        needed = [network.earliest_after(network.all_links, times[before]) for times in (starts, planned)]
+        suspects = numbers[trial[after] < np.where(jumps[before], needed[1], needed[0])].tolist()
         if suspects:
             links_of = Groups.by_key(np.append(before, after), np.tile(numbers, 2), len(starts))
         while suspects:
             link = suspects.pop()
             i, j = before[link], after[link]
-            if trial[j] < trial[i] + gap[link]:
+            if trial[j] < needed[int(jumps[i])][link]:
                 culprit = i if trial[i] > starts[i] else j
                 trial[culprit], jumps[culprit] = starts[culprit], False
                 suspects += links_of.group(culprit).tolist()

@@ -18,6 +18,7 @@ from milepay.heuristics.decoding.layout import lay_out
 from milepay.heuristics.keeping_float import settled
 from milepay.hybrid.clause_learning import advance, new_prover
 from milepay.instances.compiled.problem import Problem, compile_project
+from milepay.instances.data.parts import EVERY_DAY
 from milepay.instances.generator import generate
 from milepay.models.bounds.branching import Tree
 from milepay.models.bounds.opening import open_domains
@@ -27,7 +28,7 @@ from milepay.runtime.run import Run
 
 GROUPS = ("search", "proof", "relaxation")
 # The features for which the kernels are compiled in another form. They are the arguments of a process.
-CREDIT, PAID_BY_ACTIVITY = "credit", "paid-by-activity"
+CREDIT, PAID_BY_ACTIVITY, CALENDARS = "credit", "paid-by-activity", "calendars"
 POLL_SECONDS = 0.05
 
 _one_at_a_time = threading.Lock()
@@ -37,6 +38,7 @@ def compile_once(problem: Problem, budget: Budget) -> None:
     """Fill the cache for such a problem, unless that was done or there is none. A spent budget ends it."""
     features = [CREDIT] if problem.credit_limit is not None else []
     features += [PAID_BY_ACTIVITY] if problem.values.earned.any() else []
+    features += [CALENDARS] if problem.network.working_time is not None else []
     with _one_at_a_time:
         marker = kernel_cache.marker(__name__) if jit.keeps_kernels() else None
         if marker:
@@ -75,6 +77,11 @@ def _compile(group: str, features: list[str]) -> None:
     project = generate(12, tightness=1)
     if PAID_BY_ACTIVITY in features:
         project = project.replace(terms={"payment_model": "monthly", "interval": 5})
+    if CALENDARS in features:
+        first, *others = project.activities
+        project = project.replace(
+            calendar={"start": "2027-03-01"}, activities=[first.replace(calendar=EVERY_DAY), *others]
+        )
     problem = compile_project(project)
     if CREDIT in features:
         problem = replace(problem, credit_limit=float(problem.contract.costs.sum()))

@@ -41,7 +41,10 @@ ALL, CREDIT_LIMIT, MODES, NONE = Feature.ALL, Feature.CREDIT_LIMIT, Feature.MODE
 PARTS = {
     "search": Kind(ALL, lambda p, number: p.chains[number].step),
     # A window cannot see the balance, which a credit limit ties to all the work before it.
-    "decomposition": Kind(NONE, lambda p, number: Decomposition(p.run, number, p.run.workers).step),
+    "decomposition": Kind(
+        Feature.CALENDARS | Feature.MAXIMAL_LAGS,
+        lambda p, number: Decomposition(p.run, number, p.run.workers).step,
+    ),
     "relaxation": Kind(CREDIT_LIMIT, lambda p, _: Bounding(p.domains).step),
     "probed relaxation": Kind(CREDIT_LIMIT, lambda p, _: Bounding(p.domains, plain_seconds=0).step),
     "plain relaxation": Kind(CREDIT_LIMIT, lambda p, _: Tree(p.domains).step),

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from milepay.heuristics.annealing.cooling import CoolingChain
+from milepay.heuristics.annealing.ideals import NO_IDEALS, Ideals, new_ideals
 from milepay.heuristics.annealing.moves import BEST, CURRENT, STALE, Chain, MoveData, anneal
 from milepay.heuristics.annealing.orders import new_list_space
-from milepay.heuristics.annealing.params import CYCLES, PARAMS, PEAKS
+from milepay.heuristics.annealing.params import CYCLES, IDEALS, PARAMS, PEAKS
 from milepay.heuristics.annealing.peaks import new_peaks
-from milepay.heuristics.decoding.layout import Layout
+from milepay.heuristics.decoding.layout import RELEASE, Layout
 from milepay.heuristics.random_numbers import Stream, stream
 from milepay.instances.arrays import Floats, Ints
 from milepay.instances.compiled.network import Network
@@ -26,8 +27,10 @@ class Annealer(CoolingChain):
         self.layout, problem = layout, run.problem
         longest_slice = CYCLES.longest_slice + PARAMS.slice_per_event * len(problem.values.event_value)
         super().__init__(run, CYCLES._replace(longest_slice=longest_slice))
-        self._first_temperature = PARAMS.first_temperature * _cost_of_delay(problem)
-        self._move_data = move_data(problem.values, can_shift=not problem.network.outages)
+        ideals = new_ideals(problem)
+        self._first_temperature = PARAMS.first_temperature * _cost_of_delay(problem, ideals)
+        can_shift = problem.network.is_steady and (ideals is None or ideals.share <= IDEALS.shares[0])
+        self._move_data = move_data(layout, problem.values, can_shift=can_shift, ideals=ideals)
         self._heat, effort = (PEAKS.heat, PEAKS.effort) if self._move_data.peaks else (1, 1.0)
         self._move_seconds = effort * move_seconds(layout, problem.network)
         self.chain = new_chain(layout, problem.network, problem.values, stream(run.seed, number))
@@ -72,7 +75,7 @@ def new_chain(layout: Layout, network: Network, values: Values, random: Stream) 
         npvs=np.full(3, -math.inf),
         overrun=np.zeros(1, np.int64),
         orders=np.zeros((3, size), np.int64),
-        releases=np.tile(network.earliest_start, (3, 1)),
+        releases=np.tile(layout.forward.activities[:-1, RELEASE], (3, 1)),
         decoded=np.zeros((3, size), np.int64),
         status=np.zeros(2, np.int64),
         accepted_order=network.order[::-1].copy(),
@@ -96,7 +99,7 @@ def losses_by_delay(problem: Problem, span: int) -> Floats:
     return np.abs(tables[np.arange(len(tables)), before] - tables[np.arange(len(tables)), after]) / 2
 
 
-def _cost_of_delay(problem: Problem) -> float:
+def _cost_of_delay(problem: Problem, ideals: Ideals | None) -> float:
     """The unit of temperature: what the mean event loses in the median duration.
 
     Where the tables of value are flat, a share of their whole range stands in.
@@ -104,12 +107,17 @@ def _cost_of_delay(problem: Problem) -> float:
     values, duration, horizon = problem.values, problem.network.duration, problem.horizon
     tables, span = values.event_value, int(np.median(duration[duration > 0])) if duration.any() else 1
     whole_range = np.ptp(tables, axis=1).sum() / 10 + values.earned.sum() * np.ptp(values.tables[RECEIPT])
-    return float(max(losses_by_delay(problem, span).sum(), whole_range * span / max(horizon, 1))) / len(
-        tables
-    )
+    of_events = max(losses_by_delay(problem, span).sum(), whole_range * span / max(horizon, 1)) / len(tables)
+    return float(max(of_events, IDEALS.heat * ideals.slope * span if ideals else 0))
 
 
-def move_data(values: Values, *, can_shift: bool) -> MoveData:
+def move_data(layout: Layout, values: Values, *, can_shift: bool, ideals: Ideals | None = None) -> MoveData:
     money = np.abs(values.cost) + values.earned
     extra_picks = np.rint(PARAMS.picks_by_money * money / (money.mean() or 1)).astype(np.int64)
-    return MoveData(new_peaks(values), can_shift, picks=np.repeat(np.arange(len(money)), 1 + extra_picks))
+    picks = np.repeat(np.arange(len(money)), 1 + extra_picks)
+    return MoveData(
+        new_peaks(values),
+        can_shift,
+        picks,
+        ideals or (None if layout.forward.back_links is None else NO_IDEALS),
+    )

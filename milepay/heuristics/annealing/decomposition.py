@@ -15,7 +15,7 @@ from milepay.heuristics.annealing.moves import BEST, CURRENT, anneal
 from milepay.heuristics.annealing.params import PARAMS as ANNEALING
 from milepay.heuristics.annealing.subproblem import PartialSchedule, Subproblem
 from milepay.heuristics.random_numbers import stream
-from milepay.instances.arrays import Ints
+from milepay.instances.arrays import Floats, Ints
 from milepay.runtime.run import Run
 
 
@@ -80,16 +80,25 @@ class Decomposition:
         _, network, layout, values = subproblem
         self.run.budget.charge(PARAMS.seconds_per_subproblem)
         activities, horizon = np.arange(network.size), layout.forward.horizon
-        ends = (np.zeros_like(starts), (horizon - network.duration) // 2, horizon - network.duration)
-        at_ends = [values.of_activity(activities, at, network.duration) for at in ends]
+
+        def worth_at(starts: Ints) -> Floats:
+            return values.of_activity(
+                activities, starts, np.minimum(network.finish(starts), horizon) - starts
+            )
+
+        last = network.start_for(horizon)
+        at_ends = [worth_at(at) for at in (np.zeros_like(starts), last // 2, last)]
         loss_per_period = np.abs(np.diff(at_ends, axis=0)).sum(axis=0).mean() / max(horizon, 1)
         unit = loss_per_period * max(network.duration.mean(), 1)
         if not unit:
             return starts
-        chain, data = new_chain(layout, network, values, self._random), move_data(values, can_shift=False)
+        chain, data = (
+            new_chain(layout, network, values, self._random),
+            move_data(layout, values, can_shift=False),
+        )
         for row in (CURRENT, BEST):
             chain.schedules[row] = starts
-            chain.npvs[row] = values.of_activity(activities, starts, network.duration).sum()
+            chain.npvs[row] = worth_at(starts).sum()
         moves = PARAMS.moves * network.size // PARAMS.temperatures + 1
         for k in range(PARAMS.temperatures):
             temperature = unit * PARAMS.first_temperature * PARAMS.cooling**k

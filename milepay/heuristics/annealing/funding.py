@@ -12,11 +12,9 @@ import math
 from typing import NamedTuple
 
 from milepay.heuristics.annealing.moves import (
-    BACKWARD,
     BEST,
     CANDIDATE,
     CURRENT,
-    FORWARD,
     STALE,
     TRIAL,
     Chain,
@@ -26,8 +24,9 @@ from milepay.heuristics.annealing.moves import (
 )
 from milepay.heuristics.annealing.orders import decode, sort_by_start
 from milepay.heuristics.annealing.params import FUNDING, PARAMS
+from milepay.heuristics.decoding.ends import finish_of, start_for
 from milepay.heuristics.decoding.generation import copy, mirror
-from milepay.heuristics.decoding.layout import DURATION, RELEASE, Direction, Layout
+from milepay.heuristics.decoding.layout import BACKWARD, FORWARD, RELEASE, Direction, Layout
 from milepay.heuristics.decoding.scoring import clipped, overrun, reached, worth
 from milepay.heuristics.random_numbers import below, uniform
 from milepay.instances.arrays import Floats, Ints
@@ -64,9 +63,8 @@ class Weights(NamedTuple):
 
 @called
 def add_cash(forward: Direction, table: CashTable, i: int, start: int, sign: float, flow: Floats) -> None:
-    duration = min(forward.activities[i, DURATION], forward.horizon)
-    start = min(max(start, 0), forward.horizon - duration)
-    add_activity(table, i, start, start + duration, sign, flow)
+    start = max(min(start, start_for(forward, i, forward.horizon)), 0)
+    add_activity(table, i, start, clipped(forward, finish_of(forward, i, start)), sign, flow)
 
 
 @called
@@ -97,7 +95,7 @@ def _sort(layout: Layout, chain: Chain, funding: Funding, direction: int) -> Non
     way, starts, ties = layout[direction], funding.starts[direction], chain.space.ties
     copy(chain.schedules[CURRENT], starts)
     if direction == BACKWARD:
-        mirror(way, starts, starts)
+        mirror(layout.forward, starts, starts)
     for at, activity in enumerate(chain.accepted_order):
         ties[at if direction == BACKWARD else -1 - at] = activity
     sort_by_start(way, starts, chain.space, funding.orders[direction])
@@ -129,7 +127,7 @@ def _nudge(layout: Layout, data: MoveData, chain: Chain, funding: Funding) -> bo
         release[activity] = max(release[activity], way.activities[activity, RELEASE], 0)
     # A schedule that overruns may begin before time 0, and cannot be replayed.
     if not decode(
-        way, chain.space.profile, order, release, starts, decoded, (0 if chain.overrun[0] else first, size)
+        way, chain.space, order, release, starts, decoded, (0 if chain.overrun[0] else first, size)
     ):
         return False
     if direction == BACKWARD:

@@ -13,11 +13,12 @@ Invariants:
 import math
 from typing import NamedTuple
 
-from milepay.heuristics.annealing.orders import ListSpace, decode, reinsert, sort_by_start
+from milepay.heuristics.annealing.ideals import Ideals, move_towards_ideals, stop_at_ideals
+from milepay.heuristics.annealing.orders import ListSpace, decode, reinsert, reverse, sort_by_start
 from milepay.heuristics.annealing.params import PARAMS, PEAKS
 from milepay.heuristics.annealing.peaks import Peaks, keep_waiting, retime, stop_at_peaks
 from milepay.heuristics.decoding.generation import copy, finish_by, mirror, releases
-from milepay.heuristics.decoding.layout import RELEASE, Direction, Layout
+from milepay.heuristics.decoding.layout import BACKWARD, FORWARD, RELEASE, Direction, Layout
 from milepay.heuristics.decoding.scoring import clipped, overrun, reached, worth
 from milepay.heuristics.random_numbers import Stream, below, uniform
 from milepay.instances.arrays import Floats, Ints
@@ -25,7 +26,7 @@ from milepay.instances.money.values import Values
 from milepay.runtime.jit import called, inlined, kernel
 
 CURRENT, BEST, CANDIDATE = range(3)
-FORWARD, BACKWARD, TRIAL = range(3)  # the current schedule decoded each way, and the move being tried
+TRIAL = 2  # the row of the move being tried, after the current schedule decoded FORWARD and BACKWARD
 STALE, DECODED, DOES_NOT_FIT = range(3)
 NEVER = 1 << 60
 
@@ -52,6 +53,7 @@ class MoveData(NamedTuple):
     peaks: Peaks | None
     can_shift: bool  # whether capacity is constant, so that a schedule stays feasible when shifted whole
     picks: Ints  # the activities to draw from; those with much money appear several times
+    ideals: Ideals | None = None
 
 
 @called
@@ -66,16 +68,18 @@ def _set_targets(forward: Direction, values: Values, starts: Ints, targets: Ints
 
 @called
 def _set_releases(
-    backward: Direction, values: Values, data: MoveData, starts: Ints, targets: Ints, release: Ints
+    layout: Layout, values: Values, data: MoveData, starts: Ints, chain: Chain, release: Ints
 ) -> None:
     """Set the releases of a backward pass, which are latest finishes in real time.
 
     An activity finishes by the targets of its events, and no further after ``starts`` than pays.
     """
+    forward, backward = layout
     releases(backward, release)
-    for event, target in enumerate(targets):
+    for event, target in enumerate(chain.targets):
         finish_by(values.members, event, backward.horizon - target, release)
-    stop_at_peaks(backward, values, data.peaks, starts, release)
+    stop_at_peaks(forward, values, data.peaks, starts, release)
+    stop_at_ideals(forward, data.ideals, starts, release)
 
 
 @inlined
@@ -106,26 +110,20 @@ def shift_schedule(forward: Direction, starts: Ints, may_wait: bool) -> int:
 
 
 @inlined
-def reverse(order: Ints, reversed_order: Ints) -> None:
-    for at, activity in enumerate(order):
-        reversed_order[-1 - at] = activity
-
-
-@inlined
 def _refresh(layout: Layout, values: Values, data: MoveData, chain: Chain, direction: int) -> None:
     """Sort one direction's list from the current schedule, and decode it as the base of later moves."""
     way, starts = layout[direction], chain.schedules[CURRENT]
     order, release, base = chain.orders[direction], chain.releases[direction], chain.decoded[direction]
     if direction == BACKWARD:
         _set_targets(layout.forward, values, starts, chain.targets)
-        _set_releases(way, values, data, starts, chain.targets, release)
-        mirror(way, starts, chain.space.starts)
+        _set_releases(layout, values, data, starts, chain, release)
+        mirror(layout.forward, starts, chain.space.starts)
         starts = chain.space.starts
         copy(chain.accepted_order, chain.space.ties)
     else:
         reverse(chain.accepted_order, chain.space.ties)
     sort_by_start(way, starts, chain.space, order)
-    fits = decode(way, chain.space.profile, order, release, base, base, (0, len(order)))
+    fits = decode(way, chain.space, order, release, base, base, (0, len(order)))
     chain.status[direction] = DECODED if fits else DOES_NOT_FIT
 
 
@@ -140,7 +138,7 @@ def _forward_pass(
     forward, backward = layout
     order, current, candidate = chain.orders[TRIAL], chain.schedules[CURRENT], chain.schedules[CANDIDATE]
     release, base = chain.releases[FORWARD], chain.decoded[FORWARD]
-    if not decode(forward, chain.space.profile, order, release, base, candidate, span):
+    if not decode(forward, chain.space, order, release, base, candidate, span):
         return False
     before = _set_targets(forward, values, current, chain.targets)
     after = _set_targets(forward, values, candidate, chain.targets)
@@ -164,8 +162,28 @@ def _retimed(layout: Layout, values: Values, data: MoveData, peaks: Peaks | None
     copy(chain.schedules[CURRENT], intended)
     retime(layout.forward, peaks, activity, chain.orders[BACKWARD], intended, chain.random)
     _set_targets(layout.forward, values, intended, chain.targets)
-    _set_releases(layout.backward, values, data, intended, chain.targets, chain.releases[TRIAL])
+    _set_releases(layout, values, data, intended, chain, chain.releases[TRIAL])
     return True
+
+
+@inlined
+def _is_for_ideals(ideals: Ideals | None, random: Stream) -> bool:
+    if ideals is None:
+        return False
+    return uniform(random) < ideals.share
+
+
+@inlined
+def _towards_ideals(
+    layout: Layout, direction: int, values: Values, data: MoveData, ideals: Ideals | None, chain: Chain
+) -> bool:
+    if ideals is None:
+        return False
+    order, release, candidate = chain.orders[TRIAL], chain.releases[TRIAL], chain.schedules[CANDIDATE]
+    copy(chain.schedules[CURRENT], candidate)
+    return move_towards_ideals(
+        layout, direction, values, ideals, data.picks, order, candidate, release, chain.space, chain.random
+    )
 
 
 @inlined
@@ -182,6 +200,8 @@ def propose(layout: Layout, values: Values, data: MoveData, chain: Chain, accept
     if chain.status[direction] == STALE:
         _refresh(layout, values, data, chain, direction)
     copy(chain.orders[direction], order)
+    if _is_for_ideals(data.ideals, chain.random):
+        return _towards_ideals(layout, direction, values, data, data.ideals, chain)
     way, opposite = layout[direction], layout[1 - direction]
     is_retimed = direction == BACKWARD and _retimed(layout, values, data, data.peaks, chain)
     span = whole_list if is_retimed else reinsert(way, opposite, order, chain.space, data.picks, chain.random)
@@ -194,17 +214,17 @@ def propose(layout: Layout, values: Values, data: MoveData, chain: Chain, accept
         if kind < PARAMS.forward_moves * PARAMS.keep_forward:
             return True  # time windows and payment by activity can favour the forward schedule itself
         keep_waiting(data.peaks, current, chain.decoded[FORWARD], candidate, chain.random)
-        _set_releases(backward, values, data, candidate, chain.targets, release)
+        _set_releases(layout, values, data, candidate, chain, release)
         span = whole_list
     elif kind > 1 - PARAMS.target_moves and not is_retimed:
         _set_targets(forward, values, current, chain.targets)
         shift_targets(chain.targets, forward.horizon, chain.random)
-        _set_releases(backward, values, data, current, chain.targets, release)
+        _set_releases(layout, values, data, current, chain, release)
         span = whole_list
     elif not is_retimed:
         release = chain.releases[BACKWARD]
 
-    if not decode(backward, chain.space.profile, order, release, chain.decoded[BACKWARD], decoded, span):
+    if not decode(backward, chain.space, order, release, chain.decoded[BACKWARD], decoded, span):
         return False
     mirror(backward, decoded, candidate)
     return True

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from milepay.heuristics.annealing.params import PARAMS
-from milepay.heuristics.decoding.generation import clear, first_fit, links_into, occupy, ready_time
-from milepay.heuristics.decoding.layout import OTHER, Direction, Words
+from milepay.heuristics.decoding.ends import allowed_by
+from milepay.heuristics.decoding.generation import clear, copy, first_fit, links_into, occupy, ready_time
+from milepay.heuristics.decoding.layout import OTHER, OWNER, Direction, Words
 from milepay.heuristics.decoding.sorting import counting_sort
 from milepay.heuristics.random_numbers import Stream, below, uniform
 from milepay.instances.arrays import Ints
@@ -23,7 +24,7 @@ class ListSpace(NamedTuple):
     profile: Words
     counts: Ints  # by period, for sorting
     ties: Ints  # the caller's list to be sorted, which decides between equal starts
-    keys: Ints  # by activity, for sorting
+    keys: Ints  # by activity, for sorting and for repairs
     starts: Ints  # a schedule that the caller needs for a moment, such as one to sort by
     place: Ints  # of each activity in the list
     carried: Ints  # the activities that move together
@@ -98,7 +99,7 @@ def _carry(way: Direction, order: Ints, space: ListSpace, old: int, new: int) ->
 @called
 def decode(
     way: Direction,
-    profile: Words,
+    space: ListSpace,
     order: Ints,
     release: Ints,
     base: Ints,
@@ -111,6 +112,46 @@ def decode(
     start has changed by the span's last place, since the rest would then repeat ``base`` too. A span
     that ends past the list asks for the schedule in any case.
     """
+    if not _serial(way, space.profile, order, release, base, starts, span):
+        return False
+    return _repaired(way, way.back_links, space, order, release, starts)
+
+
+@inlined
+def _repaired(
+    way: Direction, back_links: Ints | None, space: ListSpace, order: Ints, release: Ints, starts: Ints
+) -> bool:
+    """Delay the activities that a maximal lag finds too early, and decode again (Franck et al. 2001).
+
+    What is still broken after a few rounds counts as overrun.
+    """
+    if back_links is None:
+        return True
+    copy(release, space.keys)
+    for _ in range(PARAMS.repairs):
+        is_broken = False
+        for link in range(len(back_links)):
+            owner = back_links[link, OWNER]
+            needed = allowed_by(way, way.calendars, back_links, link, starts, owner)
+            if needed > starts[owner]:
+                space.keys[owner], is_broken = max(space.keys[owner], needed), True
+        if not is_broken:
+            break
+        if not _serial(way, space.profile, order, space.keys, starts, starts, (0, len(order))):
+            return False
+    return True
+
+
+@inlined
+def _serial(
+    way: Direction,
+    profile: Words,
+    order: Ints,
+    release: Ints,
+    base: Ints,
+    starts: Ints,
+    span: tuple[int, int],
+) -> bool:
     first, last = span
     clear(way, profile)
     changed = False
@@ -124,3 +165,9 @@ def decode(
         occupy(way, profile, activity, start, 1)
         starts[activity] = start
     return True
+
+
+@inlined
+def reverse(order: Ints, reversed_order: Ints) -> None:
+    for at, activity in enumerate(order):
+        reversed_order[-1 - at] = activity

@@ -34,6 +34,8 @@ class AnnealingParams(NamedTuple):
     steps_in_horizon: int = 25  # a target shifts by at most the horizon divided by this
     wait_when_losing: float = 0.5  # the chance that a schedule with a negative NPV may keep a late start
 
+    repairs: int = 6  # the times that a list is decoded again, to meet maximal lags
+
     # Short cuts, and the small chances of passing them by, so that they shut no schedule out for good.
     won_back_by_costs: float = 0.5  # the most of a milestone's loss that later costs are taken to make up
     skip_screening: float = 0.02  # a forward move goes on although its milestones lose too much
@@ -55,6 +57,16 @@ class PeakParams(NamedTuple):
     longest_step: int = 10  # periods
     keep_waiting: float = 0.5  # the chance that a forward move leaves the waits of other work as they are
     effort: float = 1.3  # the work that is counted for a move, against one without peaks
+
+
+class IdealParams(NamedTuple):
+    """The search's further values where some work is better early. Kernels read ``IDEALS`` as constants."""
+
+    shares: tuple[float, float] = (0.2, 0.95)  # of all moves, for the least and the most such money
+    insertions: float = 0.5  # the share of these moves that change the list; the others delay one activity
+    still: float = 0.15  # the share in which no other work drifts towards its best time
+    longest_delay: float = 0.6  # as a share of the horizon; most are much shorter
+    heat: float = 2.0  # the unit of temperature, in what the mean activity loses in the median duration
 
 
 class FundingParams(NamedTuple):
@@ -86,4 +98,5 @@ class FundingParams(NamedTuple):
 CYCLES = CycleParams()
 PARAMS = AnnealingParams()
 PEAKS = PeakParams()
+IDEALS = IdealParams()
 FUNDING = FundingParams()

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from milepay.heuristics.annealing.params import PEAKS
+from milepay.heuristics.decoding.ends import finish_of, start_for
 from milepay.heuristics.decoding.generation import ready_time
-from milepay.heuristics.decoding.layout import DURATION, Direction
+from milepay.heuristics.decoding.layout import Direction
 from milepay.heuristics.random_numbers import Stream, uniform
 from milepay.instances.arrays import Ints
 from milepay.instances.money.items import RECEIPT
@@ -39,7 +40,7 @@ def new_peaks(values: Values) -> Peaks | None:
 
 @inlined
 def stop_at_peaks(
-    backward: Direction, values: Values, peaks: Peaks | None, intended: Ints, release: Ints
+    forward: Direction, values: Values, peaks: Peaks | None, intended: Ints, release: Ints
 ) -> None:
     """Raise the releases of a backward pass to the better of each intended finish and its month's end.
 
@@ -48,17 +49,18 @@ def stop_at_peaks(
     if peaks is None:
         return
     for i in range(len(intended)):
-        duration, latest = backward.activities[i, DURATION], backward.horizon - release[i]
-        finish = max(intended[i], 0) + duration
+        start, latest = max(intended[i], 0), forward.horizon - release[i]
+        finish = finish_of(forward, i, start)
         if values.earned[i] > 0 and finish < latest:
-            best = activity_value(values, i, finish - duration, finish)
+            best = activity_value(values, i, start, finish)
             for later in (min(peaks.month_end[finish], latest), latest):
-                value = activity_value(values, i, later - duration, later)
+                start = max(start_for(forward, i, later), 0)
+                value = activity_value(values, i, start, finish_of(forward, i, start))
                 if value >= best:
                     best, finish = value, later
                 if values.earned[i] > values.cost[i]:
                     break
-            release[i] = backward.horizon - finish
+            release[i] = forward.horizon - finish
 
 
 @inlined
@@ -80,8 +82,8 @@ def retime(
     forward: Direction, peaks: Peaks, activity: int, backward_order: Ints, intended: Ints, random: Stream
 ) -> None:
     """Intend an activity for the month before or after, or a few periods away. Its successors give way."""
-    duration, is_later = forward.activities[activity, DURATION], uniform(random) < 0.5
-    finish = min(max(intended[activity] + duration, 0), forward.horizon)
+    is_later = uniform(random) < 0.5
+    finish = min(max(finish_of(forward, activity, intended[activity]), 0), forward.horizon)
     if uniform(random) < PEAKS.steps:
         step = 1 + int(uniform(random) ** 2 * PEAKS.longest_step)
         finish += step if is_later else -step
@@ -91,7 +93,7 @@ def retime(
             finish = peaks.month_end[min(finish, forward.horizon)]
     else:
         finish = peaks.month_start[finish] - 1
-    intended[activity] = finish - duration
+    intended[activity] = start_for(forward, activity, finish)
     if is_later:
         for i in backward_order[::-1]:
             intended[i] = ready_time(forward, intended, i, intended[i])

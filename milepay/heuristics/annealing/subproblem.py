@@ -9,11 +9,11 @@ import numpy as np
 
 from milepay.heuristics.decoding.layout import Layout, lay_out_network, profile_length
 from milepay.instances.arrays import Groups, Ints
-from milepay.instances.compiled.links import Links
-from milepay.instances.compiled.network import FOREVER, Network
+from milepay.instances.compiled.network import Network
 from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.working_time import WorkingTime
 from milepay.instances.money.items import CashItems
-from milepay.instances.money.values import Values
+from milepay.instances.money.values import Values, WorkingDays
 
 OUTSIDE = -1
 
@@ -36,9 +36,11 @@ class PartialSchedule:
     def __init__(self, problem: Problem) -> None:
         self.problem, network = problem, problem.network
         self._available, self._demand = network.scarce(problem.horizon)
-        links = np.arange(len(network.links.lag))
-        self._links_into = Groups.by_key(network.links.after, links, network.size)
-        self._links_from = Groups.by_key(network.links.before, links, network.size)
+        links = np.arange(len(network.all_links.lag))
+        self._links_into = Groups.by_key(network.all_links.after, links, network.size)
+        self._links_from = Groups.by_key(network.all_links.before, links, network.size)
+        time = network.working_time
+        self._works = np.ones((1, problem.horizon), np.bool_) if time is None else time.works(problem.horizon)
         self._number = np.full(network.size, OUTSIDE)
 
     def begin(self, starts: Ints) -> None:
@@ -51,9 +53,9 @@ class PartialSchedule:
     def take_out(self, activities: Ints, margin: int) -> Subproblem:
         """Free the activities, to move within the periods that they span and a ``margin`` on both sides."""
         self._occupy(activities, -1)
-        starts, duration = self.starts[activities], self.problem.network.duration[activities]
+        starts = self.starts[activities]
         origin = max(int(starts.min()) - margin, 0)
-        end = min(int((starts + duration).max()) + margin, self.problem.horizon)
+        end = min(int(self.problem.network.finish(starts, activities).max()) + margin, self.problem.horizon)
         network, horizon = self._network(activities, origin, end), end - origin
         used = network.demand.any(axis=0)
         free = np.zeros((used.sum(), profile_length(network, horizon)), np.int64)
@@ -66,31 +68,45 @@ class PartialSchedule:
         self._occupy(activities, 1)
 
     def _occupy(self, activities: Ints, sign: int) -> None:
-        starts = self.starts[activities]
-        finishes = self.problem.network.finish(starts, activities)
-        first, end = starts.min(), finishes.max()
-        change = np.zeros((end - first + 1, len(self._free)), np.int64)
-        np.add.at(change, starts - first, self._demand[activities])
-        np.subtract.at(change, finishes - first, self._demand[activities])
-        self._free[:, first:end] -= sign * np.cumsum(change[:-1], axis=0).T
+        network = self.problem.network
+        for calendar in np.unique(network.calendar[activities]):
+            own = activities[network.calendar[activities] == calendar]
+            starts, finishes = self.starts[own], network.finish(self.starts[own], own)
+            first, end = starts.min(), finishes.max()
+            change = np.zeros((end - first + 1, len(self._free)), np.int64)
+            np.add.at(change, starts - first, self._demand[own])
+            np.subtract.at(change, finishes - first, self._demand[own])
+            self._free[:, first:end] -= (
+                sign * np.cumsum(change[:-1], axis=0).T * self._works[calendar, first:end]
+            )
 
     def _network(self, activities: Ints, origin: int, end: int) -> Network:
         whole, number = self.problem.network, self._number
-        duration = whole.duration[activities]
         earliest = np.maximum(whole.earliest_start[activities], origin)
-        latest = np.minimum(self._due[activities], end) - duration
+        latest = whole.start_for(np.minimum(self._due[activities], end), activities)
         number[activities] = np.arange(len(activities))
-        before, after, gap = whole.arcs.select(self._links_from.joined(activities))
-        np.minimum.at(
-            latest, number[before], np.where(number[after] == OUTSIDE, self.starts[after] - gap, FOREVER)
+        out = whole.all_links.select(self._links_from.joined(activities))
+        out = out.select(number[out.after] == OUTSIDE)
+        np.minimum.at(latest, number[out.before], whole.latest_before(out, self.starts[out.after]))
+        into = whole.all_links.select(rows := self._links_into.joined(activities))
+        inside, is_back = number[into.before] != OUTSIDE, rows >= len(whole.links.lag)
+        np.maximum.at(
+            earliest, number[into.after], whole.earliest_after(into, self.starts[into.before]) * ~inside
         )
-        before, after, gap = whole.arcs.select(self._links_into.joined(activities))
-        inside = number[before] != OUTSIDE
-        np.maximum.at(earliest, number[after], np.where(inside, 0, self.starts[before] + gap))
-        links = Links(number[before], number[after], gap, *np.zeros((3, len(gap)), np.int64)).select(inside)
+        links = into._replace(before=number[into.before], after=number[into.after])
         number[activities] = OUTSIDE
-        demand, peak = self._demand[activities], self._available[:, origin:end].max(axis=1, initial=0)
-        return Network(duration, earliest - origin, latest + duration - origin, links, demand, peak, ())
+        return Network(
+            duration=whole.duration[activities],
+            earliest_start=earliest - origin,
+            latest_finish=whole.finish(latest, activities) - origin,
+            links=links.select(inside & ~is_back),
+            demand=self._demand[activities],
+            capacity=self._available[:, origin:end].max(axis=1, initial=0),
+            outages=(),
+            back_links=links.select(inside & is_back),
+            working_time=whole.working_time and WorkingTime.of(self._works[:, origin:end]),
+            calendar=whole.calendar[activities],
+        )
 
     def _values(self, activities: Ints, origin: int, end: int) -> Values:
         """The activities' own money. The search needs an event, so there is one that is worth nothing."""
@@ -103,5 +119,7 @@ class PartialSchedule:
             earned=whole.earned[activities],
             event_value=np.zeros((1, end - origin + 1)),
             members=Groups.of([range(len(activities))]),
+            days=whole.days
+            and WorkingDays(whole.days.calendar[activities], whole.days.before[:, origin : end + 1].copy()),
             now=max(whole.now - origin, 0),
         )

@@ -9,22 +9,24 @@ All of it works in the time of one ``Direction``; ``mirror`` turns starts from o
 
 import numpy as np
 
+from milepay.heuristics.decoding.ends import allowed_by, finish_of
 from milepay.heuristics.decoding.layout import (
     AMOUNT,
     DURATION,
     FIRST_LINK,
     FIRST_NEED,
-    GAP,
     GUARD,
-    OTHER,
+    PADDING,
     RELEASE,
     ROW,
+    Calendars,
     Direction,
     Words,
 )
 from milepay.instances.arrays import Groups, Ints
 from milepay.runtime.jit import borrows, inlined, kernel, leading_zeros, subtract, trailing_zeros
 from milepay.runtime.numba_plain import SUBTRACT_WIDTH, TEST_WIDTH
+from milepay.runtime.working_time import first_allowed
 
 SHORT = 16  # up to this duration, a fit is found with shifts alone
 
@@ -58,7 +60,7 @@ def links_into(way: Direction, activity: int) -> range:
 def ready_time(way: Direction, starts: Ints, activity: int, release: int) -> int:
     """The first start, from ``release`` on, that the activity's links allow."""
     for link in links_into(way, activity):
-        release = max(release, starts[way.links[link, OTHER]] + way.links[link, GAP])
+        release = max(release, allowed_by(way, way.calendars, way.links, link, starts, activity))
     return release
 
 
@@ -76,6 +78,8 @@ def _blocked(way: Direction, profile: Words, activity: int, period: int) -> int:
 @inlined
 def first_fit(way: Direction, profile: Words, activity: int, start: int) -> int:
     """The first start, from ``start`` on, at which the activity fits. Past ``last_start``, it does not."""
+    if _has(way.calendars):
+        return _first_fit_on_calendar(way, way.calendars, profile, activity, start)
     duration = way.activities[activity, DURATION]
     period = start
     while start <= way.last_start:
@@ -99,9 +103,57 @@ def first_fit(way: Direction, profile: Words, activity: int, start: int) -> int:
 
 
 @inlined
+def _has(calendars: Calendars | None) -> bool:
+    return calendars is not None
+
+
+@inlined
+def _first_fit_on_calendar(
+    way: Direction, calendars: Calendars | None, profile: Words, activity: int, start: int
+) -> int:
+    """Only the activity's own working periods can block it."""
+    if calendars is None:
+        return start
+    works, kind, period = calendars.works[calendars.calendar[activity]], calendars.kinds[activity, 0], start
+    while True:
+        start = first_allowed(calendars.time, kind, start)
+        period, finish, blocked = max(period, start), finish_of(way, activity, start), 0
+        if start > way.last_start or finish > way.periods - PADDING:
+            return way.last_start + 1
+        while period < finish and not blocked:
+            count = min(finish - period, TEST_WIDTH)
+            blocked = _blocked(way, profile, activity, period) & works[period] & (1 << count) - 1
+            start = period + 64 - leading_zeros(blocked) if blocked else start
+            period += count
+        if not blocked:
+            return start
+
+
+@inlined
 def occupy(way: Direction, profile: Words, activity: int, start: int, sign: int) -> None:
     """Take the activity's resources from ``start`` on if ``sign`` is 1, or give them back if it is -1."""
-    duration = way.activities[activity, DURATION]
+    _occupy_working_periods(way, way.calendars, profile, activity, start, sign)
+
+
+@inlined
+def _occupy_working_periods(
+    way: Direction, calendars: Calendars | None, profile: Words, activity: int, start: int, sign: int
+) -> None:
+    left = way.activities[activity, DURATION]
+    if calendars is None:
+        _occupy_periods(way, profile, activity, start, left, sign)
+        return
+    while left and start < way.periods - PADDING:
+        unbroken = min(left, trailing_zeros(~calendars.works[calendars.calendar[activity], start]))
+        _occupy_periods(way, profile, activity, start, unbroken, sign)
+        start = first_allowed(calendars.time, calendars.kinds[activity, 0], start + unbroken)
+        left -= unbroken
+
+
+@inlined
+def _occupy_periods(
+    way: Direction, profile: Words, activity: int, start: int, duration: int, sign: int
+) -> None:
     for need in range(way.activities[activity, FIRST_NEED], way.activities[activity + 1, FIRST_NEED]):
         at, done = way.needs[need, ROW] + start, 0
         while done < duration:
@@ -126,8 +178,9 @@ def serial(way: Direction, profile: Words, order: Ints, release: Ints, starts: I
 
 @inlined
 def mirror(way: Direction, starts: Ints, mirrored: Ints) -> None:
+    """Turn starts in the time of ``way`` into those of the opposite direction."""
     for activity in range(len(starts)):
-        mirrored[activity] = way.horizon - starts[activity] - way.activities[activity, DURATION]
+        mirrored[activity] = way.horizon - finish_of(way, activity, starts[activity])
 
 
 @inlined

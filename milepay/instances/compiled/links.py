@@ -51,6 +51,12 @@ class Links(NamedTuple):
     def joined(self, others: "Links") -> "Links":
         return Links(*map(np.append, self, others))
 
+    def mirrored(self) -> "Links":
+        """The same links with time running backward, where each start is a finish."""
+        return Links(
+            self.after, self.before, self.lag, 1 - self.to_finish, 1 - self.from_finish, self.calendar
+        )
+
     def arcs(self, duration: Ints) -> Arcs:
         """The least gap that each link leaves between the two starts, if all are on one calendar."""
         gap = self.lag + self.from_finish * duration[self.before] - self.to_finish * duration[self.after]

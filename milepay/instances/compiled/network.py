@@ -63,6 +63,11 @@ class Network:
     def size(self) -> int:
         return len(self.duration)
 
+    @property
+    def is_steady(self) -> bool:
+        """Whether all periods are alike, so that a schedule can be shifted as a whole."""
+        return not self.outages and self.working_time is None
+
     def finish(self, starts: Any, activities: Activities = ALL, duration: Any = None) -> Ints:
         """When activities finish, if they start at ``starts``. By default these are all of them, in order.
 

@@ -12,9 +12,10 @@ from milepay.heuristics.annealing.modes.moves import ANY_OVERRUN, MOST_CHANGES, 
 from milepay.heuristics.annealing.modes.params import MAKESPAN, MAKESPAN_CYCLES, NPV, NPV_CYCLES
 from milepay.heuristics.annealing.orders import new_list_space
 from milepay.heuristics.annealing.params import PARAMS, CycleParams
-from milepay.heuristics.decoding.layout import DUE, RELEASE
+from milepay.heuristics.decoding.layout import DUE, FORWARD, RELEASE
 from milepay.heuristics.random_numbers import stream
 from milepay.instances.arrays import Floats, Ints
+from milepay.instances.compiled.network import FOREVER
 from milepay.runtime.passes import pull_earlier, push_later
 from milepay.runtime.run import Run
 
@@ -101,7 +102,7 @@ class MakespanAnnealer(ModeChain):
         ends, choice = self.chain.ends[makespan.CURRENT], self.modes.chosen.copy()
         is_mirrored = self.chain.state[makespan.DIRECTION]
         starts = self.problem.horizon - ends[1::2] if is_mirrored else ends[::2].copy()
-        if not self.table.network.outages:
+        if self.table.network.is_steady:
             starts -= (starts - self.problem.network.earliest_start).min()
         self._aim_at(int(self.table.network.finish(starts, choice).max()) - 1)
         return choice, starts
@@ -119,7 +120,10 @@ class MakespanAnnealer(ModeChain):
         network, (first, modes) = self.problem.network, self.options.modes
         duration, due = self.table.network.duration[modes], self.table.network.latest_finish[modes]
         shortest, longest = (pick.reduceat(duration, first[:-1]) for pick in (np.minimum, np.maximum))
-        arcs, _ = network.links.between_ends(network.order, shortest, longest)
+        links = network.links
+        if network.working_time is not None:  # days off stretch whatever reaches back in time
+            links, longest = links.select(links.lag >= 0), np.full_like(longest, FOREVER)
+        arcs, _ = links.between_ends(network.order, shortest, longest)
         push_later(arcs, soonest := network.earliest_start.repeat(2))
         pull_earlier(arcs, latest := np.minimum(np.maximum.reduceat(due, first[:-1]), end).repeat(2))
         return soonest[::2], latest[1::2]
@@ -159,11 +163,13 @@ class ModeNpvAnnealer(ModeChain):
             random=self.random,
         )
         self._move_data = npv.ModeMoveData(
-            earns=table.values.earned > 0,
-            can_shift=not table.network.outages,
+            earns=(table.values.earned > 0)
+            | (table.values.cost < 0)
+            | np.isin(table.activity, [*run.problem.contract.start_values]),
+            can_shift=table.network.is_steady and not run.problem.contract.start_values,
             cash=table.cash,
             credit=float(self.problem.most_funding),
-            excess_step=NPV.excess_step * (float(table.values.cost.mean()) or 1.0),
+            excess_step=NPV.excess_step * (float(np.abs(table.values.cost).mean()) or 1.0),
         )
         self._move_seconds = 1e-6 + PARAMS.seconds_per_placement * self.placements
         if self.problem.credit_limit is not None:
@@ -177,7 +183,7 @@ class ModeNpvAnnealer(ModeChain):
         """Go on from the modes and the order of the run's schedule, which need not be feasible."""
         choice, starts = self.run.incumbent()
         self.choose(choice)
-        self.chain.orders[npv.FORWARD] = self.problem.network.ordered_by(starts)
+        self.chain.orders[FORWARD] = self.problem.network.ordered_by(starts)
         self.chain.npvs[npv.CURRENT], self.chain.overrun[0] = -math.inf, ANY_OVERRUN
 
     def _anneal(self, moves: int, progress: float, cycle_moves: float) -> None:

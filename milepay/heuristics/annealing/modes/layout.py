@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.heuristics.decoding.layout import Direction, lay_out
+from milepay.heuristics.decoding.layout import BACKWARD, FORWARD, Direction, lay_out
 from milepay.instances.arrays import Groups, Ints
+from milepay.instances.compiled.links import Links
+from milepay.instances.compiled.network import NO_LINKS
 from milepay.instances.compiled.problem import Problem
 
 # The columns of ``ModeDirection.links``.
-OTHER_END, LAG, OWN_END = range(3)
+OTHER_END, LAG, OWN_END, CALENDAR, OWNER = range(5)
 
 
 class ModeDirection(NamedTuple):
@@ -25,6 +27,7 @@ class ModeDirection(NamedTuple):
     modes: Direction  # with each mode as an activity, for durations and demands
     first_link: Ints
     links: Ints
+    back_links: Ints  # those that close a cycle, each with the ``OWNER`` that it holds back
 
 
 class ModeLayout(NamedTuple):
@@ -42,18 +45,26 @@ class ModeOptions(NamedTuple):
 
 
 def lay_out_modes(problem: Problem) -> ModeLayout:
-    before, after, lag, from_finish, to_finish, _ = problem.network.links
-    activities, modes = lay_out(problem), lay_out(replace(problem, network=problem.modes.network))
+    network = problem.network
+    # The time windows must hold for all modes, so neither maximal lags nor days off may narrow them.
+    unlinked = replace(network, back_links=NO_LINKS, working_time=None)
+    activities, modes = (
+        lay_out(replace(problem, network=each)) for each in (unlinked, problem.modes.network)
+    )
 
-    def direction(way: int, owner: Ints, other_end: Ints, own_end: Ints) -> ModeDirection:
-        links = Groups.by_key(owner, np.column_stack([other_end, lag, own_end]), problem.network.size)
-        leads = bool(((lag < 0) | (own_end == 1)).any())
-        return ModeDirection(activities[way]._replace(leads=leads), modes[way], *links)
+    def rows(links: Links) -> Ints:
+        return np.column_stack(
+            [2 * links.before + links.from_finish, links.lag, links.to_finish, links.calendar, links.after]
+        )
 
-    # In the mirror image a start is a finish.
+    def direction(way: int, links: Links, back: Links) -> ModeDirection:
+        leads = bool(((links.lag < 0) | (links.to_finish == 1)).any())
+        into = Groups.by_key(links.after, rows(links), network.size)
+        return ModeDirection(activities[way]._replace(leads=leads), modes[way], *into, rows(back))
+
     return ModeLayout(
-        direction(0, after, 2 * before + from_finish, to_finish),
-        direction(1, before, 2 * after + 1 - to_finish, 1 - from_finish),
+        direction(FORWARD, network.links, network.back_links),
+        direction(BACKWARD, network.links.mirrored(), network.back_links.mirrored()),
     )
 
 

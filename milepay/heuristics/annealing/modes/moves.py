@@ -6,11 +6,18 @@ A chain may overuse those resources at a penalty, since even finding modes that 
 
 from typing import NamedTuple
 
-from milepay.heuristics.annealing.modes.layout import LAG, OTHER_END, OWN_END, ModeDirection, ModeOptions
-from milepay.heuristics.annealing.moves import reverse
-from milepay.heuristics.annealing.orders import ListSpace, sort_by_start
+from milepay.heuristics.annealing.modes.layout import (
+    CALENDAR,
+    LAG,
+    OTHER_END,
+    OWN_END,
+    OWNER,
+    ModeDirection,
+    ModeOptions,
+)
+from milepay.heuristics.annealing.orders import ListSpace, reverse, sort_by_start
+from milepay.heuristics.decoding.ends import finish_of, start_after
 from milepay.heuristics.decoding.generation import clear, first_fit, occupy
-from milepay.heuristics.decoding.layout import DURATION
 from milepay.heuristics.random_numbers import Stream, below
 from milepay.instances.arrays import Floats, Ints
 from milepay.runtime.jit import called, inlined
@@ -115,22 +122,38 @@ def decode(
     for at in range(len(order)):
         activity = order[at]
         mode, start = chosen[activity], base[2 * activity]
-        duration = way.modes.activities[mode, DURATION]
         if at >= first:
             start = release[activity]
             for link in range(way.first_link[activity], way.first_link[activity + 1]):
-                ready = ends[way.links[link, OTHER_END]] + way.links[link, LAG]
-                start = max(start, ready - way.links[link, OWN_END] * duration)
+                start = max(start, _allowed_by(way, way.links, link, ends, mode))
             start = first_fit(way.modes, space.profile, mode, start)
             moved |= start ^ base[2 * activity]
             if at == last and not moved:
                 return UNCHANGED
-        overrun += max(0, start + duration - due[activity])
+        finish = finish_of(way.modes, mode, start)
+        overrun += max(0, finish - due[activity])
         if start > way.modes.last_start or overrun > most_overrun:
             return DOES_NOT_FIT
         occupy(way.modes, space.profile, mode, start, 1)
-        ends[2 * activity], ends[2 * activity + 1] = start, start + duration
-    return overrun
+        ends[2 * activity], ends[2 * activity + 1] = start, finish
+    overrun += broken_by(way, chosen, ends)
+    return overrun if overrun <= most_overrun else DOES_NOT_FIT
+
+
+@inlined
+def _allowed_by(way: ModeDirection, links: Ints, link: int, ends: Ints, mode: int) -> int:
+    end, lag, calendar = ends[links[link, OTHER_END]], links[link, LAG], links[link, CALENDAR]
+    return start_after(way.modes, way.modes.calendars, mode, end, lag, calendar, links[link, OWN_END])
+
+
+@inlined
+def broken_by(way: ModeDirection, chosen: Ints, ends: Ints) -> int:
+    """The periods by which a schedule passes its maximal lags, summed."""
+    total = 0
+    for link in range(len(way.back_links)):
+        owner = way.back_links[link, OWNER]
+        total += max(0, _allowed_by(way, way.back_links, link, ends, chosen[owner]) - ends[2 * owner])
+    return total
 
 
 @called

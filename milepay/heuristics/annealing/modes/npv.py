@@ -16,6 +16,7 @@ from milepay.heuristics.annealing.modes.layout import ModeDirection, ModeLayout,
 from milepay.heuristics.annealing.modes.moves import (
     ANY_OVERRUN,
     Modes,
+    broken_by,
     change_modes,
     decode,
     overuse,
@@ -27,7 +28,7 @@ from milepay.heuristics.annealing.moves import shift_schedule, shift_targets
 from milepay.heuristics.annealing.orders import ListSpace, reinsert
 from milepay.heuristics.annealing.params import PARAMS
 from milepay.heuristics.decoding.generation import copy, finish_by, releases
-from milepay.heuristics.decoding.layout import DUE, RELEASE, Direction
+from milepay.heuristics.decoding.layout import BACKWARD, DUE, FORWARD, RELEASE, Direction
 from milepay.heuristics.decoding.scoring import clipped
 from milepay.heuristics.random_numbers import Stream, uniform
 from milepay.instances.arrays import Flags, Floats, Ints
@@ -38,7 +39,7 @@ from milepay.runtime.jit import called, inlined, kernel
 from milepay.runtime.valuing import activity_value
 
 CURRENT, BEST, CANDIDATE, MIRRORED = range(4)
-FORWARD, BACKWARD, TRIAL = range(3)
+TRIAL = 2  # the row after FORWARD and BACKWARD
 
 
 class Chain(NamedTuple):
@@ -91,8 +92,8 @@ def _worth(values: Values, chosen: Ints, ends: Ints) -> float:
 
 
 @inlined
-def _overrun(forward: ModeDirection, ends: Ints) -> int:
-    total, windows = 0, forward.activities.activities
+def _overrun(forward: ModeDirection, chosen: Ints, ends: Ints) -> int:
+    total, windows = broken_by(forward, chosen, ends), forward.activities.activities
     for i in range(len(ends) // 2):
         total += max(0, windows[i, RELEASE] - ends[2 * i]) + max(0, ends[2 * i + 1] - windows[i, DUE])
     return total
@@ -206,7 +207,10 @@ def anneal(
             allowed -= change_modes(options, modes, changes, NPV.repair_tries, random)
         reorders = not changes or uniform(random) < NPV.insertion_too
         if _propose(layout, values, data, chain, reorders):
-            npv, over = _worth(values, modes.chosen, candidate), _overrun(layout.forward, candidate)
+            npv, over = (
+                _worth(values, modes.chosen, candidate),
+                _overrun(layout.forward, modes.chosen, candidate),
+            )
             if data.credit < math.inf:
                 over += _excess(layout.forward.modes, values, data, chain, candidate)
             if npv > chain.npvs[BEST] and not over and not overuse(options, modes):

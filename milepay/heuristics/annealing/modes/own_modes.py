@@ -14,10 +14,11 @@ def prefer_own_modes(run: Run) -> None:
     if run.best is None or not run.best_problem.chosen_modes:
         return
     own = run.problem
-    schedule = _Schedule(own, own.choice_of(run.best_problem), run.best.copy())
-    restored = [schedule.restore(i) for i in _suspects(run)]
-    if any(restored):
-        run.prefer(schedule.starts, own.in_choice(schedule.choice))
+    if own.network.working_time is None:  # the quick way counts in periods
+        schedule = _Schedule(own, own.choice_of(run.best_problem), run.best.copy())
+        restored = [schedule.restore(i) for i in _suspects(run)]
+        if any(restored):
+            run.prefer(schedule.starts, own.in_choice(schedule.choice))
     # An own mode may also fit by pushing other work along. Each such trial is slow.
     for i in _suspects(run)[: NPV.own_mode_placements // len(run.best)]:
         choice = own.choice_of(run.best_problem)
@@ -37,7 +38,7 @@ class _Schedule:
     def __init__(self, problem: Problem, choice: Ints, starts: Ints) -> None:
         table = problem.modes
         self.problem, self.table, self.choice = problem, table, choice
-        network, links, size = table.network, problem.network.links, len(starts)
+        network, links, size = table.network, problem.network.all_links, len(starts)
         self._ends = np.stack([starts, network.finish(starts, choice)])
         self._free = network.available(problem.horizon)
         for mode, (start, finish) in zip(choice, self._ends.T, strict=True):
@@ -73,7 +74,7 @@ class _Schedule:
 
     def _fits(self, activity: int, mode: int) -> bool:
         network, ends, (start, finish) = self.table.network, self._ends, self._ends[:, activity]
-        before, after, lag, from_finish, to_finish, _ = self.problem.network.links.select(
+        before, after, lag, from_finish, to_finish, _ = self.problem.network.all_links.select(
             self._links.group(activity)
         )
         return bool(
