@@ -1,8 +1,8 @@
 """Schedule a project for money.
 
-The names in ``__all__`` are the public interface, with the plots of ``milepay.reports.plots`` and
-``milepay.reports.gaps``. Each loads on first use, so that importing milepay, or asking the command
-for help, does not wait for numba and OR-Tools.
+The names in ``__all__`` are the public interface, with ``milepay.toolkit`` and the plots of
+``milepay.reports.plots`` and ``milepay.reports.gaps``. Each loads on first use, so that importing milepay,
+or asking the command for help, does not wait for numba and OR-Tools.
 """
 
 from importlib import import_module
@@ -96,6 +96,8 @@ if not TYPE_CHECKING:  # type checkers cannot work this out, and go by the impor
 def __getattr__(name: str) -> Any:
     if name in _HOME_OF:
         return getattr(import_module(f"milepay.{_HOME_OF[name]}"), name)
+    if name == "toolkit":
+        return import_module("milepay.toolkit")
     raise AttributeError(f"module 'milepay' has no attribute {name!r}")
 
 

@@ -32,12 +32,12 @@ class OwnBudget:
 
     def __init__(self, run: Run) -> None:
         self._run, self._looks = run, 0
-        self.counter = run.budget.schedules
+        self._counter = run.budget.schedules
 
     @property
     def spent(self) -> bool:
         """Whether the limit is reached, or the run was stopped."""
-        if self.counter.limit and not self.counter.made:
+        if self._counter.limit and not self._counter.made:
             self._looks += 1
             if self._looks > MOST_IDLE_LOOKS:
                 raise InputError(
@@ -49,24 +49,24 @@ class OwnBudget:
     @property
     def progress(self) -> float:
         """The share of the limit that is used, from 0 to 1, as for a falling temperature."""
-        budget, limit = self._run.budget, self.counter.limit
-        return min(1.0, self.counter.made / limit if limit else budget.used / budget.limit)
+        budget, limit = self._run.budget, self._counter.limit
+        return min(1.0, self._counter.made / limit if limit else budget.used / budget.limit)
 
     @property
     def schedules_left(self) -> float:
         """Infinite under a time limit."""
-        return self.counter.left if self.counter.limit else math.inf
+        return self._counter.left if self._counter.limit else math.inf
 
     @property
     def seconds_left(self) -> float:
         """Infinite under a schedule limit."""
-        return math.inf if self.counter.limit else self._run.budget.left
+        return math.inf if self._counter.limit else self._run.budget.left
 
     def count(self, schedules: int = 1) -> None:
         """Count schedules that you made with a decoder of your own."""
         if not isinstance(schedules, Integral) or not 0 <= schedules <= 10**12:
             raise InputError(f"a count of schedules should be a whole number from 0, not {schedules!r:.60}.")
-        self.counter.add(int(schedules))
+        self._counter.add(int(schedules))
 
     def offer(self, schedule: Any) -> bool:
         """Keep a schedule if it is feasible and the best so far, and say whether it was kept.
@@ -84,7 +84,7 @@ class OwnBudget:
 
     def prove(self) -> None:
         """Give the time that is left to the method ``auto``, which starts from your best schedule."""
-        if self.counter.limit:
+        if self._counter.limit:
             raise InputError("a schedule limit cannot measure a proof. Give a time limit.")
         from milepay.hybrid.auto import auto
 
@@ -92,7 +92,7 @@ class OwnBudget:
 
     @property
     def _is_overdrawn(self) -> bool:
-        return self.counter.made > (self.counter.limit or math.inf)
+        return self._counter.made > (self._counter.limit or math.inf)
 
     def _read(self, schedule: Any) -> tuple[Problem, Ints]:
         """The schedule and its problem. As in ``check``, a default horizon that may be too short widens."""
@@ -124,8 +124,9 @@ class OwnBudget:
                 raise InputError("The schedule is not feasible.", *broken[:3])
             self.offer(returned)
         if self._is_overdrawn:
+            made, limit = self._counter.made, self._counter.limit
             run.notices.append(
-                f"The method made {self.counter.made:,} schedules, past its limit of {self.counter.limit:,}. "
+                f"The method made {made:,} schedules, past its limit of {limit:,}. "
                 "Those that it offered past the limit were turned down, unless it had none."
             )
 

@@ -43,7 +43,7 @@ class Decoder:
     def __init__(self, run: Run, how: Decoding) -> None:
         self.run = run
         self.scored = 0
-        self.setup = setup = _setup(run.problem, how)
+        self.setup = setup = setup_of(run.problem, how)
         self.space = space = _space(setup)
         steps = PARAMS.remembered_steps if setup.is_backward and setup.slides and not setup.is_parallel else 0
         self._near, self._own = (Memory.empty(steps, len(space.starts), len(space.targets)) for _ in range(2))
@@ -133,7 +133,7 @@ def decoding(run: Run, how: Decoding) -> Iterator[Decoder]:
     decoder.offer()
 
 
-def _setup(problem: Problem, how: Decoding) -> Setup:
+def setup_of(problem: Problem, how: Decoding) -> Setup:
     # The papers know no horizon. With time to spare past it, a schedule that is too long
     # can still be valued, shifted and justified until it fits.
     doubled = replace(problem, horizon=2 * problem.horizon)

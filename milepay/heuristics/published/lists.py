@@ -35,6 +35,10 @@ class Lists(NamedTuple):
         groups = Groups.by_key(after, before, size), Groups.by_key(before, after, size)
         return cls(*groups, rank, stream(seed), *np.zeros((3, size), np.int64))
 
+    def for_thread(self, seed: int) -> "Lists":
+        """The same with working space and random numbers of its own."""
+        return Lists(*self[:3], stream(seed), *np.zeros((3, len(self.rank)), np.int64))
+
 
 @inlined
 def _links(groups: Groups, activity: int) -> range:

@@ -85,7 +85,7 @@ class Problem:
 
     @cached_property
     def modes(self) -> ModeTable:
-        counts = ints(map(len, self._mode_names))
+        counts = ints(map(len, self.mode_names))
         first = np.cumsum([0, *counts], dtype=np.int64)
         others = (self._in_places(np.minimum(k, counts - 1)) for k in range(1, counts.max()))
         return ModeTable(first, [self, *others])
@@ -93,7 +93,7 @@ class Problem:
     @cached_property
     def has_choice(self) -> bool:
         """Whether any activity has more than one mode."""
-        return any(len(names) > 1 for names in self._mode_names)
+        return any(len(names) > 1 for names in self.mode_names)
 
     @cached_property
     def stand_ins(self) -> Ints:
@@ -115,16 +115,16 @@ class Problem:
         """The inverse of ``in_choice``."""
         choice = self.modes.first[:-1].copy()
         if self.has_choice and other.chosen_modes:
-            places = zip(self.ids, self._mode_names, strict=True)
+            places = zip(self.ids, self.mode_names, strict=True)
             choice += ints(names.index(other.chosen_modes.get(i)) for i, names in places)
         return choice
 
     def _in_places(self, places: Ints) -> "Problem":
-        named = zip(self.ids, self._mode_names, places.tolist(), strict=True)
+        named = zip(self.ids, self.mode_names, places.tolist(), strict=True)
         return self.in_modes({i: name for i, names, k in named if (name := names[k]) is not None})
 
     @cached_property
-    def _mode_names(self) -> list[list[str | None]]:
+    def mode_names(self) -> list[list[str | None]]:
         if self.keeps_modes or not any(activity.modes for activity in self.project.activities):
             return [[None]] * self.network.size
         return [[None, *(mode.id for mode in open_modes(a))] for a in self.project.activities]

@@ -23,6 +23,7 @@ def solve(
     offers: bool = True,
     on_bound: Callable[[float], None] | None = None,
     until: Callable[[], bool] = lambda: False,
+    configure: Callable[[cp_model.CpSolver], None] = lambda _: None,
 ) -> cp_model.CpSolverStatus:
     """Solve for ``allowed`` on the budget's clock, or until the budget is spent or ``until`` holds.
 
@@ -30,6 +31,7 @@ def solve(
     """
     solver = new_solver(run.seed, workers)
     solver.parameters.absolute_gap_limit = model.objective.gap
+    configure(solver)
 
     def report(bound: float) -> None:
         if on_bound and math.isfinite(bound):

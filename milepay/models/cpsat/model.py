@@ -30,10 +30,11 @@ class Model:
 
     @classmethod
     def of_npv(
-        cls, graph: Graph, windows: Windows, hint: Schedule, redundant: Resources | None = None
+        cls, graph: Graph, windows: Windows, hint: Schedule | None = None, redundant: Resources | None = None
     ) -> "Model":
         """Ask for the most valuable schedule. The windows are widened to hold the ``hint``."""
-        model = cls(graph, windows.holding(*(placed := graph.placed(*hint))))
+        placed = graph.placed(*hint) if hint else None
+        model = cls(graph, windows.holding(*placed) if placed else windows)
         for demand, available in (
             zip(redundant.demand.T, redundant.available, strict=True) if redundant else ()
         ):
@@ -42,7 +43,8 @@ class Model:
         if graph.problem.credit_limit is not None:
             constraints.add_credit_limit(model.variables)
         model.objective = maximise_npv(model.variables)
-        model.variables.hint(*placed)
+        if placed:
+            model.variables.hint(*placed)
         return model
 
     @classmethod
