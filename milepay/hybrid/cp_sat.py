@@ -27,9 +27,13 @@ PARAMS = CpSatStepParams()
 
 
 def is_small_enough(run: Run, windows: Windows) -> bool:
-    """Whether the model can be built in a small part of the time that is left."""
+    """Whether the model can be built in a small part of the time that is left.
+
+    Each time in a window needs a Boolean if money or a calendar depends on it.
+    """
     problem = run.problem
-    booleans = int(windows.is_open.sum()) + (0 if problem.is_makespan else windows.size)
+    has_booleans = problem.network.working_time is not None or not problem.is_makespan
+    booleans = int(windows.is_open.sum()) + windows.size * has_booleans
     if problem.has_choice and problem.credit_limit is not None:
         booleans *= 1 + len(problem.modes.cash.fixed) // PARAMS.checkpoints_per_boolean
     affordable = max(PARAMS.always_booleans, PARAMS.booleans_per_second * run.budget.left)
@@ -60,6 +64,8 @@ class CpSat:
         return has_more
 
     def _for_any(self) -> bool:
+        if self.domains.graph.calendars and not is_small_enough(self.run, self.domains.windows):
+            return False
         from milepay.models.cpsat.driver import INFEASIBLE, solve
         from milepay.models.cpsat.model import Model
 

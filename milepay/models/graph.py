@@ -7,17 +7,21 @@ problem has no choice of modes, a node and its mode have the same number.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from milepay.instances.arrays import Flags, Floats, Groups, Ints
+from milepay.instances.compiled.critical_path import ArcCalendars
 from milepay.instances.compiled.links import Arcs, Links
-from milepay.instances.compiled.network import FOREVER
+from milepay.instances.compiled.network import FOREVER, Network
 from milepay.instances.compiled.problem import Problem
-from milepay.runtime.passes import pull_earlier, push_later
+from milepay.instances.data.working_time import EVERY_PERIOD, FINISH, INSTANT, START
+from milepay.models.calendars import Calendars
+from milepay.models.settling import Settler
+from milepay.runtime.passes import pull_earlier
 
 MOST_ROUNDS = 8  # of narrowing with modes, where each round can rule out modes that the last one relied on
 
@@ -84,20 +88,50 @@ class Graph:
         return np.searchsorted(self.node, np.arange(self.events.stop))
 
     @cached_property
+    def timing(self) -> Network:
+        """The durations and the calendars by mode, to get from a time to a finish. It knows nothing else."""
+        network, events = self.problem.modes.network, (0, len(self.events))
+        return replace(
+            network, duration=np.pad(network.duration, events), calendar=np.pad(network.calendar, events)
+        )
+
+    @property
     def duration(self) -> Ints:
-        """By mode."""
-        return np.pad(self.problem.modes.network.duration, (0, len(self.events)))
+        """By mode, in working periods."""
+        return self.timing.duration
+
+    @cached_property
+    def calendars(self) -> Calendars | None:
+        if (time := self.timing.working_time) is None:
+            return None
+        return Calendars(time, self.timing.calendar * (self.duration > 0), self.timing.kinds[:, 0].copy())
+
+    @property
+    def has_cycles(self) -> bool:
+        return len(self.problem.network.back_links.lag) > 0
 
     @cached_property
     def links(self) -> Links:
-        """The project's links in topological order, and then one from each member to its event."""
+        """The project's links in topological order, those that lead back, and those to the events.
+
+        With fixed modes, a member has no link to its event if it cannot be the last to finish.
+        """
         network, members = self.problem.network, self.problem.values.members
-        to_events = (
-            members.items,
-            self.activities + members.keys(),
-            *np.tile([[0], [1], [0], [0]], len(members.items)),
-        )
-        return Links(*map(np.append, network.links.select(network.link_order), to_events))
+        forward = network.links.select(network.link_order)
+        before, after = members.items, self.activities + members.keys()
+        if self.calendars and not self.problem.has_choice:
+            outlasted = self.in_periods(forward.select((forward.from_finish == 1) & (forward.lag >= 0)))
+            before, after = _last_members(self.problem, outlasted.before, outlasted.after)
+        elif not self.problem.has_choice:
+            before, after, _ = arcs_to_events(self.problem, network.arcs)
+        to_events = Links(before, after, *np.tile([[0], [1], [0], [EVERY_PERIOD]], len(before)))
+        return forward.joined(network.back_links).joined(to_events)
+
+    def in_periods(self, links: Links) -> Links:
+        """The links that still hold if their lags and all durations count every period, days off too."""
+        if self.calendars is None:
+            return links
+        return links.select(((links.lag > 0) | (links.calendar == EVERY_PERIOD)) & (links.to_finish == 0))
 
     def open_modes(self, windows: Windows) -> list[list[int]]:
         """For each node, the modes that still have a time."""
@@ -126,7 +160,8 @@ class Graph:
         """The windows that the project states, before the links narrow them."""
         table, members = self.problem.modes, self.problem.values.members
         network, heads = table.network, table.first[:-1]
-        first, due = network.earliest_start, np.minimum(network.latest_finish, self.problem.horizon)
+        first = network.first_start(network.earliest_start)
+        due = np.minimum(network.latest_finish, self.problem.horizon)
         soonest, latest = np.minimum.reduceat(network.finish(first), heads), np.maximum.reduceat(due, heads)
         return Windows(
             np.append(first, members.largest(soonest)),
@@ -142,14 +177,17 @@ class Graph:
     def narrow(self, windows: Windows) -> bool:
         """Narrow the windows to what the links allow, and say whether each node still has a time."""
         if not self.problem.has_choice:
-            push_later(self.arcs, windows.first)
-            pull_earlier(self.arcs, windows.last)
+            if self.calendars:
+                self._narrow_ends(windows, self.settler, np.ones(len(self.node), np.bool_))
+            else:
+                self.settler.push_later(windows.first, windows.last)
+                self.settler.pull_earlier(windows.last, windows.first)
             return bool(windows.is_open.all())
         for _ in range(MOST_ROUNDS):
             size = windows.size + windows.is_open.sum()
             if not self._has_modes(windows):
                 break
-            self._narrow_ends(windows)
+            self._narrow_ends(windows, self._between_ends(windows.is_open), windows.is_open)
             if size == windows.size + windows.is_open.sum():
                 break
         return self._has_modes(windows)
@@ -157,30 +195,52 @@ class Graph:
     def _has_modes(self, windows: Windows) -> bool:
         return bool(np.logical_or.reduceat(windows.is_open, self.first_mode).all())
 
-    def _narrow_ends(self, windows: Windows) -> None:
-        """One pass each way over the starts and the finishes, with the durations of the open modes."""
-        (first, last), is_open, duration = windows, windows.is_open, self.duration
+    def _least(self, by_mode: Ints, is_open: Flags) -> Ints:
+        """For each node, the least over its open modes."""
+        return np.minimum.reduceat(np.where(is_open, by_mode, FOREVER), self.first_mode)
 
-        def least(by_mode: Ints) -> Ints:
-            return np.minimum.reduceat(np.where(is_open, by_mode, FOREVER), self.first_mode)
+    def _between_ends(self, is_open: Flags) -> Settler:
+        """The links over the starts and the finishes of the nodes, with the durations of the open modes."""
+        shortest, longest = self._least(self.duration, is_open), -self._least(-self.duration, is_open)
+        order, own = np.append(self.problem.network.order, self.events), self.timing.calendar[self.first_mode]
+        arcs, calendar = self.links.between_ends(order, shortest, longest, own * (longest > 0))
+        if self.calendars is None:
+            return Settler(arcs, self.has_cycles)
+        kinds = 3 * own[:, None] + np.where(shortest[:, None] > 0, [START, FINISH], INSTANT)
+        return Settler(arcs, self.has_cycles, ArcCalendars(self.calendars.time, calendar, kinds.ravel()))
 
-        order = np.append(self.problem.network.order, self.events)
-        arcs, _ = self.links.between_ends(order, least(duration), -least(-duration))
-        push_later(arcs, soonest := np.column_stack([least(first), least(first + duration)]).ravel())
-        pull_earlier(arcs, latest := -np.column_stack([least(-last), least(-last - duration)]).ravel())
+    def _narrow_ends(self, windows: Windows, settler: Settler, is_open: Flags) -> None:
+        (first, last), timing = windows, self.timing
+
+        def least(starts: Ints, sign: int) -> Ints:
+            ends = (self._least(sign * times, is_open) for times in (starts, timing.finish(starts)))
+            return sign * np.column_stack([*ends]).ravel()
+
+        soonest, latest = least(timing.first_start(first), 1), least(timing.last_start(last), -1)
+        settler.push_later(soonest, latest)
+        settler.pull_earlier(latest, soonest)
         start, finish = 2 * self.node, 2 * self.node + 1
-        first[:] = np.max([first, soonest[start], soonest[finish] - duration], axis=0)
-        last[:] = np.min([last, latest[start], latest[finish] - duration], axis=0)
+        too_soon = timing.start_for(soonest[finish] - 1)
+        first[:] = timing.first_start(np.max([first, soonest[start], too_soon + 1], axis=0))
+        last[:] = timing.last_start(np.min([last, latest[start], timing.start_for(latest[finish])], axis=0))
 
     # What follows needs fixed durations, and so a problem with no choice of modes.
 
     @cached_property
+    def settler(self) -> Settler:
+        """It works on the nodes' times, or with calendars on their ``timing.ends``."""
+        if self.calendars:
+            return self._between_ends(np.ones(len(self.node), np.bool_))
+        return Settler(self.arcs, self.has_cycles)
+
+    @cached_property
     def arcs(self) -> Arcs:
-        """The least gaps between the nodes' times, in topological order."""
+        """Least gaps between the nodes' times. On one calendar they are the ``links``, row for row.
+
+        Days off can only widen these gaps. The links of which that is not true are left out.
+        """
         assert not self.problem.has_choice
-        network = self.problem.network
-        between = network.arcs.select(network.link_order)
-        return Arcs(*map(np.append, between, arcs_to_events(self.problem, between)))
+        return self.in_periods(self.links).arcs(self.duration)
 
     @cached_property
     def disjunctive_pairs(self) -> tuple[Ints, Ints]:
@@ -189,26 +249,43 @@ class Graph:
         for demand, available in zip(self.demand.T, self.available, strict=True):
             users = np.flatnonzero(demand)
             clash[np.ix_(users, users)] |= demand[users, None] + demand[users] > available.max(initial=0)
+        if self.calendars:  # work on another calendar may run in an activity's pauses
+            clash &= self.problem.network.calendar[:, None] == self.problem.network.calendar
         one, other = np.nonzero(clash & ~self.in_sequence)
         return one, other
 
     @cached_property
     def in_sequence(self) -> Flags:
         """For each two activities, whether the links keep them from overlapping; true of one with itself."""
-        size, duration = self.activities, self.problem.network.duration
+        size, network = self.activities, self.problem.network
+        links = self.in_periods(network.links.select(network.link_order))
+        if self.calendars:  # after a start, no number of periods is sure to hold the work
+            links = links.select((links.from_finish == 1) & (links.lag >= 0))
         since = np.full((size, size), -np.inf, np.float32)  # [j, i]: the least time from i's start to j's
         np.fill_diagonal(since, 0)
-        for after in self.problem.network.order.tolist():
-            for before, gap in self.problem.network.predecessors[after]:
-                np.maximum(since[after], since[before] + gap, out=since[after])
-        ordered = (since >= duration) | np.eye(size, dtype=bool)
+        for before, after, gap in np.column_stack(links.arcs(network.duration)).tolist():
+            np.maximum(since[after], since[before] + gap, out=since[after])
+        ordered = (since >= network.duration) | np.eye(size, dtype=bool)
         return ordered | ordered.T
 
     def leads(self, event: int) -> Ints:
         """How long before an event each activity must start; far below 0 where it need not."""
+        return self._longest_paths(self.arcs, event)
+
+    def tails(self, event: int) -> Ints:
+        """How long before an event each activity must finish; far below 0 where it need not."""
+        if self.calendars is None:
+            return self.leads(event) - self.problem.network.duration
+        links = self.in_periods(self.links.select(self.links.from_finish == 1))
+        arcs = Arcs(links.before, links.after, links.lag + self.duration[links.after])
+        return self._longest_paths(arcs, event)
+
+    def _longest_paths(self, arcs: Arcs, event: int) -> Ints:
         latest = np.full(self.events.stop, 100 * FOREVER)
         latest[event] = 0
-        pull_earlier(self.arcs, latest)
+        for _ in range(1 + len(self.problem.network.back_links.lag)):
+            if not pull_earlier(arcs, latest):
+                break
         return -latest[: self.activities]
 
 
@@ -223,15 +300,20 @@ def arcs_to_events(problem: Problem, arcs: Arcs) -> Arcs:
     Events are numbered after the activities. Each keeps a member even where hand-overs close a
     cycle, as a taker finishes strictly after its giver.
     """
-    network, members = problem.network, problem.values.members
-    duration = network.duration
+    duration = problem.network.duration
     before, after, _ = arcs.select(arcs.gap + duration[arcs.after] >= duration[arcs.before])
+    before, after = _last_members(problem, before, after)
+    return Arcs(before, after, duration[before])
+
+
+def _last_members(problem: Problem, before: Ints, after: Ints) -> tuple[Ints, Ints]:
+    """Members and their events, given that nothing ``before`` outlasts what is ``after`` it."""
+    network, members = problem.network, problem.values.members
     last_members = []
     for event in range(len(members.first) - 1):
         is_member = np.zeros(network.size, bool)
         is_member[members.group(event)] = True
         is_member[before[is_member[after]]] = False
         last_members.append(np.flatnonzero(is_member))
-    before = np.concatenate(last_members)
-    after = network.size + np.repeat(np.arange(len(last_members)), [len(group) for group in last_members])
-    return Arcs(before, after, duration[before])
+    events = np.repeat(np.arange(len(last_members)), [len(group) for group in last_members])
+    return np.concatenate(last_members), network.size + events

@@ -5,16 +5,21 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from milepay.instances.compiled.network import FOREVER
+from milepay.instances import limits as sizes
+from milepay.instances.arrays import Ints
+from milepay.instances.compiled.network import FOREVER, Network
 from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.working_time import WorkingTime
 from milepay.instances.errors import listing
 from milepay.instances.phrases import moment, periods
 from milepay.models.cpsat import driver
 from milepay.models.cpsat.model import Model
+from milepay.models.cpsat.params import PARAMS
 from milepay.models.graph import Windows, build_graph
 from milepay.runtime.run import Run
 
 SHARE_PER_TRY = 0.1  # of the budget that is left, to find out whether a limit is part of the conflict
+LONGEST_WEEK = 7  # in periods
 
 
 class Limit(NamedTuple):
@@ -44,9 +49,14 @@ def conflict(run: Run) -> list[str]:
                 limits = rest
             else:
                 at += size
-    names = listing((_name(run.problem, limit) for limit in limits), 12)
+    network, names = run.problem.network, [_name(run.problem, limit) for limit in limits]
+    if len(network.back_links.lag):
+        names.append("the maximal lags")
+    if network.working_time is not None:
+        names.append("the calendars")
     whatever = " in any modes" if run.problem.has_choice else ""
-    return [f"These cannot all hold{whatever}{_given_progress(run.problem)}: {names}. Relax one of them."]
+    given = _given_progress(run.problem)
+    return [f"These cannot all hold{whatever}{given}: {listing(names, 12)}. Relax one of them."]
 
 
 def _limits(problem: Problem) -> list[Limit]:
@@ -66,14 +76,29 @@ def _ample_horizon(problem: Problem) -> int:
     """A horizon that holds a schedule if any does.
 
     After the last earliest start and change of capacity, a period in which nothing runs and no
-    link's lag elapses can be cut out of a schedule.
+    link's lag elapses can be cut out of a schedule. With calendars, that is true of whole weeks
+    after the last holiday.
     """
     network, table = problem.network, problem.modes
     changes = [time for outage in network.outages for time in (outage.start, outage.finish) if time < FOREVER]
     longest = np.maximum.reduceat(table.network.duration, table.first[:-1])
-    return int(
-        max([network.earliest_start.max(), *changes]) + longest.sum() + network.links.lag.clip(0).sum()
+    steady, lags = int(max([network.earliest_start.max(), *changes])), network.all_links.lag.clip(0)
+    if (time := network.working_time) is None:
+        return steady + int(longest.sum() + lags.sum())
+    regular_from, week, days = _weeks(time)
+    weeks = (longest // days[network.calendar] + 2).sum()
+    weeks += (lags // days[network.all_links.calendar] + 2)[lags > 0].sum()
+    return min(max(steady, regular_from) + week * int(weeks + 1), sizes.PERIODS)
+
+
+def _weeks(time: WorkingTime) -> tuple[int, int, Ints]:
+    """The time from which all calendars repeat, the periods of a week, and each one's working days in it."""
+    works = time.works(sizes.PERIODS + LONGEST_WEEK)
+    regular_from, week = min(
+        (int(np.flatnonzero((works[:, week:] != works[:, :-week]).any(axis=0)).max(initial=0)) + 1, week)
+        for week in range(1, LONGEST_WEEK + 1)
     )
+    return regular_from, week, np.maximum(works[:, -week:].sum(axis=1), 1)
 
 
 def _cannot_hold(run: Run, limits: Sequence[Limit]) -> bool:
@@ -89,9 +114,12 @@ def _cannot_hold(run: Run, limits: Sequence[Limit]) -> bool:
     first = np.where(is_held, network.earliest_start, problem.actuals.start[activity])
     last = network.start_for(np.where(is_due, np.minimum(network.latest_finish, horizon), horizon))
     last[(network.demand > network.capacity)[:, numbers("resource")].any(axis=1)] = -1
-    if not np.logical_or.reduceat(first <= last, problem.modes.first[:-1]).all():
+    events = (0, len(graph.events))
+    windows = Windows(np.pad(first, events), np.pad(last, events, constant_values=horizon))
+    if not graph.narrow(windows):
         return True
-    windows = Windows(*(np.pad(ends, (0, len(graph.events))) for ends in (first, last)))
+    if graph.calendars and windows.size > PARAMS.most_times_on_calendars:
+        return False
     model, allowed = Model(graph, windows, numbers("resource")), SHARE_PER_TRY * run.budget.left
     return driver.solve(model, run, allowed, offers=False) == driver.INFEASIBLE
 
@@ -102,9 +130,8 @@ def _chain_too_long(problem: Problem) -> str | None:
     starts = network.earliest_starts(network.earliest_start)
     if not len(late := network.order[(starts > problem.last_starts)[network.order]]):
         return None
-    chain, finish = [i := int(late[0])], int(network.finish(starts)[late[0]])
-    while starts[head := chain[0]] > network.earliest_start[head]:
-        chain.insert(0, next(k for k, gap in network.predecessors[head] if starts[k] + gap == starts[head]))
+    i, finish = int(late[0]), int(network.finish(starts)[late[0]])
+    chain = _driving_chain(network, starts, i)
     limit = Limit("latest finish", i) if finish > network.latest_finish[i] else Limit("horizon")
     names = " -> ".join(repr(problem.ids[k]) for k in chain)
     if problem.contract.timeline.has_status:
@@ -113,6 +140,18 @@ def _chain_too_long(problem: Problem) -> str | None:
         f"{names}, from period {starts[chain[0]]}, cannot finish before period {finish}. "
         f"That is past {_name(problem, limit)}. Relax it, or shorten the work."
     )
+
+
+def _driving_chain(network: Network, starts: Ints, last: int) -> list[int]:
+    """Activities that hold one another at their earliest ``starts``, up to the ``last``."""
+    links, chain = network.all_links, [last]
+    links = links.select(network.earliest_after(links, starts[links.before]) == starts[links.after])
+    is_driven = starts > network.first_start(network.earliest_start)
+    while is_driven[head := chain[-1]]:
+        if not (drivers := [k for k in links.before[links.after == head].tolist() if k not in chain]):
+            break
+        chain.append(drivers[0])
+    return chain[::-1]
 
 
 def _overtaken(problem: Problem, chain: str, finish: int, limit: Limit) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from milepay.instances.arrays import Floats, Ints
 from milepay.instances.money.values import Values
+from milepay.models.calendars import Calendars, finish_of, may_start
 from milepay.models.domains import FLOAT_MARGIN
 from milepay.models.graph import Graph, Windows
 from milepay.runtime.budget import Budget
@@ -19,6 +20,15 @@ class BestModesParams(NamedTuple):
 
 
 PARAMS = BestModesParams()
+
+
+class Priced(NamedTuple):
+    """What gives a mode its value at a time."""
+
+    values: Values
+    duration: Ints
+    calendars: Calendars | None
+    slope: Floats
 
 
 class BestModes(NamedTuple):
@@ -39,43 +49,44 @@ class BestModes(NamedTuple):
         """
         graph, values = self.graph, self.graph.problem.modes.values
         best, times = np.zeros(len(slope)), np.zeros(len(slope), np.int64)
-        _best_times(values, graph.duration, windows, slope, best, times)
+        priced = Priced(values, graph.duration, graph.calendars, slope)
+        _best_times(priced, windows, best, times)
         self.budget.charge(PARAMS.seconds_per_time * windows.size)
         best += level
         of_nodes = np.maximum.reduceat(best, graph.first_mode)
         bound = values.constant + constant + math.fsum(of_nodes)
         if bound > cutoff > -math.inf:
             room = bound - cutoff + FLOAT_MARGIN * graph.problem.tolerance
-            _trim(values, graph.duration, windows, slope, of_nodes[graph.node] - level - room)
+            _trim(priced, windows, of_nodes[graph.node] - level - room)
         return bound, best, times
 
 
 @inlined
-def _value(values: Values, duration: Ints, slope: Floats, mode: int, time: int) -> float:
-    if mode < len(values.cost):
-        return activity_value(values, mode, time, time + duration[mode]) + slope[mode] * time
-    return values.event_value[mode - len(values.cost), time] + slope[mode] * time
+def _value(priced: Priced, mode: int, time: int) -> float:
+    values, duration, calendars, slope = priced
+    if mode >= len(values.cost):
+        return values.event_value[mode - len(values.cost), time] + slope[mode] * time
+    if not may_start(calendars, mode, time):
+        return -np.inf
+    finish = finish_of(calendars, mode, time, duration[mode])
+    return activity_value(values, mode, time, finish) + slope[mode] * time
 
 
 @kernel
-def _best_times(
-    values: Values, duration: Ints, windows: Windows, slope: Floats, best: Floats, times: Ints
-) -> None:
-    for mode in range(len(slope)):
+def _best_times(priced: Priced, windows: Windows, best: Floats, times: Ints) -> None:
+    for mode in range(len(best)):
         best[mode] = -np.inf
         for time in range(windows.first[mode], windows.last[mode] + 1):
-            value = _value(values, duration, slope, mode, time)
+            value = _value(priced, mode, time)
             if value > best[mode]:
                 best[mode], times[mode] = value, time
 
 
 @kernel
-def _trim(values: Values, duration: Ints, windows: Windows, slope: Floats, least: Floats) -> None:
+def _trim(priced: Priced, windows: Windows, least: Floats) -> None:
     """Cut the times off both ends of each window at which its mode is worth less than ``least``."""
     first, last = windows
-    for mode in range(len(slope)):
+    for mode in range(len(least)):
         for end, step in ((first, 1), (last, -1)):
-            while (
-                first[mode] <= last[mode] and _value(values, duration, slope, mode, end[mode]) < least[mode]
-            ):
+            while first[mode] <= last[mode] and _value(priced, mode, end[mode]) < least[mode]:
                 end[mode] += step

@@ -19,11 +19,12 @@ def delay_events(graph: Graph, resources: Resources, windows: Windows) -> bool:
     supplied = np.cumsum(np.pad(resources.available, ((0, 0), (1, 0))), axis=1)
     for event in sorted(graph.events, key=lambda event: windows.first[event]):
         # Work that the event does not wait for has a tail too, if its window ends before the event's begins.
-        lead = np.maximum(graph.leads(event), windows.first[event] - windows.last[:size])
+        tail = np.maximum(graph.tails(event), windows.first[event] - graph.timing.finish(windows.last)[:size])
         for demand, supply in zip(resources.demand.T, supplied, strict=True):
-            users = np.flatnonzero((demand > 0) & (lead >= duration))
-            work = demand[users] * duration[users]
-            earliest = _end_of_work(windows.first[users], work, lead[users] - duration[users], supply)
+            users = np.flatnonzero((demand > 0) & (tail >= 0))
+            earliest = _end_of_work(
+                windows.first[users], demand[users] * duration[users], tail[users], supply
+            )
             windows.first[event] = max(windows.first[event], earliest)
         if not graph.narrow(windows):
             return False

@@ -81,11 +81,12 @@ class MixtureBound:
 
     def _worth(self, modes: Ints, times: Ints) -> Floats:
         values, of_work = self._table.values, modes < len(self._table)
-        work = values.of_activity(modes[of_work], times[of_work], self._graph.duration[modes[of_work]])
+        spans = self._graph.timing.finish(times, modes) - times
+        work = values.of_activity(modes[of_work], times[of_work], spans[of_work])
         return np.append(work, values.event_value[modes[~of_work] - len(self._table), times[~of_work]])
 
     def _links(self) -> tuple[sparse.sparray, sparse.sparray, Floats]:
-        links = self._graph.links
+        links = self._graph.in_periods(self._graph.links)
         before, after = self._of_node[links.before], self._of_node[links.after]
         finishes = after.multiply(links.to_finish[:, None]) - before.multiply(links.from_finish[:, None])
         return after - before, finishes.multiply(self._graph.duration), links.lag.astype(np.float64)
@@ -111,7 +112,7 @@ class MixtureBound:
 
     def _finished_by(self, event: int) -> Flags:
         """The nodes that the links make finish by an event, whatever their durations."""
-        links = self._graph.links
+        links = self._graph.in_periods(self._graph.links)
         before, after, lag, *_ = links.select((links.from_finish == 1) & (links.lag >= 0))
         is_free = (np.arange(self._graph.events.stop) != event).astype(np.int64)
         pull_earlier(Arcs(before, after, np.zeros_like(lag)), is_free)

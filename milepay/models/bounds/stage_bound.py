@@ -4,6 +4,9 @@ Each activity is tied to one event that waits for it, and together they are a *s
 the event, its activities get the best starts that their links to it allow, but no better than a
 preemptive schedule on the scarcest resource, in the order of cost over work (Smith 1956).
 
+With calendars, the time that the links need depends on the day. A backward pass from the event's time then
+gives the latest starts.
+
 Invariant: each activity is in exactly one stage, and every constraint between stages is dropped. So the
 sum of the stages' best values is a true bound.
 """
@@ -12,13 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.instances.arrays import Floats, Ints
+from milepay.instances.arrays import Flags, Floats, Ints
 from milepay.instances.compiled.network import FOREVER
 from milepay.instances.money.charges import Rule
 from milepay.instances.money.items import DISCOUNT
 from milepay.instances.money.values import Values
+from milepay.models.calendars import Calendars, finish_of, may_start
 from milepay.models.graph import Graph, Windows
-from milepay.runtime.jit import kernel
+from milepay.runtime.jit import inlined, kernel
 from milepay.runtime.valuing import activity_value
 
 
@@ -28,16 +32,18 @@ class StageBoundParams(NamedTuple):
     most_traced: int = 2_000_000  # events × nodes; above it, only an event's own members are tied to it
     most_packed: int = 32  # events; above it, the resources do not limit how late the costs can be
     samples: int = 64  # the times of an event at which that limit is worked out
+    most_passed: int = 8_000_000  # arcs in all backward passes; above it, one pass stands for several times
 
 
 PARAMS = StageBoundParams()
 
 
 class Stage(NamedTuple):
-    """The activities tied to an event, and how long before it each must start."""
+    """The activities tied to an event, how long before it each must start, and whether it must finish."""
 
     activities: Ints
     lead: Ints
+    is_awaited: Flags
 
 
 class StageBound:
@@ -50,16 +56,26 @@ class StageBound:
         )
         self._energy = graph.demand * graph.problem.network.duration[:, None]
         self._supplied = np.cumsum(np.pad(graph.available, ((0, 0), (1, 0))), axis=1)
+        self._is_traced = len(graph.events) * graph.events.stop <= PARAMS.most_traced
         owner, lead, latest = np.full(size, -1), np.zeros(size, np.int64), np.full(size, FOREVER)
+        is_awaited = np.zeros(size, np.bool_)
         for event in graph.events:
-            waited_for, leads = self._waits_for(event)
-            within = waited_for[leads >= graph.problem.network.duration[waited_for]]
-            for supplied, energy in zip(self._supplied, self._energy[within].sum(axis=0), strict=True):
+            waited_for, leads, finishes = self._waits_for(event)
+            work = self._energy[waited_for[finishes]].sum(axis=0)
+            for supplied, energy in zip(self._supplied, work, strict=True):
                 windows.first[event] = max(windows.first[event], np.searchsorted(supplied, energy))
-            sooner = windows.first[event] - leads < latest[waited_for]
+            starts = windows.first[event] - leads
+            if graph.calendars and self._is_traced:
+                starts = self._latest_starts(event, windows.first[event : event + 1], windows, waited_for)[
+                    :, 0
+                ]
+            sooner = starts < latest[waited_for]
             tied = waited_for[sooner]
-            owner[tied], lead[tied], latest[tied] = event, leads[sooner], windows.first[event] - leads[sooner]
-        self.stages = {e: Stage(tied := np.flatnonzero(owner == e), lead[tied]) for e in graph.events}
+            owner[tied], latest[tied] = event, starts[sooner]
+            lead[tied], is_awaited[tied] = leads[sooner], finishes[sooner]
+        self.stages = {
+            e: Stage(tied := np.flatnonzero(owner == e), lead[tied], is_awaited[tied]) for e in graph.events
+        }
         self._most_work: dict[int, Floats] = {}  # by event and its time, where resource prices gave a limit
 
     def nodes_by_stage(self, times: Ints) -> list[Ints]:
@@ -79,22 +95,47 @@ class StageBound:
             windows.first[event], windows.last[event] = kept[0], kept[-1]
         return bound if self.graph.narrow(windows) else -np.inf
 
-    def _waits_for(self, event: int) -> tuple[Ints, Ints]:
-        """The activities that an event waits for, and how long before it each must start."""
-        graph = self.graph
-        if len(graph.events) * graph.events.stop > PARAMS.most_traced:
+    def _waits_for(self, event: int) -> Stage:
+        """All the activities that could be tied to an event."""
+        graph, duration = self.graph, self.graph.problem.network.duration
+        if not self._is_traced:
             members = graph.problem.values.members.group(event - graph.activities)
-            return members, graph.problem.network.duration[members]
+            return Stage(members, duration[members], np.ones(len(members), np.bool_))
         leads = graph.leads(event)
+        if graph.calendars:  # the backward pass also follows the links that have no least gap
+            return Stage(np.arange(graph.activities), leads, graph.tails(event) >= 0)
         waited_for = np.flatnonzero(leads > -FOREVER)
-        return waited_for, leads[waited_for]
+        return Stage(waited_for, leads[waited_for], (leads >= duration)[waited_for])
+
+    def _latest_starts(self, event: int, times: Ints, windows: Windows, activities: Ints) -> Ints:
+        """Activity × time of an event, by backward passes on the calendars. The times must rise."""
+        soonest, ends = map(self.graph.timing.ends, windows)
+        starts = np.zeros((len(activities), len(times)), np.int64)
+        for k in reversed(range(len(times))):
+            ends[2 * event] = times[k]
+            self.graph.settler.pull_earlier(ends, soonest)
+            starts[:, k] = ends[2 * activities]
+        return starts
+
+    def _best_work(self, event: int, windows: Windows) -> Floats:
+        """The value of a stage's activities at their best starts, for each time in its event's window."""
+        graph, stage = self.graph, self.stages[event]
+        times = tried = np.arange(windows.first[event], windows.last[event] + 1)
+        latest = None
+        if graph.calendars and self._is_traced:
+            count = max(PARAMS.most_passed // (len(graph.events) * len(graph.settler.arcs.gap)), 2)
+            if count < len(times):  # most closely at the early times, which are mostly the best
+                tried = times[np.unique(np.geomspace(1, len(times), count).round().astype(np.int64)) - 1]
+            latest = self._latest_starts(event, tried, windows, stage.activities)
+        values, work = graph.problem.values, np.zeros(len(tried))
+        _add_best_starts(values, graph.duration, graph.calendars, stage, latest, windows, int(times[0]), work)
+        # The work can only gain as the event moves later, so a later time stands for those before it.
+        return work[np.searchsorted(tried, times)]
 
     def worth(self, event: int, windows: Windows) -> Floats:
         """The most that an event and its stage can be worth, for each time in its window."""
-        problem, stage = self.graph.problem, self.stages[event]
+        stage, work = self.stages[event], self._best_work(event, windows)
         first, last = int(windows.first[event]), int(windows.last[event])
-        work = np.zeros(last - first + 1)
-        _add_best_starts(problem.values, problem.network.duration, stage, windows, first, work)
         if len(self._supplied) and len(self.stages) <= PARAMS.most_packed and self._pays_costs_at_start:
             work = np.minimum(work, -self._packed_cost(stage, first, last))
         if event in self._most_work:
@@ -111,8 +152,7 @@ class StageBound:
 
         This is a bound only where no cost is paid later than its activity's first working day.
         """
-        values, duration = self.graph.problem.values, self.graph.problem.network.duration
-        within = stage.activities[stage.lead >= duration[stage.activities]]
+        values, within = self.graph.problem.values, stage.activities[stage.is_awaited]
         resource = (self._energy[within].sum(axis=0) / np.maximum(self._supplied[:, -1], 1)).argmax()
         energy, cost = self._energy[within, resource], values.cost[within]
         dearest_first = np.argsort(energy / np.maximum(cost, 1e-300 * np.maximum(energy, 1)))
@@ -127,15 +167,31 @@ class StageBound:
         return np.array(costs)[np.searchsorted(samples, np.arange(first, last + 1))]
 
 
+@inlined
+def _latest(stage: Stage, latest: Ints | None, number: int, first: int, k: int) -> int:
+    if latest is None:
+        return first + k - stage.lead[number]
+    return latest[number, k]
+
+
 @kernel
 def _add_best_starts(
-    values: Values, duration: Ints, stage: Stage, windows: Windows, first: int, work: Floats
+    values: Values,
+    duration: Ints,
+    calendars: Calendars | None,
+    stage: Stage,
+    latest: Ints | None,
+    windows: Windows,
+    first: int,
+    work: Floats,
 ) -> None:
-    """Add to ``work[k]`` each activity's best value, given that its event is at ``first + k``."""
+    """Add to ``work[k]`` each activity's best value, by its ``latest`` start or an event at ``first + k``."""
     for number, i in enumerate(stage.activities):
         best, start = -np.inf, windows.first[i]
         for k in range(len(work)):
-            while start <= min(windows.last[i], first + k - stage.lead[number]):
-                best = max(best, activity_value(values, i, start, start + duration[i]))
+            while start <= min(windows.last[i], _latest(stage, latest, number, first, k)):
+                if may_start(calendars, i, start):
+                    finish = finish_of(calendars, i, start, duration[i])
+                    best = max(best, activity_value(values, i, start, finish))
                 start += 1
             work[k] += best

@@ -1,31 +1,37 @@
 """The constraints. Where an amount must be rounded, that favours a schedule, so no proof is false."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from milepay.instances.arrays import Ints
 from milepay.instances.compiled.network import Outage
+from milepay.instances.data.working_time import EVERY_PERIOD
 from milepay.models.cash_rows import Block, CashRows, cash_rows
 from milepay.models.cpsat.params import PARAMS
 from milepay.models.cpsat.variables import Variables, weighted_sum
 
 
 def add_links(variables: Variables) -> None:
-    ends = (variables.times, variables.finishes)
-    for before, after, lag, from_finish, to_finish, _ in np.column_stack(
-        variables.graph.problem.network.links
-    ).tolist():
-        variables.model.add(ends[to_finish][after] >= ends[from_finish][before] + lag)
+    graph, ends = variables.graph, (variables.times, variables.finishes)
+    links, time = np.column_stack(graph.problem.network.all_links), graph.timing.working_time
+    for before, after, lag, from_finish, to_finish, calendar in links.tolist():
+        if time is None or calendar == EVERY_PERIOD:
+            variables.model.add(ends[to_finish][after] >= ends[from_finish][before] + lag)
+            continue
+        for mode in variables.modes[before]:
+            starts = variables.starts(mode)
+            since = graph.timing.finish(starts, mode) if from_finish else starts
+            variables.at_least(ends[to_finish][after], mode, time.after(calendar, since, lag))
 
 
 def add_events(variables: Variables) -> None:
     """Each event comes with the last finish of its members."""
     graph = variables.graph
-    links = graph.links if graph.problem.has_choice else graph.arcs  # the arcs know which can be last
     for event in graph.events:
-        members = links.before[links.after == event].tolist()
+        members = graph.links.before[graph.links.after == event].tolist()
         variables.model.add_max_equality(variables.times[event], [variables.finishes[i] for i in members])
 
 
@@ -41,11 +47,43 @@ def add_resource(variables: Variables, resource: int) -> None:
 
 
 def add_cumulative(variables: Variables, demand: Ints, capacity: int, outages: Iterable[Outage] = ()) -> None:
-    model, end = variables.model, int((variables.windows.last + variables.graph.duration).max())
-    needs = [(variables.intervals[m], int(demand[m])) for m in variables.intervals if demand[m]]
+    graph = variables.graph
+    end, users = (
+        int(graph.timing.finish(variables.windows.last).max()),
+        [m for m in variables.intervals if demand[m]],
+    )
+    if graph.calendars is None:
+        _add_cumulative(variables, users, demand, capacity, (o[1:] for o in outages), end)
+        return
+    available = np.full(end, capacity)
+    for _, start, finish, units in outages:
+        available[start:finish] -= units
+    # Paused work holds nothing. So each set of calendars that work together gets a constraint on its own
+    # activities. In the other periods that constraint gives way, with a full capacity for each calendar.
+    calendars = np.unique(graph.timing.calendar[users])
+    works = graph.calendars.time.works(end)[calendars].T
+    for pattern in np.unique(works[works.any(axis=1)], axis=0):
+        at_work = [mode for mode in users if graph.timing.calendar[mode] in calendars[pattern]]
+        ample = capacity * int(pattern.sum())
+        taken = np.where((works == pattern).all(axis=1), ample - available, 0)
+        cuts = np.flatnonzero(np.diff(taken, prepend=0, append=0)).tolist()
+        blocks = ((start, finish, int(taken[start])) for start, finish in pairwise(cuts) if taken[start])
+        _add_cumulative(variables, at_work, demand, ample, blocks, end)
+
+
+def _add_cumulative(
+    variables: Variables,
+    modes: list[int],
+    demand: Ints,
+    capacity: int,
+    blocks: Iterable[tuple[int, int, int]],
+    end: int,
+) -> None:
+    """Each of the ``blocks`` takes some units from a start until a finish."""
+    model, needs = variables.model, [(variables.intervals[mode], int(demand[mode])) for mode in modes]
     needs += [
         (model.new_fixed_size_interval_var(start, min(finish, end) - start, ""), units)
-        for _, start, finish, units in outages
+        for start, finish, units in blocks
         if start < end
     ]
     model.add_cumulative([interval for interval, _ in needs], [units for _, units in needs], capacity)

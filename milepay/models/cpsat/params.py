@@ -11,6 +11,7 @@ class CpSatParams(NamedTuple):
     # presolve of OR-Tools 9.15 can cut off feasible solutions, and then proves a false bound.
     largest_sum: int = 2**29
     most_cash_cells: int = 20_000_000  # in the rows of a credit limit; above it, some are left out
+    most_times_on_calendars: int = 120_000  # in the windows of a model that only helps to name a conflict
     poll_seconds: float = 0.01  # between two looks at the budget while the solver runs
     # With few workers, each runs one of these, in this order.
     subsolvers: tuple[str, ...] = ("no_lp", "default_lp", "quick_restart_no_lp", "core", "max_lp")

@@ -7,6 +7,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from milepay.instances.arrays import Ints, ints
+from milepay.instances.data.working_time import EVERY_PERIOD
 from milepay.models.graph import Graph, Windows
 
 weighted_sum = cp_model.LinearExpr.weighted_sum
@@ -26,10 +27,14 @@ class Variables:
             for modes in self.modes
         ]
         self.finishes: list[Any] = []
-        self.intervals: dict[int, cp_model.IntervalVar] = {}
+        self.intervals: dict[int, cp_model.IntervalVar] = {}  # from start to finish, with any days off
         self.literals: dict[int, list[cp_model.IntVar]] = {}  # by mode: what ``later`` has made so far
+        self._spans: dict[int, cp_model.IntVar] = {}  # by activity, where days off can stretch it
         for start, modes in zip(self.times[: graph.activities], self.modes, strict=False):
-            self._add_activity(start, modes, graph.duration[modes].tolist())
+            if graph.calendars and graph.timing.calendar[modes[0]] != EVERY_PERIOD:
+                self._add_activity_on_calendar(start, modes)
+            else:
+                self._add_activity(start, modes, graph.duration[modes].tolist())
 
     def _add_activity(self, start: cp_model.IntVar, modes: list[int], durations: list[int]) -> None:
         model = self.model
@@ -45,6 +50,43 @@ class Variables:
         self.finishes.append(finish := model.new_int_var(first.min(), last.max(), ""))
         model.add_exactly_one(choices := [self.chosen[mode] for mode in modes])
         model.add(finish == start + weighted_sum(choices, durations))
+
+    def _add_activity_on_calendar(self, start: cp_model.IntVar, modes: list[int]) -> None:
+        model, timing, of_values = self.model, self.graph.timing, cp_model.Domain.from_values
+        starts = {mode: np.unique(self.starts(mode)) for mode in modes}
+        finishes = {mode: timing.finish(starts[mode], mode) for mode in modes}
+        finish, span = (
+            model.new_int_var_from_domain(of_values(np.concatenate(values).tolist()), "")
+            for values in ([*finishes.values()], [finishes[mode] - starts[mode] for mode in modes])
+        )
+        self._spans[len(self.finishes)] = span
+        self.finishes.append(finish)
+        model.add(finish == start + span)
+        if len(modes) > 1:
+            model.add_exactly_one(self.chosen[mode] for mode in modes)
+        for mode in modes:
+            chosen = self.chosen.get(mode, True)
+            allowed = of_values(starts[mode].tolist())
+            model.add_linear_expression_in_domain(start, allowed).only_enforce_if(chosen)
+            self.intervals[mode] = model.new_optional_interval_var(start, span, finish, chosen, "")
+            self.at_least(finish, mode, table := timing.finish(self.starts(mode), mode))
+            self._at_most(finish, mode, table)
+
+    def starts(self, mode: int) -> Ints:
+        """The times of a mode's window. A day off stands for the next start that is allowed."""
+        return self.graph.problem.modes.allowed_starts(mode, self.first[mode], self.last[mode])
+
+    def at_least(self, end: Any, mode: int, table: Ints) -> None:
+        """If a mode is chosen, keep a start or a finish at or above a rising table of the mode's time."""
+        self.model.add(end >= int(table[0])).only_enforce_if(self.chosen.get(mode, True))
+        for at in np.flatnonzero(np.diff(table)).tolist():
+            self.model.add(end >= int(table[at + 1])).only_enforce_if(self.later(mode)[at])
+
+    def _at_most(self, end: cp_model.IntVar, mode: int, table: Ints) -> None:
+        chosen = [self.chosen[mode]] if mode in self.chosen else []
+        self.model.add(end <= int(table[-1])).only_enforce_if(chosen)
+        for at in np.flatnonzero(np.diff(table)).tolist():
+            self.model.add(end <= int(table[at])).only_enforce_if([*chosen, ~self.later(mode)[at]])
 
     def later(self, mode: int) -> list[cp_model.IntVar]:
         """The order literals of a mode: for each time after its first, whether it is then or later."""
@@ -73,10 +115,13 @@ class Variables:
     def hint(self, modes: Ints, times: Ints) -> None:
         """Give every variable its value in a schedule, which has a mode and a time for each node."""
         model, time_of = self.model, dict(zip(modes.tolist(), times.tolist(), strict=True))
+        finishes = self.graph.timing.finish(times, modes).tolist()
         for node, (mode, time) in enumerate(time_of.items()):
             model.add_hint(self.times[node], time)
-            if mode in self.chosen:
-                model.add_hint(self.finishes[node], time + int(self.graph.duration[mode]))
+            if mode in self.chosen or node in self._spans:
+                model.add_hint(self.finishes[node], finishes[node])
+            if node in self._spans:
+                model.add_hint(self._spans[node], finishes[node] - time)
         for mode, chosen in self.chosen.items():
             model.add_hint(chosen, mode in time_of)
         for mode, literals in self.literals.items():

@@ -72,7 +72,7 @@ class PricedStage:
         number = np.full(graph.events.stop, ROOT)
         number[self.activities] = np.arange(len(self.activities))
         before, after, gap = number[graph.arcs.before], number[graph.arcs.after], graph.arcs.gap
-        inside = np.flatnonzero((before != ROOT) & (after != ROOT))
+        inside = np.flatnonzero((before != ROOT) & (after > before))  # a link that leads back is dropped
         inside = inside[np.lexsort((-gap[inside] - self._lead[after[inside]], before[inside]))]
         tightest = inside[np.diff(before[inside], prepend=ROOT) > 0]
         parent, parent_gap = np.full(len(self.activities), ROOT), np.zeros_like(self.activities)
