@@ -32,7 +32,7 @@ FLAGS = {
     "contract": click.option(
         "--contract",
         metavar="NAME",
-        help="Make up the money: cost-plus, or for a benchmark thirds, by-index, quarters or makespan.",
+        help="Make up the money: cost-plus, or thirds, by-index, by-number, quarters or makespan.",
     ),
     "stages": click.option("--stages", type=int, metavar="N", help="cost-plus: payments; 4 by default."),
     "margin": click.option("--margin", type=share, help="cost-plus: margin on cost; 15% by default."),

@@ -11,7 +11,8 @@ from typing import Any, Literal
 
 from milepay.formats import json_files, networks
 from milepay.formats.account import account_of
-from milepay.formats.contracts.cost_plus import CostPlus, with_cost_plus
+from milepay.formats.contracts.beside_rules import before_rule, under_benchmark_rule, under_cost_plus
+from milepay.formats.contracts.cost_plus import CostPlus
 from milepay.formats.contracts.terms_file import TermsFile, apply_terms, read_terms
 from milepay.formats.plans.calendars import move_saved_dates
 from milepay.formats.plans.conversion import project_fields
@@ -20,7 +21,7 @@ from milepay.formats.plans.freedom import freed, held, undated
 from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Choices, LinksBy, OutlineBy, Reading
 from milepay.formats.spelling import Spelling
-from milepay.instances.benchmark_contracts import RULES, with_benchmark_contract
+from milepay.instances.benchmark_contracts import RULES
 from milepay.instances.checking import READ_AS_SAVED, check, fingerprint_of
 from milepay.instances.data.makespan import with_makespan_contract
 from milepay.instances.data.project import Project
@@ -82,9 +83,9 @@ def read(
     terms
         A TOML or JSON file with the contract, and with any change to the calendar and the resources.
     contract
-        A rule that makes up the money: ``cost-plus``, or the literature's ``thirds``, ``by-index``
-        or ``quarters``. Under ``makespan`` the shortest schedule is the best. A benchmark network needs
-        this or ``terms``.
+        A rule that makes up the money: ``cost-plus``, or the literature's ``thirds``, ``by-index``,
+        ``by-number`` or ``quarters``. Under ``makespan`` the shortest schedule is the best. A benchmark
+        network needs this or ``terms``. With both, what the terms give takes the place of the rule's.
     stages, margin, penalty, rate
         For ``cost-plus``: how many payments (4), the margin on cost (0.15), the share of a payment
         that each late period costs (0.0005), and the discount rate per year (0.1).
@@ -192,7 +193,13 @@ def _read(
     contract: str | None,
     cost_plus: CostPlus | None,
 ) -> Project:
-    changes = _changes(terms, start_date, reading)
+    given, changes = TermsFile(), []
+    if terms is not None:
+        with located(terms):
+            changes.append(before_rule(given := read_terms(Path(terms), reading), contract, cost_plus))
+    if start_date is not None:
+        with located("--start-date"):
+            changes.append(TermsFile.parse({"calendar": {"start": Spelling(reading).day(start_date)}}))
     with located(path):
         if path.suffix.lower() in networks.SUFFIXES and contract is None and terms is None:
             raise InputError(
@@ -206,10 +213,10 @@ def _read(
         for change in changes:
             project = held(project, change.moves(activity.id for activity in project.activities))
         if cost_plus:
-            return with_cost_plus(project, cost_plus, uncosted)
+            return under_cost_plus(project, given, cost_plus, uncosted)
         if contract == "makespan":
             return with_makespan_contract(project)
-        return with_benchmark_contract(project, contract, due_date) if contract else project
+        return under_benchmark_rule(project, given, contract, due_date) if contract else project
 
 
 def _cost_plus(contract: str | None, **options: Any) -> CostPlus | None:
@@ -221,19 +228,6 @@ def _cost_plus(contract: str | None, **options: Any) -> CostPlus | None:
             f"--{next(iter(given))} shapes a made-up contract. Add --contract cost-plus, or leave it out."
         )
     return CostPlus.parse(given) if contract == "cost-plus" else None
-
-
-def _changes(
-    terms: str | PathLike[str] | None, start_date: date | str | None, reading: Reading
-) -> list[TermsFile]:
-    changes = []
-    if terms is not None:
-        with located(terms):
-            changes.append(read_terms(Path(terms), reading))
-    if start_date is not None:
-        with located("--start-date"):
-            changes.append(TermsFile.parse({"calendar": {"start": Spelling(reading).day(start_date)}}))
-    return changes
 
 
 def _project(path: Path, changes: list[TermsFile], reading: Reading) -> tuple[Project, set[str], int | None]:

@@ -24,8 +24,10 @@ class Rule(NamedTuple):
 RULES = {
     "thirds": Rule((60, 60, 120), (1.5, 1.5, 3), "discrete"),  # Klimek 2017, 2018
     "by-index": Rule((40, 40, 80), (1, 1, 2), "continuous"),  # Klimek and Łebkowski 2017
+    "by-number": Rule((40, 40, 80), (1, 1, 2), "continuous"),  # the same, counting the dummy start
     "quarters": Rule((40, 40, 40, 80), (1, 1, 1, 2), "continuous"),  # after Klimek and Łebkowski 2015
 }
+FIRST_JOB = {"by-index": 0, "by-number": 1}  # the jobs that are counted before the first activity
 
 
 class Stages(NamedTuple):
@@ -39,7 +41,7 @@ def with_benchmark_contract(project: Project, name: str, due_date: int | None = 
     """Give a network the costs, milestones and rate of one of the ``RULES``."""
     rule, count = RULES[name], len(RULES[name].payments)
     stages = (
-        _stages_by_index(project, count, due_date) if name == "by-index" else stages_by_finish(project, count)
+        _stages_in_file(project, name, due_date) if name in FIRST_JOB else stages_by_finish(project, count)
     )
     renewable = {resource.id for resource in project.resources if resource.renewable}
 
@@ -67,12 +69,12 @@ def stages_by_finish(project: Project, count: int) -> Stages:
     return Stages([sum(finish > deadline for deadline in deadlines) for finish in finishes], deadlines)
 
 
-def _stages_by_index(project: Project, count: int, due_date: int | None) -> Stages:
+def _stages_in_file(project: Project, name: str, due_date: int | None) -> Stages:
     if due_date is None:
-        raise InputError("the contract 'by-index' needs the due date of a PSPLIB file. Use 'thirds' instead.")
-    size = len(project.activities)
+        raise InputError(f"the contract {name!r} needs the due date of a PSPLIB file. Use 'thirds' instead.")
+    size, count = len(project.activities), len(RULES[name].payments)
     deadlines = [14 * due_date * stage // (10 * count) for stage in range(1, count + 1)]
-    return Stages([count * i // size for i in range(size)], deadlines)
+    return Stages([min(count * (i + FIRST_JOB[name]) // size, count - 1) for i in range(size)], deadlines)
 
 
 def staged_milestones(

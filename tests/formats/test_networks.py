@@ -22,6 +22,11 @@ def test_a_network_is_read_without_its_dummies_and_costs_follow_the_work(tmp_pat
     [
         ("thirds", "discrete", [("2", 60, 3, 1.5), ("3", 60, 6, 1.5), ("4", 120, 9, 3)]),
         ("by-index", "continuous", [("2", 40, 7, 1), ("3", 40, 14, 1), ("4", 80, 21, 2)]),
+        (
+            "by-number",
+            "continuous",
+            [("2", 80, 14, 1), ("3", "4", 80, 21, 2)],
+        ),  # the dummy is the first third
         ("quarters", "continuous", [("2", 40, 2, 1), ("3", 80, 6, 1), ("4", 80, 9, 2)]),  # one stage is empty
     ],
 )

@@ -13,6 +13,7 @@ from milepay.instances.data.fields import Share
 from milepay.instances.data.parts import Activity, Discount
 from milepay.instances.data.project import Project
 from milepay.instances.data.record import Record
+from milepay.instances.errors import InputError
 
 RATE = 0.1
 PERIODS_PER_YEAR = 260  # without a calendar, a period is taken to be a working day
@@ -26,24 +27,38 @@ class CostPlus(Record):
     rate: Share | None = None
 
 
-def with_cost_plus(project: Project, contract: CostPlus, uncosted: Set[str]) -> Project:
+def with_cost_plus(
+    project: Project,
+    contract: CostPlus,
+    unknown: Set[str],
+    *,
+    keeps_rate: bool = False,
+    keeps_milestones: bool = False,
+    price: float | None = None,
+) -> Project:
     """Pay cost plus a margin, in stages that are due as the planner's plan, or early starts, reach them.
 
-    The costs of the ``uncosted`` activities are estimated, and so are all if the plan has none.
+    The ``unknown`` costs are estimated. A ``price`` sets the margin.
     """
-    activities, estimate = _costed(project, uncosted)
+    activities, estimate = _costed(project, unknown)
+    discount, rate = _discount(project, contract.rate, keeps_rate)
+    if keeps_milestones:
+        note = f"The milestones are those of the terms file, and not made up by cost-plus. It has {rate}."
+        return project.replace(
+            activities=activities, discount=discount, notes=[note, *estimate, *project.notes]
+        )
     stages, basis = _stages(project, contract.stages)
-    payments = np.bincount(stages.of_activity, [a.total_cost for a in activities], contract.stages) * (
-        1 + contract.margin
-    )
-    milestones = staged_milestones(
-        project, stages, payments.round(2).tolist(), (payments * contract.penalty).tolist()
-    )
-    discount, rate = _discount(project, contract.rate)
+    costs = np.bincount(stages.of_activity, [a.total_cost for a in activities], contract.stages)
+    if price is not None and not costs.sum():
+        raise InputError("has no costs by which cost-plus could share out the price. Give milestones.")
+    margin = contract.margin if price is None else price / costs.sum() - 1
+    payments = costs * (1 + margin)
+    rounded = payments.round(2) if price is None else payments
+    milestones = staged_milestones(project, stages, rounded.tolist(), (payments * contract.penalty).tolist())
     note = (
         f"The contract is made up (cost-plus), so its money is a what-if: {len(milestones)} "
         f"stage{'s' * (len(milestones) > 1)} due as {basis} reaches them, paying cost "
-        f"{100 * contract.margin:+g}%, with a penalty of {100 * contract.penalty:g}% of the payment "
+        f"{100 * margin:+g}%, with a penalty of {100 * contract.penalty:g}% of the payment "
         f"per period late, and {rate}."
     )
     replaced = ["The plan's own milestones are set aside for the made-up ones."] if project.milestones else []
@@ -64,16 +79,21 @@ def _stages(project: Project, count: int) -> tuple[Stages, str]:
     return Stages(np.searchsorted(deadlines, finishes).tolist(), deadlines), basis
 
 
-def _costed(project: Project, uncosted: Set[str]) -> tuple[list[Activity], list[str]]:
+def estimated(project: Project, uncosted: Set[str]) -> set[str]:
+    """The work with no cost given: the ``uncosted``, or all if the plan has no cost at all."""
+    has_costs = any(activity.total_cost for activity in project.activities)
+    return {
+        a.id
+        for a in project.activities
+        if a.duration and not a.total_cost and (a.id in uncosted or not has_costs)
+    }
+
+
+def _costed(project: Project, missing: Set[str]) -> tuple[list[Activity], list[str]]:
     def work(activity: Activity) -> float:
         return activity.duration * (sum(activity.demand.values()) or 1)
 
     known = [activity for activity in project.activities if activity.total_cost]
-    missing = {
-        a.id
-        for a in project.activities
-        if a.duration and not a.total_cost and (a.id in uncosted or not known)
-    }
     known_work = sum(map(work, known))
     price = sum(a.total_cost for a in known if a.duration) / known_work if known_work else COST_OF_WORK
     notes = []
@@ -91,8 +111,8 @@ def _costed(project: Project, uncosted: Set[str]) -> tuple[list[Activity], list[
     ], notes
 
 
-def _discount(project: Project, rate: float | None) -> tuple[Discount, str]:
-    if rate is None and project.discount.rate:
+def _discount(project: Project, rate: float | None, keeps_rate: bool) -> tuple[Discount, str]:
+    if keeps_rate or (rate is None and project.discount.rate):
         return project.discount, "the plan's own discount rate"
     rate = RATE if rate is None else rate
     words = f"a discount rate of {100 * rate:g}% a year"

@@ -28,7 +28,7 @@ def project_fields(plan: Plan, reading: Reading) -> Fields:
     outline, periods = Outline(plan, reading), Periods(sound_calendar(plan.settings.get("calendar")), reading)
     outline.hand_down()
     discount = plan.settings.get("discount", {})
-    if "calendar" in plan.settings and "per" not in discount and discount.get("rate", 0) > DAILY_RATE:
+    if plan.settings.get("calendar") and "per" not in discount and discount.get("rate", 0) > DAILY_RATE:
         reading.note(
             'The discount rate counts per working day. If it is annual, set its "per" to "year".',
             effect=Effect.SCOPE,
