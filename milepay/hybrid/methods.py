@@ -6,7 +6,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from pydantic import Field, model_serializer
+from pydantic import Field
 
 from milepay.hybrid.features import Feature
 from milepay.instances.errors import InputError, listing, located, suggestion
@@ -21,11 +21,7 @@ class ProofOptions(Options):
         False,
         description="Have CP-SAT prove an optimum again, with none of our reductions, in the time left.",
     )
-
-    @model_serializer
-    def _only_if_set(self) -> dict[str, bool]:
-        """A study knows its finished runs by their options, and saved ones have none for these methods."""
-        return {"confirm": True} if self.confirm else {}
+    added_later = ("confirm",)
 
 
 @dataclass(frozen=True)
@@ -63,7 +59,7 @@ METHODS = {
         "One pass of a priority rule, then justification (Klimek 2017).",
         "milepay.heuristics.published.priority",
         "priority",
-        "PriorityOptions",
+        "SinglePassOptions",
     ),
     "multi-pass": Method(
         "The best of many lists, drawn with a bias to a rule (Klimek 2017).",

@@ -60,7 +60,7 @@ def _decode(
 ) -> Any:
     _expect_indexes("order", order)
     way = way_of(*map(_written, (scheme, direction, justification, shifts)))
-    is_backward, is_parallel, rounds, passes, sides = way
+    is_backward, is_parallel, by_finish, rounds, passes, sides = way
 
     def decode(
         problem: Any,
@@ -71,7 +71,7 @@ def _decode(
         shifts: Any = "none",
     ) -> Any:
         cells, starts = np.empty(problem.decoder.space, np.int64), np.empty(len(problem.duration), np.int64)
-        way = Way(is_backward, is_parallel, rounds, passes, sides)
+        way = Way(is_backward, is_parallel, by_finish, rounds, passes, sides)
         failure = kernels.decode(problem.decoder, way, order, cells, starts)
         if failure == NO_PERMUTATION:
             raise InputError(_NO_PERMUTATION)

@@ -53,6 +53,7 @@ class Way(NamedTuple):
 
     is_backward: bool
     is_parallel: bool
+    by_finish: bool
     shifts: int
     justifications: int
     to_the_right: int  # bit k says whether the k-th justification is
@@ -76,7 +77,9 @@ def way_of(scheme: Any, direction: Any, justification: Any, shifts: Any) -> Way:
             f"justification should be 'none', or passes such as 'RJ' and 'LJ+RJ', not {justification!r:.60}."
         )
     bits = sum(1 << k for k, side in enumerate(sides) if side == "RJ")
-    return Way(direction == "backward", scheme == "parallel", SHIFTS[shifts], len(sides), bits)
+    is_backward = direction == "backward"
+    by_finish = is_backward and scheme == "parallel-by-start"
+    return Way(is_backward, scheme != "serial", by_finish, SHIFTS[shifts], len(sides), bits)
 
 
 @inlined
@@ -147,6 +150,7 @@ def decode(decoder: Decoder, way: Way, order: Ints, cells: Ints, starts: Ints) -
         file_order=given.file_order,
         is_backward=way.is_backward,
         is_parallel=way.is_parallel,
+        by_finish=way.by_finish,
         shifts=way.shifts,
         slides=given.slides,
         penalty=given.penalty,

@@ -143,7 +143,7 @@ class Problem(_Arrays):
         order
             Each index once, after its predecessors. That also holds for scheduling backward.
         scheme
-            ``serial`` or ``parallel``.
+            ``serial``, ``parallel`` or ``parallel-by-start``.
         direction
             ``forward`` from period 0, or ``backward`` from the milestones' deadlines.
         justification

@@ -58,7 +58,8 @@ def test_a_rule_is_a_name_a_list_or_a_function():
 
 def test_every_way_decodes_as_the_published_methods_do_and_is_valued_as_by_check():
     ways = [("forward", "none"), *(("backward", shifts) for shifts in ("none", "once", "repeated"))]
-    ways, feasible = itertools.product(ways, ["serial", "parallel"], ["none", "RJ", "LJ+RJ", "RJ+LJ+RJ"]), 0
+    schemes = ["serial", "parallel", "parallel-by-start"]
+    ways, feasible = itertools.product(ways, schemes, ["none", "RJ", "LJ+RJ", "RJ+LJ+RJ"]), 0
     for seed, ((direction, shifts), scheme, passes) in enumerate(2 * list(ways)):
         project = tiny_project(
             seed, size=7, terms=True, changing_capacity=seed % 3 == 0, progress=seed % 5 == 0

@@ -1,6 +1,7 @@
 """The simulated annealing of Klimek and Łebkowski (2017)."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -29,12 +30,18 @@ VARIANTS = {
 }
 
 
-def anneal(run: Run, options: AnnealingOptions) -> None:
-    """Try one neighbouring list at each temperature. The right shifts of Alg1 are left to the caller."""
+def anneal(run: Run, options: AnnealingOptions, watch: Callable[[Decoder], None] | None = None) -> None:
+    """Try one neighbouring list at each temperature. The right shifts of Alg1 are left to the caller.
+
+    ``watch`` is called after each neighbour.
+    """
     network, contract = run.problem.network, run.problem.contract
     lists = Lists.of(network, np.arange(network.size, dtype=np.int64), run.seed)
     random, move = np.random.default_rng(run.seed), MOVES[options.move]
-    with decoding(run, Decoding.parse({"justification": "none"} | VARIANTS[options.variant])) as decoder:
+    how = Decoding.parse({"justification": "none"} | VARIANTS[options.variant])
+    if how.scheme == "parallel" and options.parallel == "by-start":
+        how = how.replace(scheme="parallel-by-start")
+    with decoding(run, how) as decoder:
         order, score, spread = _tune(decoder, lists, options)
         # The paper's costs sum to 100, so on its instances this is its own temperature.
         percent = (float(contract.costs.sum()) or contract.price) / 100
@@ -49,6 +56,8 @@ def anneal(run: Run, options: AnnealingOptions) -> None:
             if moved_score >= score or score - moved_score < first * share * random.standard_exponential():
                 order, moved, score = moved, order, moved_score
                 decoder.keep()
+            if watch:
+                watch(decoder)
 
 
 def cooling(scheme: Cooling, last: float, step: int, steps: int) -> float:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -31,6 +32,7 @@ from milepay.instances.compiled.problem import Problem
 from milepay.runtime.run import Run
 
 SHIFTS = {"none": NO_SHIFTS, "once": ONCE, "repeated": REPEATED}
+_SETUPS: WeakKeyDictionary[Problem, Setup] = WeakKeyDictionary()  # an experiment decodes one in many ways
 
 
 class _BudgetSpent(Exception):
@@ -134,6 +136,18 @@ def decoding(run: Run, how: Decoding) -> Iterator[Decoder]:
 
 
 def setup_of(problem: Problem, how: Decoding) -> Setup:
+    if problem not in _SETUPS:
+        _SETUPS[problem] = _forward_setup(problem)
+    is_backward = how.direction == "backward"
+    return _SETUPS[problem]._replace(
+        is_backward=is_backward,
+        is_parallel=how.scheme != "serial",
+        by_finish=is_backward and how.scheme == "parallel-by-start",
+        shifts=SHIFTS[how.shifts if is_backward else "none"],
+    )
+
+
+def _forward_setup(problem: Problem) -> Setup:
     # The papers know no horizon. With time to spare past it, a schedule that is too long
     # can still be valued, shifted and justified until it fits.
     doubled = replace(problem, horizon=2 * problem.horizon)
@@ -148,9 +162,10 @@ def setup_of(problem: Problem, how: Decoding) -> Setup:
         values,
         deadlines(problem),
         network.order,
-        is_backward=how.direction == "backward",
-        is_parallel=how.scheme == "parallel",
-        shifts=SHIFTS[how.shifts if how.direction == "backward" else "none"],
+        is_backward=False,
+        is_parallel=False,
+        by_finish=False,
+        shifts=NO_SHIFTS,
         slides=not (network.outages or network.earliest_start.any() or network.latest_finish.min() < FOREVER),
         # One period of overrun then costs more than any two schedules can differ by.
         penalty=4 * float(all_money) + 1,

@@ -13,8 +13,11 @@ from milepay.instances.compiled.network import Network
 from milepay.runtime.run import Run
 
 
-def insertion(run: Run, options: InsertionOptions) -> None:
-    """Grow a list by one activity at a time, scoring each step with the rest in the rule's order."""
+def insertion(run: Run, options: InsertionOptions) -> int:
+    """Grow a list by one activity at a time, scoring each step with the rest in the rule's order.
+
+    Returns the number of trials.
+    """
     network = run.problem.network
     lists = Lists.of(network, ranks(run.problem, options.rule, run.seed), run.seed)
     order = network.ordered_by(lists.rank)
@@ -22,6 +25,7 @@ def insertion(run: Run, options: InsertionOptions) -> None:
         decoder.score(order)  # a large project then has the rule's own schedule when time runs out
         for kept in range(network.size):
             order = max(insertions(network, lists, order, kept, options.algorithm), key=decoder.score)
+    return decoder.scored - 1
 
 
 def insertions(network: Network, lists: Lists, order: Ints, kept: int, algorithm: str) -> Iterator[Ints]:

@@ -22,8 +22,10 @@ class Decoding(Options):
     direction: Literal["backward", "forward"] = Field(
         "backward", description="Schedule back from the milestones' deadlines, or on from period 0."
     )
-    scheme: Literal["serial", "parallel"] = Field(
-        "serial", description="Place one activity after another, or fill one period after another."
+    scheme: Literal["serial", "parallel", "parallel-by-start"] = Field(
+        "serial",
+        description="Place one activity after another, or fill one period after another. Backward, parallel "
+        "chooses what finishes in each period, and parallel-by-start what starts in it.",
     )
     shifts: Shifts = "once"
     justification: Literal["none", "RJ", "LJ+RJ", "RJ+LJ", "RJ+LJ+RJ"] = Field(
@@ -38,6 +40,14 @@ class PriorityOptions(Decoding):
         description="What goes first: R0 random, R1 latest start, R2 latest finish, R3 most successors, "
         "R4 most work that follows, R5 first milestone and then dearest, R6 dearest.",
     )
+
+
+class SinglePassOptions(PriorityOptions):
+    draw: Literal["first", "biased"] = Field(
+        "first",
+        description="Always take the most urgent eligible activity, or draw one as multi-pass does.",
+    )
+    added_later = ("draw",)
 
 
 class MultiPassOptions(PriorityOptions):
@@ -73,6 +83,10 @@ class AnnealingOptions(Options):
     cools_to: float = Field(
         0.01, ge=1e-12, le=1, description="The last temperature, as a share of the first."
     )
+    parallel: Literal["by-finish", "by-start"] = Field(
+        "by-finish", description="Whether Alg4 and Alg5 choose what finishes in each period, or what starts."
+    )
+    added_later = ("parallel",)
 
     @field_validator("temperature", mode="wrap")
     @classmethod

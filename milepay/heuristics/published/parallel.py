@@ -2,10 +2,14 @@
 
 Time moves from one decision point to the next. At each, every eligible activity that fits is started,
 in the order of the list. The schedule keeps the links, the releases and the capacities.
+
+Backward, a decision point is the time at which activities finish. In another reading of Klimek and
+Łebkowski (2017) it is the time at which they start, which in the mirror image is their finish. The shortest
+of the waiting activities then goes first, whatever the list says.
 """
 
 from milepay.heuristics.decoding.generation import copy, first_fit, links_into, occupy, ready_time
-from milepay.heuristics.decoding.layout import OTHER, Direction, Words
+from milepay.heuristics.decoding.layout import DURATION, OTHER, Direction, Words
 from milepay.instances.arrays import Ints
 from milepay.runtime.jit import inlined, kernel
 
@@ -22,10 +26,12 @@ def _held_until(way: Direction, retry: Ints, activity: int) -> int:
 
 
 @kernel
-def parallel(way: Direction, profile: Words, pending: Ints, release: Ints, retry: Ints, starts: Ints) -> bool:
+def parallel(
+    way: Direction, profile: Words, pending: Ints, release: Ints, retry: Ints, starts: Ints, by_finish: bool
+) -> bool:
     """Schedule the list ``pending``, which is used up, and return whether all of it fitted.
 
-    ``retry`` is working space: the next period at which each activity could start, or ``PLACED``.
+    ``retry`` is working space: the next decision point at which each activity could go, or ``PLACED``.
     """
     copy(release, retry)
     now, count = 0, len(pending)
@@ -35,9 +41,11 @@ def parallel(way: Direction, profile: Words, pending: Ints, release: Ints, retry
             if retry[activity] <= now:
                 held = _held_until(way, retry, activity)
                 if held == PLACED:
-                    ready = ready_time(way, starts, activity, retry[activity])
-                    retry[activity] = starts[activity] = first_fit(way, profile, activity, ready)
-                    if starts[activity] <= now:
+                    lead = way.activities[activity, DURATION] if by_finish else 0
+                    ready = ready_time(way, starts, activity, max(release[activity], retry[activity] - lead))
+                    starts[activity] = first_fit(way, profile, activity, ready)
+                    retry[activity] = starts[activity] + lead
+                    if retry[activity] <= now:
                         occupy(way, profile, activity, starts[activity], 1)
                         retry[activity] = PLACED
                         continue

@@ -101,7 +101,9 @@ def schedule(setup: Setup, space: Workspace, near: Memory, own: Memory, order: I
                 space.sequence[at] = order[size - 1 - at if setup.is_backward else at]
             clear(way, space.profile)
             if setup.is_parallel:
-                fitted = parallel(way, space.profile, space.sequence, release, space.retry, placed)
+                fitted = parallel(
+                    way, space.profile, space.sequence, release, space.retry, placed, setup.by_finish
+                )
             else:
                 fitted = serial(way, space.profile, space.sequence, release, placed)
         if setup.is_backward:

@@ -32,6 +32,7 @@ class Setup(NamedTuple):
     file_order: Ints  # the list that breaks ties in justification
     is_backward: bool
     is_parallel: bool
+    by_finish: bool  # whether the parallel scheme goes by finishes, in the time of its direction
     shifts: int  # NO_SHIFTS, ONCE or REPEATED
     slides: bool  # whether a schedule can move as a whole: no time windows, no changes of capacity
     penalty: float  # for each period of overrun

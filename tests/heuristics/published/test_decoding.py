@@ -119,6 +119,18 @@ class Plain:
             starts[i] = self.latest(starts, i, targets)
         return {i: start - min(0, *starts.values()) for i, start in starts.items()}
 
+    def backward_by_start(self, order, targets):
+        starts = {}
+        for time in itertools.takewhile(
+            lambda _: len(starts) < len(order), itertools.count(max(targets), -1)
+        ):
+            for i in [i for i in reversed(order) if i not in starts]:
+                due = min(target for target, stage in zip(targets, self.stages, strict=True) if i in stage)
+                is_next = all(b in starts for a, b in self.links if a == i)
+                if is_next and time + self.duration[i] <= due and self.allows(starts, i, time):
+                    starts[i] = time
+        return [starts[i] - min(0, *starts.values()) for i in sorted(starts)]
+
     def shifted(self, order, repeated):
         targets = [milestone.deadline for milestone in self.problem.project.milestones]
         best = self.backward(order, targets)
@@ -160,6 +172,24 @@ def test_forward_schemes_and_justification_equal_the_plain_steps(scheme):
         plain, order = Plain(problem), random_list(problem, seed)
         _, starts = decoded(problem, order, direction="forward", scheme=scheme, justification=passes)
         assert starts == plain.justified(plain.forward(order.tolist(), scheme), passes)
+
+
+def test_the_parallel_scheme_by_start_equals_the_plain_steps_and_differs_only_backward():
+    differences = 0
+    for seed in range(8):
+        problem = benchmark(10, seed)
+        order, targets = random_list(problem, seed), [m.deadline for m in problem.project.milestones]
+        by_start, by_finish, forward, usual = (
+            decoded(problem, order, direction=direction, scheme=scheme, shifts="none", justification="none")[
+                1
+            ]
+            for direction in ("backward", "forward")
+            for scheme in ("parallel-by-start", "parallel")
+        )
+        assert by_start == Plain(problem).backward_by_start(order.tolist(), targets)
+        assert forward == usual
+        differences += by_start != by_finish
+    assert differences
 
 
 def test_milestone_shifts_equal_the_plain_steps_also_where_repeating_them_gains():
