@@ -46,6 +46,8 @@ if TYPE_CHECKING:
     from milepay.reports.outputs import write as write
     from milepay.studies import Study as Study
     from milepay.studies import bench as bench
+    from milepay.studies.reproducing import Reproduction as Reproduction
+    from milepay.studies.reproducing import reproduce as reproduce
 
 __version__ = "0.2.0"
 
@@ -78,6 +80,7 @@ _HOMES = {
     "instances.data.project": ["Project"],
     "instances.data.result": ["Result"],
     "instances.checking": ["check"],
+    "studies.reproducing": ["Reproduction", "reproduce"],
     "studies": ["Study", "bench"],
     "proactive.flows.results": ["Flows"],
     "proactive.risk.results": ["Protection", "Stress"],

@@ -1,7 +1,8 @@
 """How kernels are compiled: with numba's private parts where they work, and else with plain ``njit``."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, TypeVar, cast
 
@@ -57,6 +58,13 @@ optimise_helpers_only_in_kernels = _compiler.optimise_helpers_only_in_kernels
 # Single instructions for kernels. ``numba_plain`` says what each does.
 borrows, subtract = _compiler.borrows, _compiler.subtract
 leading_zeros, trailing_zeros = _compiler.leading_zeros, _compiler.trailing_zeros
+
+
+@contextmanager
+def watching_the_compiler() -> Iterator[list[Any]]:
+    """A list that gains an entry whenever numba compiles a function, or loads one from its cache."""
+    with event.install_recorder("numba:compiler_lock") as recorder:
+        yield recorder.buffer
 
 
 def kernel(function: F) -> F:

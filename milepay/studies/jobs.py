@@ -3,11 +3,13 @@
 import hashlib
 import json
 import pickle
+import sys
+from collections.abc import Callable
 from functools import cache
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from milepay import __version__
-from milepay.hybrid.own_methods import run_own, takes_budget
+from milepay.hybrid.own_methods import OwnMethod, run_own, takes_budget
 from milepay.hybrid.solving import Settings, solve, solve_within
 from milepay.hybrid.verdict import result_of
 from milepay.instances.compiled.problem import Problem, compile_project
@@ -20,7 +22,10 @@ from milepay.instances.generator import generate
 from milepay.runtime.run import Run
 from milepay.studies.entrants import Entrant
 
+T = TypeVar("T")
+
 WARM_UP_WORK = 0.01
+_BEGUN: set[str] = set()  # the methods that this worker has run
 
 
 class Job(NamedTuple):
@@ -63,6 +68,7 @@ class Outcome(Record):
     modes: dict[str, str] | None = None
     schedules: int | None = None
     history: Many[Progress] = ()
+    trials: dict[str, dict[str, float]] | None = None  # of a paper's experiment, which has no one schedule
 
 
 def failure(key: str, reason: str) -> Outcome:
@@ -76,7 +82,8 @@ def execute(job: Job) -> Outcome:
         return failure(job.key, f"The worker has milepay {__version__}. Install {job.version} there.")
     try:
         problem = compile_project(Project.parse(json.loads(job.project)))
-        found = _run_own(problem, job) if job.function else _run_ours(problem, job)
+        run = _run_paper if "paper" in job.settings else _run_own if job.function else _run_ours
+        found = run(problem, job)
         return Outcome(key=job.key, tolerance=problem.tolerance, **found)
     except InputError as error:
         return failure(job.key, str(error))
@@ -94,8 +101,34 @@ def _run_ours(problem: Problem, job: Job) -> dict[str, Any]:
     return result.model_dump(include=kept) | {"note": " ".join(notes)}
 
 
+def _run_paper(problem: Problem, job: Job) -> dict[str, Any]:
+    from milepay.studies.papers.catalogue import measure  # its kernels are slow to load
+
+    return {
+        "status": "feasible",
+        "trials": _warm(job.settings["paper"], lambda: measure(problem, **job.settings)),
+    }
+
+
 def _run_own(problem: Problem, job: Job) -> dict[str, Any]:
     settings, function = Settings.parse(job.settings), pickle.loads(job.function)
+    return _warm(settings.method, lambda: _call_own(problem, settings, function))
+
+
+def _warm(method: str, run: Callable[[], T]) -> T:
+    """Make a worker's first run of a method twice if it loaded any code, to time it like the others."""
+    if method in _BEGUN:
+        return run()
+    _BEGUN.add(method)
+    from milepay.runtime.jit import watching_the_compiler
+
+    with watching_the_compiler() as events:
+        modules = len(sys.modules)
+        found = run()
+    return run() if events or len(sys.modules) > modules else found
+
+
+def _call_own(problem: Problem, settings: Settings, function: OwnMethod) -> dict[str, Any]:
     run = Run(problem, settings.budget(), seed=settings.seed, workers=settings.workers or 1)
     run_own(function, run)
     found = {

@@ -2,12 +2,15 @@
 
 import json
 import os
-from contextlib import suppress
+import threading
+from collections.abc import Callable
+from contextlib import closing, suppress
 from pathlib import Path
 
 from milepay import __version__
 from milepay.instances.errors import InputError
-from milepay.studies.jobs import Outcome
+from milepay.studies.executor import Executor
+from milepay.studies.jobs import Job, Outcome
 
 NAME = "journal.jsonl"
 FIRST_VERSION = "0.1.0"  # its lines name no version
@@ -37,6 +40,22 @@ class Journal:
                     self.outcomes[outcome.key] = outcome.replace(starts=None, modes=None)
                     if (version := str(entry.get("version", FIRST_VERSION))) != __version__:
                         self.other_versions.setdefault(version, set()).add(outcome.key)
+
+    def fill(
+        self,
+        jobs: dict[str, tuple[Job, dict[str, object]]],
+        executor: Executor,
+        stop: threading.Event,
+        on_progress: Callable[[int, int], None] | None,
+        planned: int,
+    ) -> None:
+        """Run the jobs and ``add`` each with its names. After a stop, ``jobs`` holds those that are left."""
+        report = on_progress or (lambda *_: None)
+        report(planned - len(jobs), planned)
+        with closing(executor.outcomes([job for job, _ in jobs.values()], stop)) as outcomes:
+            for outcome in outcomes:
+                self.add(outcome, jobs.pop(outcome.key)[1])
+                report(planned - len(jobs), planned)
 
     def add(self, outcome: Outcome, names: dict[str, object]) -> None:
         """Save a run, with the ``names`` by which a reader would look for it."""

@@ -2,31 +2,26 @@
 
 import threading
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
 from itertools import product, takewhile
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any
-
-from pydantic import Field
+from typing import Any
 
 from milepay.hybrid.solving import Settings
-from milepay.instances.data.project import Project
 from milepay.instances.data.record import Record
 from milepay.instances.errors import InputError
 from milepay.studies.entrants import Choice, entrants
 from milepay.studies.executor import Executor
-from milepay.studies.instances import Source, find_instances, read_instances
+from milepay.studies.instances import Count, File, Source, find_instances, read_instances, refuse_unread
 from milepay.studies.jobs import Job, failure, run_key
 from milepay.studies.journal import Journal
-from milepay.studies.reference import read_reference
+from milepay.studies.reference import Reference, read_reference, reference_for
+from milepay.studies.showing import remove_reports, write_reports
 from milepay.studies.study import TABLES, Slot, Study, write_tables
-
-File = str | PathLike[str]
 
 
 class _Counts(Record):
-    seeds: Annotated[int, Field(ge=1, le=10_000)]
+    seeds: Count
 
 
 def bench(
@@ -46,6 +41,9 @@ def bench(
     on_progress: Callable[[int, int], None] | None = None,
     stop: threading.Event | None = None,
     schedule_limit: int | None = None,
+    terms: File | None = None,
+    horizon: int | str | None = None,
+    sample: int | None = None,
 ) -> Study:
     """Run every method on every instance with every seed, and measure the gaps.
 
@@ -62,10 +60,14 @@ def bench(
         them labels. Your own methods are timed and checked, but no limit stops them. One with a third
         argument, ``budget``, is told the limit; see ``toolkit.Budget``.
     out
-        A folder for the tables, in which each run is saved as it ends. The runs that it already
-        holds are not repeated, unless they failed or another version of milepay made them.
-    contract
-        The rule that gives benchmark networks their money.
+        A folder for the tables and plots, in which each run is saved as it ends. The runs that it
+        already holds are not repeated, unless they failed or another version of milepay made them.
+    contract, terms
+        The rule that gives benchmark networks their money, and a terms file for every instance.
+    horizon
+        A number of periods, or a percentage of each instance's own horizon, such as ``"150%"``.
+    sample
+        Take only so many instances of each set, spread evenly over it.
     options
         Options for all the methods that have them.
     seeds
@@ -74,7 +76,7 @@ def bench(
         For each run, as in ``solve``.
     reference
         CSV files of known values, with the columns ``instance``, ``npv`` and ``proven``, and perhaps
-        ``bound`` and ``set``.
+        ``bound``, ``set`` and ``fingerprint``. For makespans, ``instance``, ``lower`` and ``upper`` will do.
     processes
         Runs to do at once on this machine; by default, as many as its cores have room for.
     scheduler
@@ -92,19 +94,19 @@ def bench(
     limits.budget()  # refuses two limits at once
     executor = Executor(processes=processes, threads=limits.workers or 1, scheduler=scheduler)
     chosen = entrants([methods] if isinstance(methods, str) or callable(methods) else methods, options or {})
-    known = read_reference(_reference_files(reference, folder))
-    found = find_instances([instances] if isinstance(instances, Project | str | PathLike) else instances)
+    entries = read_reference(_reference_files(reference, folder))
+    found = find_instances(instances, sample)
     planned = len(found) * len(chosen) * counts.seeds
 
-    loaded = list(takewhile(lambda _: not stop.is_set(), read_instances(found, contract)))
+    loaded = list(takewhile(lambda _: not stop.is_set(), read_instances(found, contract, terms, horizon)))
     if len(loaded) < len(found):
-        return Study([], planned, known)
-    if all(instance.mistakes for instance in loaded):
-        raise InputError(*(mistake for instance in loaded[:3] for mistake in instance.mistakes))
+        return Study([], planned, Reference({}))
+    refuse_unread(loaded)
+    known = reference_for(loaded, entries)
 
     journal = Journal(folder)
     plan: list[tuple[Slot, str]] = []
-    jobs: dict[str, tuple[Job, Slot]] = {}
+    jobs = {}
     for instance, entrant, seed in product(loaded, chosen, range(counts.seeds)):
         slot = Slot(instance.set, instance.name, entrant, seed)
         job = Job.of(instance.project or " ".join(instance.mistakes), entrant, seed, limits)
@@ -114,20 +116,18 @@ def bench(
         if instance.mistakes:
             journal.outcomes[job.key] = failure(job.key, job.project)
         elif job.key not in journal.outcomes:
-            jobs[job.key] = job, slot
-
-    report = on_progress or (lambda *_: None)
-    report(planned - len(jobs), planned)
-    with closing(executor.outcomes([job for job, _ in jobs.values()], stop)) as outcomes:
-        for outcome in outcomes:
-            journal.add(outcome, jobs.pop(outcome.key)[1].names())
-            report(planned - len(jobs), planned)
+            jobs[job.key] = job, slot.names()
+    journal.fill(jobs, executor, stop, on_progress, planned)
 
     ended = ((slot, journal.outcomes[key]) for slot, key in plan if key in journal.outcomes)
     unplanned = set().union(*journal.other_versions.values()) - {key for _, key in plan}
-    study = Study(ended, planned, known, len(unplanned))
+    study = Study(ended, planned, known, len(unplanned), loaded)
     if folder is not None:
         write_tables(study, folder)
+        if study.complete:
+            write_reports(study, folder)
+        else:
+            remove_reports(folder)
     return study
 
 

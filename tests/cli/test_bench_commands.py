@@ -29,7 +29,8 @@ def test_bench_writes_its_tables_and_plot_and_then_answers_from_them(tmp_path):
     first = run(*command)
     assert first.exit_code == 0
     assert "multi-pass:passes=5,rule=R1" in first.stdout and "4 of 4 runs" in first.stderr
-    names = {"journal.jsonl", "runs.csv", "summary.csv", "comparisons.csv", "best.csv", "gaps.png"}
+    names = {"journal.jsonl", "runs.csv", "summary.csv", "comparisons.csv", "best.csv", "groups.csv"}
+    names |= {"tables.md", "tables.tex", "gaps.png", "convergence.png", "profile.png"}
     assert {file.name for file in out.iterdir()} == names
 
     tables = (out / "runs.csv").read_text()

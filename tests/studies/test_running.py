@@ -1,8 +1,10 @@
 """Studies in local processes. Each pool takes a second to start, so each test asks a lot of one."""
 
 import csv
+import importlib
 import json
 import os
+import sys
 import threading
 import time
 
@@ -11,6 +13,8 @@ import pytest
 from milepay import InputError, bench, generate, solve
 from milepay.formats.json_files import project_json
 from milepay.instances.compiled.problem import compile_project
+from milepay.studies.instances import find_instances
+from milepay.studies.psplib import parameters_of
 
 
 def projects(count):
@@ -83,6 +87,43 @@ def test_a_stopped_study_ends_its_running_jobs_and_resumes_without_repeating(tmp
     assert len(journal(out)) == 5
 
 
+def test_terms_and_a_horizon_hold_and_change_the_fingerprint_and_the_plots_are_written(tmp_path):
+    def horizon_and_rate(project, seed):
+        (tmp_path / "seen").write_text(f"{project.horizon} {project.discount.rate}")
+        return file_order()(project, seed)
+
+    (terms := tmp_path / "rate.toml").write_text("[discount]\nrate = 0.05")
+    how, out = {"contract": "thirds", "terms": terms, "processes": 1}, tmp_path / "out"
+    bench(projects(1), horizon_and_rate, horizon=77, out=out, **how)
+    assert (tmp_path / "seen").read_text() == "77 0.05"
+    assert (out / "gaps.png").read_bytes().startswith(b"\x89PNG")
+    with pytest.raises(InputError, match="another contract, horizon"):
+        bench(projects(1), "priority", horizon="200%", reference=out / "best.csv", **how)
+    terms.write_text("horizon = 50")
+    with pytest.raises(InputError, match="only one of the two"):
+        bench(projects(1), "priority", horizon=77, **how)
+
+
+def test_a_first_run_that_loads_code_is_made_again_for_its_time(tmp_path):
+    def lazy(project, seed):
+        with (tmp_path / "calls").open("a") as calls:
+            calls.write(f"{seed} {'wave' in sys.modules}\n")
+        importlib.import_module("wave")
+
+    study = bench(projects(1), lazy, seeds=2, processes=1)
+    assert (tmp_path / "calls").read_text().splitlines() == ["0 False", "0 True", "1 True"]
+    assert len(study.runs) == 2
+
+
+def test_a_sample_is_spread_over_every_value_of_psplibs_parameters():
+    names = [f"j30{number}_{copy}" for number in range(1, 49) for copy in range(1, 11)]
+    project = generate(3)
+    many = [project.model_copy(update={"name": name}) for name in names]
+    assert [name.split("_")[0] for _, name in find_instances(many, 48)] == [f"j30{n}" for n in range(1, 49)]
+    assert {parameters_of(name)["RS"] for _, name in find_instances(many, 12)} == {0.2, 0.5, 0.7, 1}
+    assert len(find_instances(many[:5], 12)) == 5
+
+
 @pytest.mark.parametrize(
     ("arguments", "advice"),
     [
@@ -95,6 +136,9 @@ def test_a_stopped_study_ends_its_running_jobs_and_resumes_without_repeating(tmp
         ({"instances": "no/such/folder"}, "Check the path"),
         ({"instances": [generate(5, seed=s).replace(name="x") for s in (1, 2)]}, "Rename one"),
         ({"seeds": 0}, "seeds"),
+        ({"sample": 0}, "sample"),
+        ({"horizon": "1.5"}, "percentage such as 150%"),
+        ({"terms": "no-such.toml"}, "no-such.toml"),
         ({"time_limit": 1, "work_limit": 1}, "only one"),
         ({"scheduler": "tcp://127.0.0.1:1", "workers": 2}, "one thread"),
         ({"reference": "out/best.csv", "out": "out"}, "write over it"),

@@ -6,6 +6,7 @@ from pkgutil import resolve_name
 from typing import Annotated, Any, Literal
 
 from milepay.instances.data.fields import Many
+from milepay.instances.data.frames import DataFrame, frame_of
 from milepay.instances.data.record import Record
 
 Kind = Literal[
@@ -143,6 +144,16 @@ class Result(Record):
         """One dictionary per activity, as ``pandas.DataFrame`` takes them."""
         return [dict(activity) for activity in self.activities]
 
+    def to_frame(self, table: str = "activities") -> DataFrame:
+        """A pandas data frame of ``activities``, ``milestones``, ``cash_flows`` or ``history``."""
+        kinds = {
+            "activities": ScheduledActivity,
+            "milestones": ReachedMilestone,
+            "cash_flows": CashFlow,
+            "history": Progress,
+        }
+        return frame_of(self, table, kinds)
+
     def summary(self, *, baseline: "Result | None" = None) -> str:
         """The status, the headline figures and the milestones, as the command prints them.
 
@@ -157,6 +168,8 @@ class Result(Record):
         return resolve_name(AS_HTML)(self)
 
     def __repr__(self) -> str:
+        if self.makespan is not None:
+            return f"<Result {self.status}: makespan={self.makespan}, bound={self.makespan_bound}>"
         return f"<Result {self.status}: npv={self.npv}, bound={self.bound}>"
 
     __str__ = __repr__

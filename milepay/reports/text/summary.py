@@ -42,8 +42,8 @@ def as_html(result: Result) -> str:
     ]
     parts = [
         f"<p><strong>{escape(_title(result))}</strong><br>{'<br>'.join(map(escape, lead))}</p>",
-        _html_table(Table((), wording.facts(result), words=3)),
-        _html_table(wording.milestone_table(result.milestones, Money.of(result))),
+        html_table(Table((), wording.facts(result), words=3)),
+        html_table(wording.milestone_table(result.milestones, Money.of(result))),
         f"<ul>{items(remarks)}</ul>" if remarks else "",
     ]
     # The classes keep a notebook from reading names with dollar signs as mathematics.
@@ -82,7 +82,7 @@ def wrapped(text: str, indent: str = "") -> list[str]:
     return textwrap.wrap(text, WIDTH, subsequent_indent=indent, break_on_hyphens=False)
 
 
-def _html_table(table: Table) -> str:
+def html_table(table: Table) -> str:
     def row(tag: str, texts: Sequence[str]) -> str:
         cells = (
             f'<{tag} style="text-align:{"left" if column < table.words else "right"}">{escape(text)}</{tag}>'

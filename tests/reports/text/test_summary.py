@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import pytest
 from rich.cells import cell_len
 
-from milepay import Result, check
+from milepay import Result, check, example, solve
 from milepay.instances.checking import up_to_date
 from tests.reports.samples import AWKWARD, DATED, DATED_STARTS, YARD, YARD_STARTS, dated, yard
 
@@ -68,3 +68,13 @@ def test_a_bound_is_dropped_once_the_project_has_changed():
     again = up_to_date(YARD.replace(resources=[{"id": "crew", "capacity": 9}]), yard())
     assert (again.bound, again.npv) == (None, pytest.approx(890))
     assert "has changed" in again.notices[-1]
+
+
+def test_a_results_tables_are_tidy_data_frames():
+    result = solve(example("school"), method="priority")
+    flows = result.to_frame("cash_flows")
+    assert flows["present_value"].sum() == pytest.approx(result.npv)
+    assert flows["date"].dt.year.min() == min(flow.date for flow in result.cash_flows).year
+    assert dict(result.to_frame()[["id", "start"]].values) == result.starts
+    assert result.to_frame("history")["npv"].iloc[-1] == result.npv
+    assert len(result.to_frame("milestones")) == len(result.milestones)

@@ -1,0 +1,1 @@
+"""The tables and plots of a study, and of a paper's experiment."""
