@@ -153,6 +153,51 @@ def _add_trade_terms(draw, data, money):
         milestone["bonus_cap_share"] = draw.choice([None, 0.02])
 
 
+def with_job_money(project, seed, *, ledger=True, led=True):
+    """The project with actual costs, deposits, curves, running costs, variations and delays in months.
+
+    If ``led``, each running cost names the activity that it starts with.
+    """
+    draw, ids = random.Random(f"{seed} job"), [activity.id for activity in project.activities]
+    money, has_status = (project.price or 30) / 30, project.status_date is not None
+    delays = [0, 2, 9, *(["1 month", "2 months"] if project.calendar else [])]
+
+    def some(**choices):
+        return {field: draw.choice(values) for field, values in choices.items() if draw.random() < 0.5}
+
+    def with_costs(activity):
+        timings = [
+            {"lead_time": draw.choice(delays)},
+            {"curve": draw.choice([[0, 1], [3, 0, 1], [1, 2, 4, 0]])},
+        ]
+        more = [{"amount": 3 * money, **t, **some(cost_delay=delays)} for t in timings if draw.random() < 0.3]
+        tracked = some(actual_cost=[0, 5 * money * has_status], remaining_cost=[0, 7 * money])
+        return activity.replace(
+            expenses=[*activity.expenses, *more], **tracked if draw.random() < 0.6 else {}
+        )
+
+    def running():
+        work = draw.sample(ids, draw.randint(0, min(3, len(ids))))
+        cost = {"amount": draw.choice([1, 1, 3, -0.5]) * money, "activities": work}
+        cost |= {"starts_with": draw.choice(ids)} if len(work) > 1 and led else {}
+        return cost | some(cost_delay=delays, actual_cost=[2 * money * has_status], value=[0, 2 * money])
+
+    stages = [milestone.id for milestone in project.milestones]
+    variations = [
+        {"id": f"v{n}", "amount": draw.choice([6, -2]) * money, **some(milestone=stages, extension=[1, 4])}
+        for n in range(draw.randint(0, 2) * bool(project.price))
+    ]
+    books = some(certified=[0, 9 * money], received=[0, 8 * money], paid=[money, 20 * money])
+    return project.replace(
+        activities=[with_costs(activity) for activity in project.activities],
+        milestones=[m.replace(**some(caps_of=["payment"], payment_delay=delays)) for m in project.milestones],
+        terms=project.terms.replace(**some(payment_delay=delays, cost_delay=delays, retention_delay=delays)),
+        running_costs=[running() for _ in range(draw.randint(0, 2))],
+        variations=variations,
+        ledger=books if ledger and has_status and project.terms.payment_model != "progress" else None,
+    )
+
+
 def all_schedules(project, horizon, open_links=()):
     """Yield the starts by id of every feasible schedule, reading the project's own fields.
 

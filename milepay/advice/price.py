@@ -138,13 +138,18 @@ def at_price(project: Project, price: float) -> Project:
     activities = tuple(
         a.model_copy(update={"value": a.value * scale}) if a.value else a for a in project.activities
     )
-    return project.model_copy(update={"milestones": milestones, "activities": activities})
+    variations = tuple(v.model_copy(update={"amount": v.amount * scale}) for v in project.variations)
+    return project.model_copy(
+        update={"milestones": milestones, "activities": activities, "variations": variations}
+    )
 
 
 class _Search:
     """The lowest price lies from ``low`` to ``high``, and ``best`` reaches the target at ``high``."""
 
     def __init__(self, project: Project, target: _Target, settings: Settings, stop: threading.Event) -> None:
+        if project.ledger:
+            raise InputError("a job with a ledger has its price already. Remove the ledger to price it anew.")
         if is_makespan(project) or not project.price:
             raise InputError("has no payments to scale. Add --terms FILE, or --contract cost-plus.")
         self.problem = compile_project(project)

@@ -4,22 +4,30 @@ from collections.abc import Callable
 from typing import Any
 
 from milepay.formats.spelling import Spelling
+from milepay.instances.data.delays import MONTHS
 from milepay.instances.data.record import Location, place_of
 from milepay.instances.errors import InputError
+
+
+def delay(spelling: Spelling, given: Any) -> Any:
+    """Days, or months as in "2 months"."""
+    return given if MONTHS.fullmatch(str(given)) else spelling.count(given)
+
 
 ACCRUALS = {"prorated": "spread", "uniform": "spread", "end": "finish"}  # as planning tools call them
 KINDS: dict[Callable[[Spelling, Any], Any], str] = {
     Spelling.money: "cost delay_cost payment penalty penalty_cap bonus bonus_cap overhead price "
-    "amount value credit_limit",
-    Spelling.share: "rate advance retention share capacity demand penalty_cap_share bonus_cap_share",
-    Spelling.count: "duration lag optimistic pessimistic grace payment_delay retention_delay "
-    "interval instalments remaining max_move cost_delay delay valuation_day",
+    "amount value credit_limit actual_cost remaining_cost certified received paid",
+    Spelling.share: "curve rate advance retention share capacity demand penalty_cap_share bonus_cap_share",
+    Spelling.count: "duration lag optimistic pessimistic grace extension "
+    "interval instalments remaining max_move valuation_day",
+    delay: "payment_delay retention_delay cost_delay delay lead_time",
     Spelling.when: "earliest_start latest_finish deadline horizon start finish status_date "
     "planned_start actual_start actual_finish released_start",
     Spelling.day: "holidays",
     Spelling.weekdays: "working_days",
     lambda _, word: "-".join(str(word).lower().split()): "payment_model penalty_days compounding per "
-    "cost_billing penalty_per",
+    "cost_billing penalty_per caps_of",
     lambda _, word: ACCRUALS.get(accrual := str(word).strip().lower(), accrual): "accrual",
     lambda _, word: str(word).upper(): "type",
 }

@@ -170,7 +170,7 @@ def _activities(problem: Problem, starts: Ints) -> list[ScheduledActivity]:
             start_date=first[i],
             finish_date=last[i],
             mode=problem.chosen_modes.get(activity.id),
-            cost=activity.total_cost,
+            cost=problem.contract.costs[i],
         )
         for i, (activity, start) in enumerate(zip(problem.project.activities, starts.tolist(), strict=True))
     ]

@@ -38,7 +38,7 @@ def planned_plan(problem: Problem, schedule: Ints) -> PlannedPlan | None:
 def warnings(problem: Problem, starts: Ints, planned: PlannedPlan | None) -> Iterator[str]:
     """What a reader must know before trusting any figure."""
     project = problem.project
-    if project.price and not problem.contract.costs.any():
+    if project.price and not (problem.contract.costs.any() or project.running_costs):
         yield (
             "No activity has a cost, so the NPV and the funding count the income alone. "
             "Add the costs before you rely on them: in a terms file, an amount under [[costs]] will do."

@@ -36,8 +36,11 @@ Grouping = Literal["stage", "wbs"]
 
 # The kinds of cash behind each source of gain, and its name when it gains and when it loses.
 SOURCES: dict[tuple[Kind, ...], tuple[str, str]] = {
-    ("cost",): ("Later costs", "Earlier costs"),
-    ("payment", "advance", "advance repaid", "retention", "release"): ("Earlier payments", "Later payments"),
+    ("cost", "payable"): ("Later costs", "Earlier costs"),
+    ("payment", "advance", "advance repaid", "retention", "release", "receivable"): (
+        "Earlier payments",
+        "Later payments",
+    ),
     ("penalty",): ("Fewer penalties", "More penalties"),
     ("bonus",): ("More bonuses", "Fewer bonuses"),
     ("overhead",): ("Less overhead", "More overhead"),

@@ -5,17 +5,19 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from milepay.instances import phrases
+from milepay.instances.data.delays import months_later, months_of
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import CashFlow, Result
-from milepay.instances.money.charges import costs_by_rule
 from milepay.instances.money.evaluation import balances
 from milepay.reports.content import Report
 from milepay.reports.text.summary import aligned, shortened
 from milepay.reports.text.wording import Table
 
 When = int | datetime.date
-OUTLAYS = ("cost", "overhead", "penalty")
+OUTLAYS = ("cost", "overhead", "penalty", "payable")
 
 
 class Month(NamedTuple):
@@ -95,7 +97,7 @@ def _runs_on_account(report: Report) -> bool:
     terms = report.project.terms
     if terms.payment_model in ("monthly", "valuation") or terms.credit_limit is not None:
         return True
-    return any(charges.rule.monthly or charges.rule.delay for charges in costs_by_rule(report.project))
+    return any(rule.monthly or rule.delay for rule in report.problem.contract.cost_rules)
 
 
 def _month_of(project: Project, when: When) -> When:
@@ -113,6 +115,9 @@ def _changes(project: Project, plan: Result) -> dict[When, dict[str, float]]:
 
     def earned(flow: CashFlow) -> When:
         delay = own_delays.get(flow.source or "", project.terms.payment_delay)
+        if isinstance(delay, str):
+            [day] = months_later(np.array([flow.date], "M8[D]"), -months_of(delay)).tolist()
+            return _month_of(project, day)
         return _month_of(project, flow.date - datetime.timedelta(delay) if flow.date else flow.period - delay)
 
     changes: dict[When, dict[str, float]] = defaultdict(lambda: defaultdict(float))

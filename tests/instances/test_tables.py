@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import milepay
 from milepay.instances.compiled.problem import compile_project
 from tests.dated import with_calendars, with_signed_cash
-from tests.tiny import tiny_project
+from tests.tiny import tiny_project, with_job_money
 from tests.tiny_modes import tiny_with_modes
 
 CASES = Path(__file__).parents[1] / "cases" / "solver"
@@ -27,6 +27,8 @@ def projects(draw):
         project = with_calendars(project, seed)
     if draw(st.booleans()):
         project = with_signed_cash(project, seed)
+    if draw(st.booleans()):
+        project = with_job_money(project, seed)
     per = draw(st.sampled_from(["period", "year"])) if project.calendar else "period"
     activities = [
         a.replace(duration=0) if draw(st.integers(0, 3)) == 0 and a.actual_start is None else a
@@ -59,6 +61,11 @@ def tabled_peak(problem, choice, starts):
     return max(0, -(np.cumsum(cash.fixed) + paid).min())
 
 
+def has_leaders_of_one_length(problem):
+    leaders = [running.leader for running in problem.contract.running if running.leader is not None]
+    return all(len({*problem.modes.network.duration[problem.modes.modes_of(i)]}) == 1 for i in leaders)
+
+
 @settings(max_examples=400, derandomize=True, deadline=None, database=None)
 @given(projects())
 def test_the_tables_give_the_evaluators_npv_and_peak_funding(project):
@@ -67,7 +74,10 @@ def test_the_tables_give_the_evaluators_npv_and_peak_funding(project):
         choice, starts = any_schedule(problem, random)
         chosen, rounding = problem.in_choice(choice), 1e-4 * problem.tolerance
         assert problem.modes.npv(choice, starts) == pytest.approx(chosen.npv(starts), abs=rounding)
-        if (starts >= chosen.network.earliest_starts(chosen.network.earliest_start)).all():
+        if (
+            has_leaders_of_one_length(problem)
+            and (starts >= chosen.network.earliest_starts(chosen.network.earliest_start)).all()
+        ):
             assert tabled_peak(problem, choice, starts) == pytest.approx(
                 chosen.funding(starts).peak, abs=rounding
             )

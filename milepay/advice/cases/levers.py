@@ -10,6 +10,7 @@ import numpy as np
 from milepay.advice.cases.changes import Variant, changed
 from milepay.instances.arrays import Ints
 from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.delays import about_days
 from milepay.instances.data.modes import has_modes
 from milepay.instances.data.parts import Activity, Resource
 from milepay.instances.data.project import Project
@@ -95,13 +96,15 @@ def _deadlines(project: Project) -> Iterator[Variant]:
 def _payment_times(project: Project) -> Iterator[Variant]:
     terms, fortnight = project.terms, 14 if project.calendar else 2 * PARAMS.periods_per_week
 
-    def sooner(delay: int | None) -> int | None:
-        return delay and max(delay - fortnight, 0)
+    def sooner(delay: int | str | None) -> int | str | None:
+        return delay and max(about_days(delay) - fortnight, 0)
 
-    def later(delay: int | None) -> int | None:
-        return delay and delay + fortnight
+    def later(delay: int | str | None) -> int | str | None:
+        return delay and about_days(delay) + fortnight
 
-    if longest := max([terms.payment_delay, *(m.payment_delay or 0 for m in project.milestones)]):
+    if longest := max(
+        map(about_days, [terms.payment_delay, *(m.payment_delay or 0 for m in project.milestones)])
+    ):
         milestones = [m.replace(payment_delay=sooner(m.payment_delay)) for m in project.milestones]
         paid = project.replace(
             terms=terms.replace(payment_delay=sooner(terms.payment_delay)), milestones=milestones
@@ -120,7 +123,7 @@ def _payment_times(project: Project) -> Iterator[Variant]:
         )
 
 
-def _with_delays(activity: Activity, new: Callable[[int | None], int | None]) -> Activity:
+def _with_delays(activity: Activity, new: Callable[[int | str | None], int | str | None]) -> Activity:
     expenses = tuple(e.model_copy(update={"cost_delay": new(e.cost_delay)}) for e in activity.expenses)
     return activity.model_copy(update={"cost_delay": new(activity.cost_delay), "expenses": expenses})
 

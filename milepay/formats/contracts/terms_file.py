@@ -10,12 +10,13 @@ from pydantic import BeforeValidator
 from milepay.formats.contracts.headings import take_misplaced
 from milepay.formats.documents import read_document
 from milepay.formats.languages.table import Language
-from milepay.formats.plans.costs import RULE
+from milepay.formats.plans.costs import RULE, TIMING
 from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.spans import Span
 from milepay.formats.spelling import Spelling
 from milepay.formats.typed_fields import typed
+from milepay.instances.data.delays import Delay
 from milepay.instances.data.fields import (
     Day,
     Demand,
@@ -25,6 +26,7 @@ from milepay.instances.data.fields import (
     Money,
     Periods,
     Share,
+    SignedMoney,
     Units,
     When,
 )
@@ -36,10 +38,13 @@ from milepay.instances.data.parts import (
     Calendar,
     Discount,
     Expense,
+    Ledger,
     Milestone,
     Mode,
     Resource,
+    RunningCost,
     Terms,
+    Variation,
 )
 from milepay.instances.data.record import Record
 from milepay.instances.errors import InputError
@@ -63,6 +68,13 @@ class Stage(Milestone):
     share: Share | None = None
 
 
+class RunningTerms(RunningCost):
+    """A running cost that may choose its work by branch."""
+
+    activities: OneOrMany = ()
+    wbs: OneOrMany = ()
+
+
 class CalendarTerms(Calendar):
     start: Day | None = None  # type: ignore[assignment]
 
@@ -83,9 +95,11 @@ class CostTerms(Record):
     activities: OneOrMany = ()
     amount: Money | None = None
     share: Share = 1
+    lead_time: Delay | None = None
+    curve: Many[Money] | None = None
     accrual: Accrual | None = None
     cost_billing: Billing | None = None
-    cost_delay: Periods | None = None
+    cost_delay: Delay | None = None
 
 
 class ModeTerms(Mode):
@@ -113,9 +127,11 @@ class ActivityTerms(Record):
     begins: Begins | None = None
     accrual: Accrual | None = None
     cost_billing: Billing | None = None
-    cost_delay: Periods | None = None
+    cost_delay: Delay | None = None
     expenses: Many[Expense] = ()
     value: Money | None = None
+    actual_cost: SignedMoney | None = None
+    remaining_cost: SignedMoney | None = None
     modes: Many[ModeTerms] = ()
     pinned: bool = False
     max_move: Periods | None = None
@@ -141,6 +157,9 @@ class TermsFile(Record):
     activities: Many[ActivityTerms] = ()
     costs: Many[CostTerms] = ()
     milestones: Many[Stage] = ()
+    running_costs: Many[RunningTerms] = ()
+    variations: Many[Variation] = ()
+    ledger: Ledger | None = None
     sheet: Language | None = None
 
     def moves(self, ids: Iterable[str]) -> dict[str, int]:
@@ -158,6 +177,9 @@ HEADINGS: dict[str, type[Record]] = {
     "[terms]": Terms,
     "[[milestones]]": Stage,
     "[[costs]]": CostTerms,
+    "[[running_costs]]": RunningTerms,
+    "[[variations]]": Variation,
+    "[ledger]": Ledger,
     "[[activities]]": ActivityTerms,
     "[[resources]]": ResourceTerms,
 }
@@ -181,7 +203,7 @@ def read_terms(path: Path, reading: Reading) -> TermsFile:
                 f"milestone {stage.id!r}: a share needs the price, and no payment. Give one or the other."
             )
     for number, entry in enumerate(terms.costs, 1):
-        if all(getattr(entry, field) is None for field in (*RULE, "amount")):
+        if all(getattr(entry, field) is None for field in (*RULE, *TIMING, "amount")):
             mistakes.append(
                 f"costs no. {number}: changes nothing. Give an amount, accrual, cost_billing or cost_delay."
             )
@@ -204,9 +226,15 @@ def apply_terms(terms: TermsFile, plan: Plan, reading: Reading) -> None:
         given["calendar"]["holidays"] = sorted(
             {*holidays, *(plan.settings.get("calendar") or {}).get("holidays", ())}
         )
-    for section in ("discount", "calendar", "terms"):
+    for section in ("discount", "calendar", "terms", "ledger"):
         if section in given:
             plan.settings[section] = (plan.settings.get(section) or {}) | given[section]
+    for part in ("running_costs", "variations"):  # an entry takes the place of the plan's own with its id
+        if entries := list(given.get(part, ())):
+            replaced = {entry["id"] for entry in entries if entry.get("id")}
+            plan.settings[part] = [
+                e for e in plan.settings.get(part, ()) if e.get("id") not in replaced
+            ] + entries
     plan.cost_terms += given.get("costs", ())
     _change_activities(given.get("activities", ()), plan, reading)
     _change_resources(given.get("resources", ()), plan, reading)

@@ -12,6 +12,7 @@ from milepay.formats.plans.stages import Stages
 from milepay.formats.reading import Effect
 
 RULE = ("accrual", "cost_billing", "cost_delay")
+TIMING = ("lead_time", "curve")  # which only an expense can have
 MOST_NAMED = 3  # of the parts that an expense adds up
 
 
@@ -27,6 +28,10 @@ def settle_costs(outline: Outline, stages: Stages) -> None:
         _apply(entry, cost_place(number), parts, stages)
     for name, of_task in parts.items():
         _write(stages.activities[name], of_task)
+    for number, cost in enumerate(plan.settings.get("running_costs", ()), 1):
+        if cost.get("wbs") or cost.get("activities"):
+            cost["activities"] = stages.chosen(cost, f"in the terms, running_costs no. {number}")
+        cost.pop("wbs", None)
 
 
 def _note_uncosted(outline: Outline) -> None:
@@ -88,7 +93,9 @@ def _set_usual_accrual(plan: Plan, parts: dict[str, list[CostPart]]) -> None:
 
 
 def _apply(entry: Fields, place: str, parts: dict[str, list[CostPart]], stages: Stages) -> None:
-    rule = {field: entry[field] for field in RULE if field in entry}
+    rule = {field: entry[field] for field in (*RULE, *TIMING) if field in entry}
+    if rule.keys() & {"accrual", *TIMING}:  # each says when the cost arises, so the latest holds alone
+        rule = dict.fromkeys(("accrual", *TIMING)) | rule
     resources = _resources(entry, place, parts, stages)
     for name in stages.chosen(entry, place):
         is_chosen = _of_resources(resources, parts[name], stages.activities[name]["demand"])
@@ -136,10 +143,13 @@ def _write(activity: Fields, parts: list[CostPart]) -> None:
     """The parts that are paid like the first stay the activity's cost. The others become expenses."""
     alike: dict[tuple[Any, ...], list[CostPart]] = defaultdict(list)
     own = tuple(parts[0].rule.get(field) for field in RULE)
+    if timed := [part for part in parts if part.amount and any(map(part.rule.get, TIMING))]:
+        parts = [part for part in parts if part not in timed]
+        activity["cost"] = sum(part.amount for part in parts)
     for part in parts:
         if part.amount:
             alike[tuple(part.rule.get(field) for field in RULE)].append(part)
-    if len(alike) == 1 and not activity.get("expenses"):
+    if len(alike) == 1 and not (timed or activity.get("expenses")):
         [own] = alike
     if any(rule != own for rule in alike):
         activity["cost"] = sum(part.amount for part in alike.pop(own, ()))
@@ -161,6 +171,13 @@ def _write(activity: Fields, parts: list[CostPart]) -> None:
             activity["expenses"].append({"amount": activity["cost"], **dict(zip(RULE, own, strict=True))})
             activity["cost"], own = 0, (None,) * len(RULE)
     activity |= dict(zip(RULE, own, strict=True))
+    if timed:
+        activity["expenses"] = [*activity.get("expenses", ()), *map(_timed_expense, timed)]
+
+
+def _timed_expense(part: CostPart) -> Fields:
+    rule = {field: value for field, value in part.rule.items() if value is not None and field != "accrual"}
+    return {"name": part.name, "amount": part.amount, **rule}
 
 
 def _name(parts: list[CostPart]) -> str:

@@ -37,7 +37,7 @@ def deadlines(problem: Problem) -> Ints:
     given = map(problem.contract.deadline, problem.contract.milestones)
     due = [problem.horizon if period is None else min(max(period, 0), problem.horizon) for period in given]
     finish = max(due, default=problem.horizon)
-    return ints([*due, finish][: len(problem.values.event_value)])
+    return ints([*due, *[finish] * (len(problem.values.event_value) - len(due))])
 
 
 def _least_of_events(problem: Problem, by_event: Ints) -> Ints:

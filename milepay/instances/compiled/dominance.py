@@ -64,7 +64,8 @@ def _loses_nothing(table: ModeTable, better: int, worse: int, may_shorten: bool,
         return False
     if table.network.working_time is not None and duration[better] < duration[worse] and not duration[better]:
         return False  # work of no duration is dated in another way
-    if limits_credit and cost[better] > cost[worse]:
-        return False
+    is_tracked = table.layers[0].contract.spending.is_tracked[table.activity[better]]
+    if limits_credit and (cost[better] != cost[worse] if is_tracked else cost[better] > cost[worse]):
+        return False  # a lower remaining cost is shared out afresh, and more of it may come early
     last = int(table.network.start_for(table.layers[0].horizon, worse))
     return bool((table.value(better, 0, last) >= table.value(worse, 0, last)).all())

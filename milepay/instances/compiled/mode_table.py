@@ -16,6 +16,7 @@ from milepay.instances.compiled.network import NO_LINKS, Network
 from milepay.instances.data.fields import HUNDREDTHS
 from milepay.instances.data.modes import consumed
 from milepay.instances.data.project import Project
+from milepay.instances.errors import InputError
 from milepay.instances.money.cash_table import CashTable, tabulate_cash
 from milepay.instances.money.contract import Contract
 from milepay.instances.money.items import CashItems
@@ -108,7 +109,17 @@ class ModeTable:
             finishes = network.finish(network.earliest_starts(network.earliest_start))
         earliest = self.values.members.largest(finishes)
         paying = {rule for layer in self.layers for rule in layer.contract.paying_rules}
-        layers = [tabulate_cash(layer.contract, layer.horizon, earliest, paying) for layer in self.layers]
+        for running in self.layers[0].contract.running:
+            leader = running.leader
+            if leader is not None and len({layer.network.duration[leader] for layer in self.layers}) > 1:
+                raise InputError(
+                    f"running cost {running.name}: under a credit limit it cannot begin with work whose "
+                    "modes differ in duration. Link a start milestone to that work, and begin with it."
+                )
+        layers = [
+            tabulate_cash(layer.contract, layer.horizon, earliest, paying, network.duration)
+            for layer in self.layers
+        ]
         return layers[0]._replace(
             items=self._joined([cash.items for cash in layers], [cash.paid_at for cash in layers]),
             paid_at=np.vstack([cash.paid_at for cash in layers]),

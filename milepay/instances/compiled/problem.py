@@ -251,7 +251,7 @@ def compile_project(project: Project) -> Problem:
     early, planned = early_starts(network), planned_starts(project, network, contract.actuals, timeline)
     network = with_open_links(project, network, contract.actuals, planned)
     if project.horizon is None:
-        deadlines = (contract.deadline(milestone) or 0 for milestone in project.milestones)
+        deadlines = (contract.deadline(milestone) or 0 for milestone in contract.milestones)
         finishes = (int(network.finish(plan).max()) for plan in (early, planned) if plan is not None)
         horizon = math.ceil(HORIZON_MARGIN * max([*finishes, *deadlines]))
         if slowest := slowest_if_forced(project):
@@ -268,6 +268,8 @@ def compile_project(project: Project) -> Problem:
         "milestones": project.milestones,
         "resources": project.resources,
         "start_values": contract.start_values,
+        "running_costs": project.running_costs,
+        "curves": {i for curves in contract.spending.curves for i in curves.amounts},
     }
     for kind, count in ((kind, len(rows)) for kind, rows in tables.items()):
         if count * horizon > limits.TABLE_CELLS:

@@ -25,6 +25,13 @@ def has_values(project: Parts) -> bool:
     return by_activity and any(activity.value is not None for activity in project.activities)
 
 
+def base_price(project: Parts) -> float:
+    """The price before any variation."""
+    if has_values(project):
+        return float(earnings(project).sum())
+    return sum(milestone.payment for milestone in project.milestones)
+
+
 def earnings(project: Parts) -> Floats:
     """What each activity earns. That is nothing where the contract does not pay by activity.
 

@@ -12,6 +12,9 @@ def with_makespan_contract(project: Project) -> Project:
         activities=[_without_money(activity) for activity in project.activities],
         discount=Discount(),
         terms=Terms(),
+        running_costs=(),
+        variations=(),
+        ledger=None,
         milestones=[_finish(project)],
     )
 
@@ -22,6 +25,7 @@ def is_makespan(project: Project) -> bool:
         [milestone.id for milestone in project.milestones] == [NAME]
         and project.milestones[0] == _finish(project)
         and (project.discount, project.terms) == (Discount(), Terms())
+        and not (project.running_costs or project.variations or project.ledger)
         and all(activity == _without_money(activity) for activity in project.activities)
     )
 
@@ -34,4 +38,5 @@ def _without_money(activity: Activity) -> Activity:
     modes = tuple(mode.model_copy(update={"cost": None}) for mode in activity.modes)
     return activity.model_copy(
         update={"cost": 0, "expenses": (), "value": None, "start_values": (), "modes": modes}
+        | {"actual_cost": None, "remaining_cost": None}
     )

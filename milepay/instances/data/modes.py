@@ -26,7 +26,7 @@ def open_modes(activity: Activity) -> list[Mode]:
 def in_mode(activity: Activity, mode: Mode | None) -> Activity:
     """The activity as it is done in a mode, or in its own, and with no others left.
 
-    Its estimates keep their proportion to the duration.
+    Its estimates keep their proportion to the duration, and its remaining cost changes as its cost does.
     """
     if mode is None:
         return activity.model_copy(update={"modes": ()}) if activity.modes else activity
@@ -34,9 +34,11 @@ def in_mode(activity: Activity, mode: Mode | None) -> Activity:
     def scaled(estimate: int | None) -> float:
         return mode.duration * (estimate or 0) / activity.duration if activity.duration else mode.duration
 
+    left, extra = activity.remaining_cost, 0 if mode.cost is None else mode.cost - activity.cost
     return activity.model_copy(
         update={
             "modes": (),
+            "remaining_cost": None if left is None else left + extra,
             "duration": mode.duration,
             "cost": activity.cost if mode.cost is None else mode.cost,
             "demand": activity.demand if mode.demand is None else mode.demand,

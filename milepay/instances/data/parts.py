@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from milepay.instances.data.delays import Delay
 from milepay.instances.data.fields import (
     Day,
     DayList,
@@ -57,7 +58,12 @@ class Expense(Record):
     amount: Annotated[SignedMoney, "What it costs. A credit is negative."]
     accrual: Annotated[Accrual | None, "When it arises: at the start or finish, or spread evenly."] = None
     cost_billing: Annotated[Billing | None, "Whether it is billed at once, or at the month's end."] = None
-    cost_delay: Annotated[Periods | None, "Calendar days (or periods) from its bill to its payment."] = None
+    cost_delay: Annotated[Delay | None, "Calendar days (or periods) from its bill to its payment."] = None
+    lead_time: Annotated[
+        Delay,
+        "It arises so many calendar days (or periods) before the start, but never before the project's.",
+    ] = 0
+    curve: Annotated[Many[Money], "Spreads it unevenly: a weight for each equal part of the duration."] = ()
 
 
 class Mode(Record):
@@ -91,7 +97,7 @@ class Activity(Record):
     released_start: Annotated[When | None, "The earliest_start without a wait that an import added."] = None
     accrual: Annotated[Accrual | None, "When its cost arises; by default, as in the terms."] = None
     cost_billing: Annotated[Billing | None, "When its cost is billed; by default, as in the terms."] = None
-    cost_delay: Annotated[Periods | None, "From its bill to its payment; by default, as in the terms."] = None
+    cost_delay: Annotated[Delay | None, "From its bill to its payment; by default, as in the terms."] = None
     expenses: Annotated[Many[Expense], "Further costs, each of which may be paid in its own way."] = ()
     value: Annotated[Money | None, "What the client pays for it, if the contract pays by activity."] = None
     modes: Annotated[Many[Mode], "Other ways to do it, of which a solver may choose one."] = ()
@@ -107,10 +113,19 @@ class Activity(Record):
         "For its dates only: work may begin late on the working day-before its start, and an activity of "
         "no duration may lie in the morning after its time.",
     ] = None
+    actual_cost: Annotated[SignedMoney | None, "What it has cost by the status date, with its expenses."] = (
+        None
+    )
+    remaining_cost: Annotated[SignedMoney | None, "What it will still cost, with its expenses."] = None
+
+    @property
+    def is_tracked(self) -> bool:
+        """Whether an actual or a remaining cost corrects its budget."""
+        return self.actual_cost is not None or self.remaining_cost is not None
 
     @property
     def total_cost(self) -> float:
-        """The cost and all the expenses."""
+        """Its budget: the cost and all the expenses."""
         return self.cost + sum(expense.amount for expense in self.expenses)
 
 
@@ -150,15 +165,56 @@ class Milestone(Record):
     grace: Annotated[Periods, "The days or periods late that are free."] = 0
     bonus: Annotated[Money, "What each day or period early earns, unless penalty_per says otherwise."] = 0
     bonus_cap: Annotated[Money | None, "The most that the bonus can come to."] = None
-    payment_delay: Annotated[Periods | None, "Delays payment, penalty and bonus; else as in the terms."] = (
-        None
-    )
+    payment_delay: Annotated[Delay | None, "Delays payment, penalty and bonus; else as in the terms."] = None
     penalty_per: Annotated[
         Literal["day", "week", "started-week"],
         "The unit of penalty and bonus. A week counts pro rata, and a started-week late in full.",
     ] = "day"
     penalty_cap_share: Annotated[Share | None, "A cap as a share of the price. The lower cap holds."] = None
     bonus_cap_share: Annotated[Share | None, "A cap as a share of the price. The lower cap holds."] = None
+    caps_of: Annotated[
+        Literal["price", "payment"], "What a cap's share is of: the whole price, or this milestone's payment."
+    ] = "price"
+
+
+class Variation(Record):
+    """An agreed change to the price, or an extension of time."""
+
+    id: Annotated[Id, "Its unique name."]
+    name: Annotated[str, "A title, for display."] = ""
+    amount: Annotated[SignedMoney, "What it adds to the price. An omission is negative."] = 0
+    milestone: Annotated[Id | None, "The id of the milestone that it joins; by default, the last."] = None
+    extension: Annotated[Periods, "The calendar days (or periods) that it adds to that deadline."] = 0
+
+
+class RunningCost(Record):
+    """A cost of each working day from the first start of some work to its last finish."""
+
+    id: Annotated[str, "A name for messages."] = ""
+    name: Annotated[str, "A title, for display."] = ""
+    amount: Annotated[SignedMoney, "What each working day of the project's calendar costs."] = 0
+    activities: Annotated[
+        Many[Id], "The work that it spans. With none, it runs from the project's start."
+    ] = ()
+    value: Annotated[Money, "What the client pays for each such day, on top of the price."] = 0
+    starts_with: Annotated[Id | None, "The activity that it begins with, in place of the first to start."] = (
+        None
+    )
+    actual_cost: Annotated[SignedMoney | None, "What it has cost by the status date."] = None
+    cost_billing: Annotated[Billing | None, "When it is billed; by default, as in the terms."] = None
+    cost_delay: Annotated[Delay | None, "From its bill to its payment; by default, as in the terms."] = None
+
+    def title(self, number: int) -> str:
+        """What a message calls it, given its number in the project."""
+        return repr(self.id or self.name) if self.id or self.name else f"no. {number}"
+
+
+class Ledger(Record):
+    """The books at the status date. What is left out is taken to be as the contract has it."""
+
+    certified: Annotated[Money | None, "The value certified so far, before retention and advance."] = None
+    received: Annotated[Money | None, "All the cash that the client has paid, with any advance."] = None
+    paid: Annotated[Money | None, "All the cash that has been paid out for costs and overhead."] = None
 
 
 class Discount(Record):
@@ -194,7 +250,7 @@ class Release(Record):
     """A part of the retention that is paid back."""
 
     share: Annotated[Share, "Its share of the retention. The shares add up to 1."]
-    delay: Annotated[Periods, "Calendar days (or periods) from the project's finish to its payment."] = 0
+    delay: Annotated[Delay, "Calendar days (or periods) from the project's finish to its payment."] = 0
 
 
 class Terms(Record):
@@ -203,17 +259,17 @@ class Terms(Record):
     payment_model: Annotated[PaymentModel, "When the price is paid."] = "milestones"
     interval: Annotated[Periods | None, "Periods between payments; without a calendar, a month."] = None
     instalments: Annotated[Periods | None, "The number of payments under equal-intervals."] = None
-    payment_delay: Annotated[Periods, "Calendar days (or periods) from earning a payment to getting it."] = 0
+    payment_delay: Annotated[Delay, "Calendar days (or periods) from earning a payment to getting it."] = 0
     advance: Annotated[Share, "The share of the price that comes at the start. Each payment repays some."] = 0
     retention: Annotated[Share, "The share of each payment that is held back."] = 0
-    retention_delay: Annotated[Periods, "Calendar days (or periods) from the finish to its release."] = 0
+    retention_delay: Annotated[Delay, "Calendar days (or periods) from the finish to its release."] = 0
     overhead: Annotated[Money, "What is paid at the start of each period until the project's finish."] = 0
     penalty_days: Annotated[Literal["working", "calendar"], "What penalties and bonuses count."] = "working"
     accrual: Annotated[Accrual, "When costs arise: at the work's start or finish, or spread evenly."] = (
         "start"
     )
     cost_billing: Annotated[Billing, "Whether costs are billed at once, or at the month's end."] = "at-once"
-    cost_delay: Annotated[Periods, "Calendar days (or periods) from a bill to its payment."] = 0
+    cost_delay: Annotated[Delay, "Calendar days (or periods) from a bill to its payment."] = 0
     valuation_day: Annotated[DayOfMonth | None, "The day that closes a month; by default, its last."] = None
     releases: Annotated[Many[Release], "The retention's release in parts, in place of retention_delay."] = ()
     credit_limit: Annotated[Money | None, "The most that the contractor may ever be out of pocket."] = None
@@ -246,3 +302,6 @@ class Parts(Record):
     milestones: Annotated[Many[Milestone], "The payments. Work that none lists joins the last one."] = ()
     wbs_names: Annotated[Many[WbsName], "The names of the WBS branches, for display."] = ()
     calendars: Annotated[Many[WorkCalendar], "Further calendars. A period is a day on which any works."] = ()
+    running_costs: Annotated[Many[RunningCost], "Costs that run as long as some work does."] = ()
+    variations: Annotated[Many[Variation], "Changes to the price, and extensions of time."] = ()
+    ledger: Annotated[Ledger | None, "What has been certified, received and paid by the status date."] = None

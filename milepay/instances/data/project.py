@@ -8,7 +8,8 @@ from pydantic import model_validator
 
 from milepay.instances import limits
 from milepay.instances.data.countries import missing_holidays
-from milepay.instances.data.earnings import BY_ACTIVITY, earnings, has_values
+from milepay.instances.data.earnings import BY_ACTIVITY, base_price, has_values
+from milepay.instances.data.money_mistakes import price_mistakes
 from milepay.instances.data.parts import Activity, Milestone, Parts, Resource
 from milepay.instances.data.record import Location, Record
 from milepay.instances.data.validation import inconsistencies, network_mistakes, refuse_oversize
@@ -29,7 +30,7 @@ class Project(Parts):
 
     @model_validator(mode="after")
     def _refuse_inconsistencies(self) -> Self:
-        if mistakes := list(inconsistencies(self)):
+        if mistakes := list(inconsistencies(self)) or list(price_mistakes(self)):
             raise InputError(*mistakes)
         return self
 
@@ -53,10 +54,11 @@ class Project(Parts):
 
     @property
     def price(self) -> float:
-        """The sum of the payments, or of what the activities earn where some have a ``value``."""
-        if has_values(self):
-            return float(earnings(self).sum())
-        return sum(milestone.payment for milestone in self.milestones)
+        """The sum of the payments, or of what the activities earn where some have a ``value``.
+
+        It includes the variations.
+        """
+        return base_price(self) + sum(variation.amount for variation in self.variations)
 
     @property
     def unlisted(self) -> list[str]:
@@ -106,6 +108,8 @@ class Project(Parts):
             )
         if terms.valuation_day and not (model == "valuation" or (model == "monthly" and not terms.interval)):
             yield "The valuation_day has no effect, as the payments do not follow calendar months."
+        if (terms.retention or terms.advance) and any(cost.value for cost in self.running_costs):
+            yield "The value of a running cost is paid in full: it bears no retention, and repays no advance."
         if terms.releases and not terms.retention:
             yield "The releases have no effect, as there is no retention."
         elif terms.releases and terms.retention_delay:
@@ -120,9 +124,9 @@ class Project(Parts):
         if model not in BY_ACTIVITY and any(activity.value is not None for activity in self.activities):
             yield f"An activity's value has no effect under payment_model {model!r}. Use 'valuation'."
         payments = sum(milestone.payment for milestone in self.milestones)
-        if payments and not math.isclose(self.price, payments, rel_tol=1e-6):
+        if payments and not math.isclose(price := base_price(self), payments, rel_tol=1e-6):
             yield (
-                f"With the activities' own values the price is {self.price:,.2f}, "
+                f"With the activities' own values the price is {price:,.2f}, "
                 f"though the milestones' payments add up to {payments:,.2f}."
             )
 
@@ -139,4 +143,7 @@ class Project(Parts):
             ]
             if amount
         )
-        return not self.calendar and (model == "valuation" or "monthly" in billings)
+        running = (
+            c.value or (c.cost_billing or self.terms.cost_billing) == "monthly" for c in self.running_costs
+        )
+        return not self.calendar and (model == "valuation" or "monthly" in billings or any(running))

@@ -22,7 +22,14 @@ else:
 Location = tuple[int | str, ...]
 
 FIELDS_HEADING = "\n\nAttributes\n----------\n"
-SINGULAR = {"activities": "activity", "milestones": "milestone", "resources": "resource", "modes": "mode"}
+SINGULAR = {
+    "activities": "activity",
+    "milestones": "milestone",
+    "resources": "resource",
+    "modes": "mode",
+    "variations": "variation",
+    "running_costs": "running cost",
+}
 ADVICE = {
     "missing": "is missing. Add it",
     "model_type": "should be an object with named fields",

@@ -20,6 +20,8 @@ Kind = Literal[
     "penalty",
     "bonus",
     "start value",
+    "receivable",
+    "payable",
 ]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 ProverName = Literal["stage bound", "relaxation", "learning search", "CP-SAT"]
@@ -38,7 +40,7 @@ class ScheduledActivity(Record):
     finish: Annotated[int, "The time at which it ends: the period after its last."]
     start_date: Annotated[datetime.date | None, "Its first working day."] = None
     finish_date: Annotated[datetime.date | None, "Its last working day."] = None
-    cost: Annotated[float, "Its cost, with its expenses."]
+    cost: Annotated[float, "What it costs in all: its expenses too, and as corrected by its actual cost."]
     mode: Annotated[str | None, "The id of its chosen mode, or None for its own."] = None
 
 

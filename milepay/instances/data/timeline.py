@@ -12,6 +12,7 @@ import numpy as np
 
 from milepay.instances.arrays import Days, Flags, Floats, Ints
 from milepay.instances.data.calendars import further_calendars, period_days
+from milepay.instances.data.delays import months_later, months_of
 from milepay.instances.data.parts import OWN_CALENDAR, Calendar, Discount, Parts, WorkCalendar
 from milepay.instances.data.working_time import EVERY_PERIOD, OWN, WorkingTime
 
@@ -30,6 +31,14 @@ class Moments(NamedTuple):
         return Moments(
             np.concatenate([part.periods for part in parts]), np.concatenate(days) if days else None
         )
+
+    @property
+    def numbers(self) -> Ints:
+        """The days that a balance is struck for: calendar days where there are any, or else periods."""
+        return self.periods if self.days is None else self.days.astype(np.int64)
+
+    def at(self, places: Ints) -> "Moments":
+        return Moments(self.periods[places], None if self.days is None else self.days[places])
 
     def where(self, chosen: Flags, others: "Moments") -> "Moments":
         """These moments where ``chosen``, and the ``others`` elsewhere."""
@@ -77,6 +86,15 @@ class Timeline:
         """The working days of the project's own calendar before each time."""
         return times if self.working_time is None else self.working_time.counted(OWN, times)
 
+    def working_days(self, calendar: Ints | int, starts: Ints | int, numbers: Ints | int) -> Ints:
+        """The periods of a calendar's working days, by their ``numbers`` from 0 at ``starts``."""
+        time = self.working_time
+        return np.add(starts, numbers) if time is None else time.before(calendar, starts, -numbers)
+
+    def eve(self) -> Moments:
+        """The last moment that is past."""
+        return Moments(np.array([self.now - 1]), np.array([self.today], "M8[D]") - 1 if self.today else None)
+
     def start_period(self, when: int | date) -> int:
         """The first period that starts on or after ``when``."""
         return when if isinstance(when, int) else max(0, int(self._days.before(np.array(when, "M8[D]"))))
@@ -94,11 +112,22 @@ class Timeline:
         """A finish is dated on the working day before its time, but not before the day ``not_before``."""
         return Moments(periods, self.starting(np.maximum(periods - 1, not_before)).days)
 
-    def delayed(self, moments: Moments, delay: int) -> Moments:
-        """The moments ``delay`` later: calendar days on a calendar, or else periods."""
+    def delayed(self, moments: Moments, delay: int | str) -> Moments:
+        """The moments ``delay`` later: calendar days or months on a calendar, or else periods."""
+        if isinstance(delay, str):
+            assert moments.days is not None
+            return self._ending(months_later(moments.days, months_of(delay)))
         if moments.days is None:
             return Moments(moments.periods + delay, None)
         return self._ending(moments.days + delay) if delay else moments
+
+    def ahead(self, moments: Moments, lead: int | str, first_day: int) -> Moments:
+        """The moments ``lead`` sooner, but not before the working day ``first_day``."""
+        if moments.days is None:
+            return Moments(np.maximum(moments.periods - int(lead), first_day), None)
+        days = moments.days - lead if isinstance(lead, int) else months_later(moments.days, -months_of(lead))
+        days = np.maximum(days, self._days.day(np.array(first_day)))
+        return Moments(self._days.before(days), days)
 
     def month_end(self, moments: Moments, closing_day: int | None = None) -> Moments:
         """The first closing day on or after each moment. A month that lacks the day closes on its last."""
@@ -114,12 +143,12 @@ class Timeline:
         """What one unit of money at each moment is worth now. Cash that is past counts for nothing."""
         if not self.has_status:
             return self._discounted(moments)
-        factors, ahead = np.zeros(moments.periods.shape), ~self._is_past(moments)
+        factors, ahead = np.zeros(moments.periods.shape), ~self.is_past(moments)
         days = None if moments.days is None else moments.days[ahead]
         factors[ahead] = self._discounted(Moments(moments.periods[ahead], days))
         return factors
 
-    def _is_past(self, moments: Moments) -> Flags:
+    def is_past(self, moments: Moments) -> Flags:
         return (
             moments.periods < self.now if moments.days is None else moments.days < np.datetime64(self.today)
         )

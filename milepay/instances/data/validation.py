@@ -8,15 +8,14 @@ from typing import Any
 from milepay.instances import limits
 from milepay.instances.data.countries import code_mistake
 from milepay.instances.data.cycles import impossible_cycle
+from milepay.instances.data.money_mistakes import delays, money_mistakes
 from milepay.instances.data.parts import (
     EVERY_DAY,
     OWN_CALENDAR,
     Activity,
-    Expense,
     Milestone,
     Parts,
     Resource,
-    Terms,
 )
 from milepay.instances.data.timeline import Timeline
 from milepay.instances.errors import MOST_MISTAKES_SHOWN, InputError, listing, suggestion
@@ -50,7 +49,7 @@ def inconsistencies(project: Parts) -> Iterator[str]:
     if not project.activities:
         yield "there are no activities. Give at least one."
     yield from network_mistakes(project.activities, project.resources, project.milestones)
-    for find in (_modes, _estimates, _bonuses, _changes, _terms, _costs):
+    for find in (_modes, _estimates, _bonuses, _changes, _terms, money_mistakes):
         yield from find(project)
     # Progress is compared in periods, which takes a sound calendar.
     yield from [*_calendar(project), *_further_calendars(project)] or _progress(project)
@@ -160,18 +159,6 @@ def _terms(project: Parts) -> Iterator[str]:
         yield f"terms: the shares of the releases add up to {total:.10g}. Make them add up to 1."
 
 
-def _costs(project: Parts) -> Iterator[str]:
-    costs: list[Terms | Activity | Expense] = [project.terms]
-    for activity in project.activities:
-        costs += [activity, *activity.expenses]
-    if any(cost.cost_billing == "monthly" for cost in costs) and not (
-        project.calendar or project.terms.interval
-    ):
-        yield "cost_billing 'monthly' needs a calendar, or an interval to stand for a month. Add one."
-    if len({cost.cost_delay for cost in costs} - {None}) > limits.COST_DELAYS:
-        yield f"cost_delay takes more than the limit of {limits.COST_DELAYS} different values. Round them."
-
-
 def _progress(project: Parts) -> Iterator[str]:
     tracked = [a for a in project.activities if (a.actual_start, a.actual_finish, a.remaining) != (None,) * 3]
     if project.status_date is None:
@@ -234,6 +221,8 @@ def _uses_of_dates(project: Parts) -> Iterator[str]:
         yield "penalties per calendar day"
     if any(milestone.penalty_per != "day" for milestone in project.milestones):
         yield "penalties per week"
+    if any(isinstance(delay, str) for delay in delays(project)):
+        yield "a delay in months"
     if project.terms.valuation_day:
         yield "a valuation_day"
     times = [("the horizon", [project.horizon]), ("the status_date", [project.status_date])]

@@ -11,11 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milepay.instances import limits
 from milepay.instances.arrays import Floats, Groups, Ints
 from milepay.instances.data.timeline import Moments, Timeline
-from milepay.instances.money.charges import Rule
-from milepay.instances.money.contract import Cash, Contract
-from milepay.instances.money.items import AT_FINISH, SPREAD, CashItems, Itemisation
+from milepay.instances.errors import InputError
+from milepay.instances.money.charges import Cash, Rule
+from milepay.instances.money.contract import Contract
+from milepay.instances.money.items import AT_FINISH, AT_START, SPREAD, CashItems, Itemisation
+from milepay.instances.money.running import Running
 
 
 class EventItems(NamedTuple):
@@ -97,25 +100,32 @@ class CashTable(NamedTuple):
                 )
 
 
-def tabulate_cash(contract: Contract, horizon: int, earliest: Ints, paying: Iterable[Rule]) -> CashTable:
+def tabulate_cash(
+    contract: Contract, horizon: int, earliest: Ints, paying: Iterable[Rule], durations: Ints | None = None
+) -> CashTable:
     """Tabulate the cash for all times from 0 to ``horizon``, given the ``earliest`` time of each event.
 
     Under the ``paying`` rules, work can bring money in. All modes get the same, and so share the checkpoints.
+    The event of a running cost's leader is its finish where there are ``durations``, and else its start.
     """
     book = _Book(contract, np.arange(horizon + 1))
-    book.add_fixed([contract.on_signing()])
-    items = book.activity_items()
+    book.add_fixed(contract.fixed)
+    items = book.with_curves(book.activity_items())
     book.add_paydays(paying)
     of_events = [book.points(contract.on_milestone(m, book.times)) for m in contract.milestones]
     if len(earliest) > len(of_events):
         of_events.append(book.of_finish())
     else:  # what the finish sets off is past, if there is any
         book.settle(book.of_finish(), min(int(contract.actuals.finish.max()), horizon))
-    for event_items, time in zip(of_events, earliest.tolist(), strict=True):
+    for event_items, time in zip(of_events, earliest.tolist(), strict=False):
         for channel, rate, begin, end in event_items:
             gains = time + np.flatnonzero(rate[time:] > 0)
             if len(gains):
                 book.income_days.append(book.channels[channel][begin[gains[0]] : end[gains[-1]]])
+    for (
+        running
+    ) in contract.running:  # only their net cash is real, so the ``paying`` rules have their paydays
+        of_events += book.of_running(running, durations)
 
     status = status_day(contract.timeline)
     opening_days = np.unique(np.maximum(np.concatenate([[status], *book.income_days]), status))
@@ -136,7 +146,7 @@ def tabulate_cash(contract: Contract, horizon: int, earliest: Ints, paying: Iter
 
 def day_numbers(moments: Moments) -> Ints:
     """The days that a balance is struck for: calendar days where there are any, or else periods."""
-    return moments.periods if moments.days is None else moments.days.astype(np.int64)
+    return moments.numbers
 
 
 def status_day(timeline: Timeline) -> int:
@@ -184,6 +194,43 @@ class _Book:
         net = np.array([sum(cash.amounts[0] for cash in unit) for unit, _ in itemised.rows])
         return itemised.items._replace(amount=net[itemised.items.table] * itemised.items.amount)
 
+    def with_curves(self, items: CashItems) -> CashItems:
+        """Add an item for each day of a curve, with a channel for that day's number."""
+        contract, timeline, width = self.contract, self.contract.timeline, items.amount.shape[1]
+        channels: dict[tuple[Rule, int, int], int] = {}
+        added: dict[int, list[tuple[float, int, int]]] = {}
+        for rule, amounts in contract.spending.curves:
+            for i, daily in amounts.items():
+                calendar = int(contract.actuals.calendar[i])
+                for number in np.flatnonzero(daily).tolist():
+                    if (key := (rule, calendar, number)) not in channels:
+                        days = timeline.working_days(calendar, self.times, number)
+                        channels[key] = self.channel(rule.paid_for_days(timeline, days))
+                        _refuse_large(len(channels) * len(self.times))
+                    added.setdefault(i, []).append((-daily[number], channels[key], AT_START))
+        most = max(map(len, added.values()), default=0)
+        _refuse_large(most * len(items.amount))
+        items = CashItems._make(np.pad(column, ((0, 0), (0, most))) for column in items)
+        for i, entries in added.items():
+            for column, values in zip(items, zip(*entries, strict=True), strict=True):
+                column[i, width : width + len(entries)] = values
+        return items
+
+    def of_running(self, running: Running, durations: Ints | None) -> Iterator[list[_EventItem]]:
+        """Its events: all that runs until its last finish, and the return of that before its first start."""
+        timeline, times = self.contract.timeline, self.times
+        works = np.diff(timeline.own_days(np.arange(len(times) + 1)))
+        daily = list(running.on_days(times)) or [Cash("cost", np.zeros(len(times)), timeline.starting(times))]
+        rates = [(self.channel(cash.moments, works), cash.amounts) for cash in daily]
+        now = np.full_like(times, min(timeline.now, len(times) - 1))
+        yield [(channel, rate, now, np.maximum(times, now)) for channel, rate in rates]
+        if (leader := running.leader) is not None:
+            if durations is not None and durations[leader]:
+                times = timeline.working_days(
+                    self.contract.actuals.calendar[leader], times, -durations[leader]
+                )
+            yield [(channel, -rate, now, np.maximum(times, now)) for channel, rate in rates]
+
     def add_paydays(self, rules: Iterable[Rule]) -> None:
         """Add every day on which money that comes in under the rules can be paid."""
         timeline, times = self.contract.timeline, self.times
@@ -216,3 +263,11 @@ class _Book:
             net = sum(cash.amounts[0] for cash in unit)
             items.append((self.channel(unit[0].moments), net * amount, from_start, earlier))
         return items
+
+
+def _refuse_large(cells: int) -> None:
+    if cells > limits.TABLE_CELLS:
+        raise InputError(
+            "the costs on curves cover too many days to follow their cash, as a credit limit needs. "
+            "Spread the longest of them evenly."
+        )

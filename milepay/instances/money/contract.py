@@ -4,65 +4,56 @@ Each rule takes an array of times, so that the evaluator (one schedule's times) 
 value tables (every time) come from the same lines.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import NamedTuple
 
 import numpy as np
 
 from milepay.instances.arrays import Floats, Ints
-from milepay.instances.data.actuals import actuals_of
-from milepay.instances.data.earnings import earnings, members_of
-from milepay.instances.data.parts import Milestone, Release
+from milepay.instances.data.earnings import base_price, members_of
+from milepay.instances.data.parts import Ledger, Milestone, Release
 from milepay.instances.data.project import Project
-from milepay.instances.data.result import Kind
 from milepay.instances.data.timeline import Moments, Timeline
-from milepay.instances.data.working_time import FINISH
-from milepay.instances.money.charges import Charges, Rule, by_bill, by_day, costs_by_rule, income_rule
+from milepay.instances.money import ledger, variations
+from milepay.instances.money.charges import Cash, Charges, Rule, cost_rule
+from milepay.instances.money.running import Running
+from milepay.instances.money.work import Work
 
 DAYS_PER_WEEK = 7
+FAR_AHEAD = 2_000  # periods; work that starts so late has no part in what is owed today
 
 
-class Cash(NamedTuple):
-    """Signed amounts of one kind, and when each is paid."""
-
-    kind: Kind
-    amounts: Floats
-    moments: Moments
-
-
-class Contract:
+class Contract(Work):
     """The money of a project.
 
-    ``costs`` is all that each activity spends, and ``charges`` is the same money by how it is paid.
-    ``earned`` and ``income`` are the like for what the client pays by activity.
-
-    ``not_before`` is the first working day on which each activity can be dated. It keeps the cash of
-    a milestone that is still open from being dated on the evening before the status date.
+    The ``milestones`` have their extensions of time. The ``price`` includes the variations, and the
+    ``base_price`` does not. ``fixed`` is cash that no schedule changes.
     """
 
     def __init__(self, project: Project, timeline: Timeline) -> None:
-        self.timeline = timeline
-        self.ids = [activity.id for activity in project.activities]
-        self.terms = project.terms
-        self.milestones = project.milestones
-        self.price = project.price
-        self.costs = np.array([activity.total_cost for activity in project.activities], np.float64)
-        self.charges = costs_by_rule(project)
-        self.is_instant = np.array([not activity.duration for activity in project.activities])
+        super().__init__(project, timeline)
+        self.milestones = variations.extended(project, timeline)
         self.members = members_of(project)
-        self.earned = earnings(project)
-        earning = np.flatnonzero(self.earned)
-        self.income = Charges(income_rule(project), earning, self.earned[earning])
-        self.actuals = actuals_of(project, timeline)
-        self.not_before = np.where(self.actuals.started, 0, timeline.now)
-        self.start_values = {
-            i: np.array(a.start_values) for i, a in enumerate(project.activities) if a.start_values
-        }
+        self.variations, self.ledger = project.variations, project.ledger
+        self.base_price = base_price(project)
+        self.price = self.base_price + sum(variation.amount for variation in project.variations)
+        self._joining = variations.joining(project)
+        self._varied = variations.varied(project, self.members, self.actuals, self.earned)
+        self.incomes = [self.income]
+        if len(earning := np.flatnonzero(amounts := self._varied.by_activity)):
+            self.incomes.append(Charges(self.income.rule, earning, amounts[earning], "variation"))
+        self.running = [
+            Running(cost, number, project, timeline, self.actuals)
+            for number, cost in enumerate(project.running_costs, 1)
+        ]
         self._reached_from = {
             milestone.id: int(self.not_before[self.members.group(number)].max())
             for number, milestone in enumerate(self.milestones)
         }
+        self.fixed = list(self._fixed())
+        self._final_account = 0.0  # what the certificates are behind the work, if only the finish mends that
+        if project.ledger:
+            self._reconcile(project, project.ledger)
 
     @property
     def size(self) -> float:
@@ -70,24 +61,55 @@ class Contract:
         at_stake = np.abs(self.costs).sum() + sum(
             np.abs(values).max() for values in self.start_values.values()
         )
+        at_stake += sum(abs(running.cost.amount) + running.cost.value for running in self.running)
         return self.price or float(at_stake) or 1.0
+
+    @property
+    def cost_rules(self) -> set[Rule]:
+        rules = {charges.rule for charges in self.charges} | {curves.rule for curves in self.spending.curves}
+        return rules | {daily.rule for daily in self.spending.fixed} | {r.cost_rule for r in self.running}
 
     @property
     def paying_rules(self) -> set[Rule]:
         """The rules under which work brings money in: as income, or as a credit."""
         rules = {charges.rule for charges in self.charges if (charges.amounts < 0).any()}
-        return rules | ({self.income.rule} if self.earned.any() else set())
+        rules |= {c.rule for c in self.spending.curves if any((a < 0).any() for a in c.amounts.values())}
+        rules |= {income.rule for income in self.incomes if len(income.activities)}
+        return rules.union(*(running.paying_rules for running in self.running))
 
-    def first_date(self, calendar: Ints | int, not_before: Ints | int, finishes: Ints) -> Ints | int:
-        """``not_before`` for some finishes. An instant just after its days off is dated the next day."""
-        if (time := self.timeline.working_time) is None:
-            return not_before
-        is_morning = time.first_allowed(3 * calendar + FINISH, finishes) != finishes
-        return np.maximum(not_before, finishes * is_morning)
+    @property
+    def pays_costs_at_start(self) -> bool:
+        """Whether all that an activity adds to the NPV is a cost, paid at once as it starts."""
+        leads = any(running.begun is None for running in self.running)
+        others = self.paying_rules or self.start_values or self.spending.curves or leads
+        return not others and all(charges.rule == Rule() for charges in self.charges)
 
-    def values_of_starts(self, starts: Ints) -> dict[int, float]:
-        """What the ``start_values`` add to the NPV, by activity. They are no cash."""
-        return {i: float(values.take(starts[i], mode="clip")) for i, values in self.start_values.items()}
+    def all_cash(self, starts: Ints, finishes: Ints) -> Iterator[tuple[Cash, Sequence[str]]]:
+        """Yield all the cash of a schedule, with the id behind each amount."""
+        finish = finishes.max(keepdims=True)
+
+        def of_work(charges: Charges) -> Iterator[tuple[Cash, Sequence[str]]]:
+            for cash, activities in self.on_work(charges, starts, finishes):
+                yield cash, () if activities is None else [self.ids[i] for i in activities.tolist()]
+
+        yield from ((cash, ()) for cash in self.fixed)
+        for charges in self.charges:
+            yield from of_work(charges)
+        yield from ((self.on_curves(curves, starts), ()) for curves in self.spending.curves)
+        for running in self.running:
+            days = running.days(running.first_day(starts), int(finishes[running.members].max()))
+            yield from ((cash.by_bill(), ()) for cash in running.on_days(days))
+        if self.terms.overhead:
+            yield self.overhead(max(0, finish.item())), ()
+        for income in self.incomes:
+            yield from of_work(income) if len(income.activities) else ()
+        for number, milestone in enumerate(self.milestones):
+            reached = finishes[self.members.group(number)].max(keepdims=True)
+            yield from ((cash, [milestone.id]) for cash in self.on_milestone(milestone, reached))
+        earlier, amount = self.instalments(finish)
+        if earlier.item():
+            yield from ((cash, ()) for cash in self.on_intervals(earlier.item(), amount.item()))
+        yield from ((cash, ()) for cash in self.on_finish(finish))
 
     def reaching(self, milestone: Milestone, reached: Ints) -> Moments:
         return self.timeline.finishing(reached, self._reached_from[milestone.id])
@@ -111,82 +133,12 @@ class Contract:
             due_day = np.array([milestone.deadline], "M8[D]")
         return (days - due_day).astype(np.int64)
 
-    def on_signing(self) -> Cash:
-        moment = self.timeline.starting(np.zeros(1, np.int64))
-        return Cash("advance", np.array([self.terms.advance * self.price]), moment)
-
-    def on_work(self, charges: Charges, starts: Ints, finishes: Ints) -> Iterator[tuple[Cash, Ints | None]]:
-        """The cash of some charges under a schedule, with the activity behind each amount.
-
-        What is spread, and costs that are billed monthly, come as one amount per bill, with no activity.
-        """
-        rule, activities, amounts = charges
-        starts, finishes = starts[activities], finishes[activities]
-        not_before = self.first_date(self.actuals.calendar[activities], self.not_before[activities], finishes)
-        if rule.accrual == "spread":
-            amounts, moments = self._spread(charges, starts, finishes)
-        elif rule.accrual == "finish":
-            moments = rule.paid_for_finishes(self.timeline, finishes, not_before)
-        else:  # an activity with no duration is dated like a finish
-            as_finish = rule.paid_for_finishes(self.timeline, starts, not_before)
-            moments = as_finish.where(self.is_instant[activities], rule.paid_for_days(self.timeline, starts))
-        is_summed = rule.accrual == "spread" or (rule.monthly and charges is not self.income)
-        if is_summed:
-            amounts, moments = by_bill(amounts, moments)
-        yield from (
-            (cash, None if is_summed else activities) for cash in self.signed(charges, amounts, moments)
-        )
-
-    def signed(self, charges: Charges, amounts: Floats, moments: Moments) -> Iterator[Cash]:
-        """Amounts of ``charges`` as cash: costs, or payments with what is taken off them."""
-        if charges is self.income:
-            yield from self._paid(amounts, moments)
-        else:
-            yield Cash("cost", -amounts, moments)
-
-    def split_at_status(self, charges: Charges) -> tuple[Floats, Moments, Floats]:
-        """What spread charges brought on the days that are past, when that is paid, and what each has left.
-
-        The past stays as it is, however long the rest of the work takes.
-        """
-        actuals, activities = self.actuals, charges.activities
-        start, elapsed = actuals.start[activities], actuals.elapsed[activities]
-        past = charges.amounts * (elapsed / np.maximum(actuals.duration[activities], 1))
-        has_run, until = elapsed > 0, np.minimum(actuals.finish[activities], actuals.now)
-        days, sums = self._by_day(activities[has_run], past[has_run], start[has_run], until[has_run])
-        return sums, charges.rule.paid_for_days(self.timeline, days), charges.amounts - past
-
-    def _spread(self, charges: Charges, starts: Ints, finishes: Ints) -> tuple[Floats, Moments]:
-        """An equal share for each working day. Work of no days has it all as it finishes."""
-        rule, activities, _ = charges
-        past, past_moments, left = self.split_at_status(charges)
-        starts = np.where(self.actuals.started[activities], self.actuals.now, starts)
-        lasts = finishes > starts
-        days, sums = self._by_day(activities[lasts], left[lasts], starts[lasts], finishes[lasts])
-        ended, at = activities[~lasts], finishes[~lasts]
-        not_before = self.first_date(self.actuals.calendar[ended], self.not_before[ended], at)
-        instant = rule.paid_for_finishes(self.timeline, at, not_before)
-        moments = Moments.joined(past_moments, rule.paid_for_days(self.timeline, days), instant)
-        return np.concatenate([past, sums, left[~lasts]]), moments
-
-    def _by_day(self, activities: Ints, amounts: Floats, starts: Ints, finishes: Ints) -> tuple[Ints, Floats]:
-        """Spread each amount over the working days of its activity."""
-        time, calendars = self.timeline.working_time, self.actuals.calendar[activities]
-        if time is None or not len(activities):
-            return by_day(amounts, starts, finishes)
-        days, sums = [], []
-        for calendar in np.unique(calendars):
-            own = calendars == calendar
-            numbers, of_days = by_day(amounts[own], *time.counted(calendar, [starts[own], finishes[own]]))
-            days.append(time.last[calendar, numbers].astype(np.int64))
-            sums.append(of_days)
-        return np.concatenate(days), np.concatenate(sums)
-
     def on_milestone(self, milestone: Milestone, reached: Ints) -> Iterator[Cash]:
         delay = self.terms.payment_delay if milestone.payment_delay is None else milestone.payment_delay
         moments = self.timeline.delayed(self.reaching(milestone, reached), delay)
         if self.terms.payment_model == "milestones":
-            yield from self._paid(np.full(len(reached), float(milestone.payment)), moments)
+            varied = self._varied.by_milestone.get(milestone.id, 0)
+            yield from self._paid(np.full(len(reached), float(milestone.payment)), moments, varied)
         late = self.lateness(milestone, reached).astype(np.float64)
         days = 1 if milestone.penalty_per == "day" else self._days_per_week()
         overdue = (late - milestone.grace) / days
@@ -198,18 +150,21 @@ class Contract:
             )
 
     def penalty_cap(self, milestone: Milestone) -> float | None:
-        return self._lower_cap(milestone.penalty_cap, milestone.penalty_cap_share)
+        return self._lower_cap(milestone, milestone.penalty_cap, milestone.penalty_cap_share)
 
     def bonus_cap(self, milestone: Milestone) -> float | None:
-        return self._lower_cap(milestone.bonus_cap, milestone.bonus_cap_share)
+        return self._lower_cap(milestone, milestone.bonus_cap, milestone.bonus_cap_share)
 
     def on_finish(self, finish: Ints) -> Iterator[Cash]:
         """What the project's finish sets off: the last instalment, and the retention's release."""
         moments = self.project_finish(finish)
+        paid = self.timeline.delayed(moments, self.terms.payment_delay)
         if self.terms.payment_model in ("lump-sum", "equal-intervals", "progress"):
             earlier, amount = self.instalments(finish)
-            last = self.price - earlier * amount
-            yield from self._paid(last, self.timeline.delayed(moments, self.terms.payment_delay))
+            last = self.base_price - earlier * amount + self._final_account
+            yield from self._paid(last, paid, self._varied.at_finish)
+        elif self._final_account:
+            yield from self._paid(np.full(len(finish), self._final_account), paid)
         if self.terms.retention:
             for release in self.terms.releases or [Release(share=1, delay=self.terms.retention_delay)]:
                 held = np.full(len(finish), release.share * self.terms.retention * self.price)
@@ -221,9 +176,9 @@ class Contract:
             return np.zeros_like(finish), np.zeros(len(finish))
         earlier = np.maximum(finish - 1, 0) // (self.terms.interval or 1)
         if self.terms.payment_model == "progress":
-            return earlier, self.price / (earlier + 1)
+            return earlier, self.base_price / (earlier + 1)
         count = self.terms.instalments or 1
-        return np.minimum(earlier, count - 1), np.full(len(finish), self.price / count)
+        return np.minimum(earlier, count - 1), np.full(len(finish), self.base_price / count)
 
     def on_intervals(self, count: int, amount: float) -> Iterator[Cash]:
         """The first ``count`` instalments."""
@@ -235,18 +190,58 @@ class Contract:
         amounts = -float(self.terms.overhead) * np.diff(self.timeline.own_days(np.arange(periods + 1)))
         return Cash("overhead", amounts, self.timeline.starting(np.arange(periods)))
 
-    def present_values(self, cash: Cash) -> Floats:
-        return cash.amounts * self.timeline.factors(cash.moments)
+    def cap_basis(self, milestone: Milestone) -> float:
+        """What a milestone's caps are shares of."""
+        varied = sum(variation.amount for variation in self._joining.get(milestone.id, ()))
+        return self.price if milestone.caps_of == "price" else max(milestone.payment + varied, 0)
 
-    def _paid(self, amounts: Floats, moments: Moments) -> Iterator[Cash]:
-        yield Cash("payment", amounts, moments)
-        if self.terms.advance:
-            yield Cash("advance repaid", -self.terms.advance * amounts, moments)
-        if self.terms.retention:
-            yield Cash("retention", -self.terms.retention * amounts, moments)
+    def _fixed(self) -> Iterator[Cash]:
+        timeline = self.timeline
+        signing = timeline.starting(np.zeros(1, np.int64))
+        yield Cash("advance", np.array([self.terms.advance * self.base_price]), signing)
+        for rule, days, amounts in self.spending.fixed:
+            yield Cash("cost", -amounts, rule.paid_for_days(timeline, days)).by_bill()
+        yield from (cash.by_bill() for running in self.running for cash in running.past())
+        if self._varied.at_status:
+            paid = self.income.rule.paid_for_days(timeline, np.array([timeline.now]))
+            yield from self._paid(np.zeros(1), paid, self._varied.at_status)
 
-    def _lower_cap(self, amount: float | None, share: float | None) -> float | None:
-        caps = (amount, None if share is None else share * self.price)
+    def _cash_so_far(self) -> list[Cash]:
+        """All the cash, with the work that has not started put off."""
+        actuals = self.actuals
+        starts, finishes = (times + FAR_AHEAD * ~actuals.started for times in (actuals.start, actuals.finish))
+        return [cash for cash, _ in self.all_cash(starts, finishes)]
+
+    def _reconcile(self, project: Project, books: Ledger) -> None:
+        timeline, rule, today = self.timeline, self.income.rule, np.array([self.timeline.now])
+        if books.certified is not None:
+            payments = (
+                c for c in Contract(_paid_at_once(project), timeline)._cash_so_far() if c.kind == "payment"
+            )
+            earned = sum(float(cash.amounts[timeline.is_past(cash.moments)].sum()) for cash in payments)
+            changes = ledger.certificates_corrected(
+                timeline, rule, self._cash_so_far(), earned, books.certified
+            )
+            self.fixed += self._paid(*changes)
+            behind = np.array([earned - books.certified])
+            if rule.monthly:
+                self.fixed += self._paid(behind, ledger.next_valuation(timeline, rule))
+            elif self.actuals.done.all():
+                self.fixed += self._paid(behind, rule.paid_for_days(timeline, today))
+            else:
+                self._final_account = behind.item()
+        forecast = self._cash_so_far()
+        if books.received is not None:
+            receipts = [cash for cash in forecast if cash.kind not in ledger.OUTLAYS]
+            due = timeline.delayed(timeline.starting(today), rule.delay)
+            self.fixed += ledger.cash_corrected(timeline, "receivable", receipts, books.received, due)
+        if books.paid is not None:
+            outlays = [cash for cash in forecast if cash.kind in ledger.OUTLAYS]
+            due = cost_rule(project).paid_for_days(timeline, today)
+            self.fixed += ledger.cash_corrected(timeline, "payable", outlays, -books.paid, due)
+
+    def _lower_cap(self, milestone: Milestone, amount: float | None, share: float | None) -> float | None:
+        caps = (amount, None if share is None else share * self.cap_basis(milestone))
         return min((cap for cap in caps if cap is not None), default=None)
 
     def _days_per_week(self) -> int:
@@ -254,3 +249,10 @@ class Contract:
         assert self.timeline.calendar
         by_calendar = self.terms.penalty_days == "calendar"
         return DAYS_PER_WEEK if by_calendar else len(set(self.timeline.calendar.working_days))
+
+
+def _paid_at_once(project: Project) -> Project:
+    """The project in which each payment is dated on its certificate."""
+    milestones = [milestone.model_copy(update={"payment_delay": None}) for milestone in project.milestones]
+    terms = project.terms.model_copy(update={"payment_delay": 0})
+    return project.model_copy(update={"terms": terms, "milestones": milestones, "ledger": None})

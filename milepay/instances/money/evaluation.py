@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import accumulate, groupby
 from operator import itemgetter
 
@@ -10,13 +10,12 @@ import numpy as np
 
 from milepay.instances.arrays import Ints
 from milepay.instances.data.result import CashFlow
-from milepay.instances.money.charges import Charges
-from milepay.instances.money.contract import Cash, Contract
+from milepay.instances.money.contract import Contract
 
 
 def npv(contract: Contract, starts: Ints, finishes: Ints) -> float:
     """The net present value of a schedule."""
-    present_values = (contract.present_values(cash) for cash, _ in all_cash(contract, starts, finishes))
+    present_values = (contract.present_values(cash) for cash, _ in contract.all_cash(starts, finishes))
     return math.fsum(
         [*np.concatenate(list(present_values)).tolist(), *contract.values_of_starts(starts).values()]
     )
@@ -25,7 +24,7 @@ def npv(contract: Contract, starts: Ints, finishes: Ints) -> float:
 def cash_flows(contract: Contract, starts: Ints, finishes: Ints) -> list[CashFlow]:
     """Every amount that moves under a schedule, in order of time."""
     flows = []
-    for cash, sources in all_cash(contract, starts, finishes):
+    for cash, sources in contract.all_cash(starts, finishes):
         periods, days = cash.moments
         dates = [None] * len(periods) if days is None else days.tolist()
         values = contract.present_values(cash)
@@ -70,27 +69,3 @@ def lowest_balance(
 def peak_funding(flows: Sequence[CashFlow], status: int | datetime.date | None = None) -> float:
     """The most that the contractor is ever out of pocket, from the status date on."""
     return max(0.0, -lowest_balance(flows, status)[1])
-
-
-def all_cash(contract: Contract, starts: Ints, finishes: Ints) -> Iterator[tuple[Cash, Sequence[str]]]:
-    """Yield all the cash of a schedule, with the id behind each amount."""
-    finish = finishes.max(keepdims=True)
-
-    def of_work(charges: Charges) -> Iterator[tuple[Cash, Sequence[str]]]:
-        for cash, activities in contract.on_work(charges, starts, finishes):
-            yield cash, () if activities is None else [contract.ids[i] for i in activities.tolist()]
-
-    yield contract.on_signing(), ()
-    for charges in contract.charges:
-        yield from of_work(charges)
-    if contract.terms.overhead:
-        yield contract.overhead(max(0, finish.item())), ()
-    if contract.earned.any():
-        yield from of_work(contract.income)
-    for number, milestone in enumerate(contract.milestones):
-        reached = finishes[contract.members.group(number)].max(keepdims=True)
-        yield from ((cash, [milestone.id]) for cash in contract.on_milestone(milestone, reached))
-    earlier, amount = contract.instalments(finish)
-    if earlier.item():
-        yield from ((cash, ()) for cash in contract.on_intervals(earlier.item(), amount.item()))
-    yield from ((cash, ()) for cash in contract.on_finish(finish))

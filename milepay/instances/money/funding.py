@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from milepay.instances.arrays import Floats, Ints
-from milepay.instances.money.cash_table import day_numbers, status_day
+from milepay.instances.money.cash_table import status_day
 from milepay.instances.money.contract import Contract
-from milepay.instances.money.evaluation import all_cash
 
 
 class Funding(NamedTuple):
@@ -22,9 +21,9 @@ class Funding(NamedTuple):
 
 
 def funding(contract: Contract, starts: Ints, finishes: Ints) -> Funding:
-    parts = [cash for cash, _ in all_cash(contract, starts, finishes)]
+    parts = [cash for cash, _ in contract.all_cash(starts, finishes)]
     status = status_day(contract.timeline)
-    days = np.concatenate([[status - 1], *(day_numbers(cash.moments) for cash in parts)])
+    days = np.concatenate([[status - 1], *(cash.moments.numbers for cash in parts)])
     days, day = np.unique(np.maximum(days, status - 1), return_inverse=True)
     amounts = np.concatenate([[0.0], *(cash.amounts for cash in parts)])
     return Funding(np.maximum(days, status), -np.bincount(day, amounts).cumsum())

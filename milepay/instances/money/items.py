@@ -10,8 +10,8 @@ import numpy as np
 
 from milepay.instances.arrays import Floats, Ints
 from milepay.instances.data.working_time import EVERY_PERIOD
-from milepay.instances.money.charges import Charges, Rule
-from milepay.instances.money.contract import Cash, Contract
+from milepay.instances.money.charges import Cash, Charges, Rule
+from milepay.instances.money.contract import Contract
 
 # The first two rows: DISCOUNT is for cash as a period starts, and RECEIPT for work that finishes then.
 DISCOUNT, RECEIPT = range(2)
@@ -38,12 +38,12 @@ class Itemisation:
 
     def __init__(self, contract: Contract, times: Ints) -> None:
         self._contract, self._times = contract, times
-        self._numbers: dict[tuple[Rule, bool, str, int, int], int] = {}
+        self._numbers: dict[tuple[Rule, str, str, int, int], int] = {}
         self.rows: list[Row] = []
         self.past: list[list[Cash]] = []
         self._row(Charges(Rule(), times[:0], np.zeros(0)), "start", contract.actuals.now)
         self._row(contract.income, "finish", contract.actuals.now)
-        every, size = [*contract.charges, contract.income], len(contract.costs)
+        every, size = [*contract.charges, *contract.incomes], len(contract.costs)
         width = np.bincount(np.concatenate([charges.activities for charges in every])).max(initial=1)
         self.items = CashItems(np.zeros((size, width)), *np.zeros((2, size, width), np.int64))
         filled = np.zeros(size, np.int64)
@@ -52,26 +52,26 @@ class Itemisation:
             filled[charges.activities] += 1
 
     def _add(self, charges: Charges, places: tuple[Ints, Ints]) -> None:
-        contract, accrual, (_, activities, amounts) = self._contract, charges.rule.accrual, charges
+        contract, accrual, (_, activities, amounts, kind) = self._contract, charges.rule.accrual, charges
         if accrual == "spread":
             sums, moments, amounts = contract.split_at_status(charges)
             self.past.append(list(contract.signed(charges, sums, moments)))
-        self.items.amount[places] = amounts if charges is contract.income else -amounts
+        self.items.amount[places] = -amounts if kind == "cost" else amounts
         self.items.reading[places] = {"start": AT_START, "finish": AT_FINISH, "spread": SPREAD}[accrual]
         dated_as = np.where(contract.is_instant[activities] & (accrual == "start"), "finish", accrual)
         calendar = contract.actuals.calendar[activities] * (
             contract.is_instant[activities] | (accrual == "spread")
         )
-        kinds = list(
+        datings = list(
             zip(dated_as.tolist(), contract.not_before[activities].tolist(), calendar.tolist(), strict=True)
         )
-        numbers = {kind: self._row(charges, *kind) for kind in dict.fromkeys(kinds)}
-        self.items.table[places] = [numbers[kind] for kind in kinds]
+        numbers = {dating: self._row(charges, *dating) for dating in dict.fromkeys(datings)}
+        self.items.table[places] = [numbers[dating] for dating in datings]
 
     def _row(self, charges: Charges, accrual: str, not_before: int, calendar: int = EVERY_PERIOD) -> int:
         """The row for ``charges`` that arise so, but not before the working day ``not_before``."""
-        contract, rule, is_income = self._contract, charges.rule, charges is self._contract.income
-        key = (rule._replace(accrual="start"), is_income, accrual, not_before, calendar)
+        contract, rule, is_income = self._contract, charges.rule, charges.kind != "cost"
+        key = (rule._replace(accrual="start"), charges.kind, accrual, not_before, calendar)
         if key not in self._numbers:
             self._numbers[key] = len(self.rows)
             at, time = np.maximum(self._times, not_before), contract.timeline.working_time

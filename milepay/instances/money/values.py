@@ -1,13 +1,14 @@
 """A contract as tables of present value by period. Solvers know no more of it than this."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from milepay.instances.arrays import Floats, Groups, Ints
 from milepay.instances.data.timeline import Moments
-from milepay.instances.money.contract import Cash, Contract
+from milepay.instances.money.charges import Cash
+from milepay.instances.money.contract import Contract
 from milepay.instances.money.items import AT_START, SPREAD, CashItems, Itemisation
 
 Weigh = Callable[[Moments], Floats]
@@ -27,6 +28,7 @@ class Values(NamedTuple):
         event_value[e, latest finish among the members of e]
 
     The events are the milestones in file order, then the project's finish if money depends on it.
+    Those of the running costs come last; see ``running_events``.
     The row of a spread item holds running sums. No table need be monotone.
     Kernels read the items through ``runtime.valuing``.
     """
@@ -103,36 +105,75 @@ def tabulate(contract: Contract, horizon: int, weigh: Weigh | None = None) -> Va
         worth(contract.on_milestone(milestone, possible(group)))
         for milestone, group in zip(contract.milestones, members, strict=True)
     ]
-    if of_finish.any() or not of_events:
+    if of_finish.any() or contract.running or not of_events:
         of_events.append(of_finish)
         members.append(everything)
+
+    of_starts = {i: values.take(times, mode="clip") for i, values in contract.start_values.items()}
+    for i, row in _of_curves(contract, times, weigh):
+        of_starts[i] = of_starts.get(i, 0) + row
+    for running in contract.running:
+        daily, days = np.zeros(horizon), running.days(actuals.now, horizon)
+        daily[days] = worth(running.on_days(days))
+        of_events.append(until := _running_total(daily))
+        if (leader := running.leader) is not None:
+            of_starts[leader] = of_starts.get(leader, 0) - until
+            of_events.append(np.zeros(horizon + 1))
+    members += running_events(contract)
 
     itemised = Itemisation(contract, times)
     rows = [
         worth(unit) if works is None else _running_total(worth(unit) * works)[:-1]
         for unit, works in itemised.rows
     ]
-    items, days = itemised.items, None
-    if contract.start_values:
+    items, working = itemised.items, None
+    if of_starts:
         items = CashItems._make(np.pad(column, ((0, 0), (0, 1))) for column in items)
-        valued = list(contract.start_values)
+        valued = list(of_starts)
         items.amount[valued, -1], items.table[valued, -1] = 1, len(rows) + np.arange(len(valued))
-        rows += [values.take(times, mode="clip") for values in contract.start_values.values()]
+        rows += of_starts.values()
     if (time := contract.timeline.working_time) is not None:
-        days = WorkingDays(actuals.calendar, np.cumsum(np.pad(time.works(horizon), ((0, 0), (1, 0))), axis=1))
+        working = WorkingDays(
+            actuals.calendar, np.cumsum(np.pad(time.works(horizon), ((0, 0), (1, 0))), axis=1)
+        )
     return Values(
-        constant=float(worth([contract.on_signing()]).sum())
+        constant=sum(float(worth([cash]).sum()) for cash in contract.fixed)
         + sum(float(worth(cash).sum()) for cash in itemised.past),
         items=items,
-        days=days,
+        days=working,
         tables=np.array(rows),
-        cost=contract.costs * ~actuals.started,
+        cost=contract.spending.ahead * ~actuals.started,
         earned=contract.earned,
         event_value=np.array(of_events),
         members=Groups.of([group.tolist() for group in members]),
         now=actuals.now,
         has_spread=bool((itemised.items.reading == SPREAD).any()),
     )
+
+
+def running_events(contract: Contract) -> list[Ints]:
+    """The members of the events of each running cost: its work, and then its leader alone, if it has one.
+
+    The leader's event has no value. It is there for the cash table, whose items cannot run from a start.
+    """
+    return [
+        members
+        for running in contract.running
+        for members in (running.members, *([] if running.leader is None else [np.array([running.leader])]))
+    ]
+
+
+def _of_curves(contract: Contract, times: Ints, weigh: Weigh) -> Iterator[tuple[int, Floats]]:
+    """What each activity's costs on curves are worth, for each start."""
+    timeline, calendars = contract.timeline, contract.actuals.calendar
+    for rule, amounts in contract.spending.curves:
+        numbers, units = np.arange(len(times) + max(map(len, amounts.values()))), {}
+        for calendar in np.unique(calendars[list(amounts)]).tolist():
+            days = timeline.working_days(calendar, 0, numbers)
+            units[calendar] = weigh(rule.paid_for_days(timeline, days)), np.searchsorted(days, times)
+        for i, daily in amounts.items():
+            unit, first = units[calendars[i]]
+            yield i, -np.correlate(unit, daily)[first]
 
 
 def _running_total(values: Floats) -> Floats:

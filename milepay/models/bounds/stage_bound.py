@@ -17,7 +17,6 @@ import numpy as np
 
 from milepay.instances.arrays import Flags, Floats, Ints
 from milepay.instances.compiled.network import FOREVER
-from milepay.instances.money.charges import Rule
 from milepay.instances.money.items import DISCOUNT
 from milepay.instances.money.values import Values
 from milepay.models.calendars import Calendars, finish_of, may_start
@@ -51,9 +50,7 @@ class StageBound:
         """Also move each event's first time to where the resources can have done its work."""
         self.graph = graph
         size, contract = graph.activities, graph.problem.contract
-        self._pays_costs_at_start = not (contract.paying_rules or contract.start_values) and all(
-            c.rule == Rule() for c in contract.charges
-        )
+        self._pays_costs_at_start = contract.pays_costs_at_start
         self._energy = graph.demand * graph.problem.network.duration[:, None]
         self._supplied = np.cumsum(np.pad(graph.available, ((0, 0), (1, 0))), axis=1)
         self._is_traced = len(graph.events) * graph.events.stop <= PARAMS.most_traced

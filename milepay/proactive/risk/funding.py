@@ -5,6 +5,7 @@ import numpy as np
 from milepay.instances.arrays import Floats, Groups, Ints
 from milepay.instances.compiled.problem import Problem
 from milepay.instances.money.cash_table import CashTable, tabulate_cash
+from milepay.instances.money.values import running_events
 from milepay.proactive.risk.objectives import valued_by
 from milepay.proactive.risk.results import FundingRisk
 from milepay.runtime.cash import add_activity, add_event
@@ -16,9 +17,9 @@ class PeakFunding:
 
     def __init__(self, problem: Problem) -> None:
         self._contract = valued_by(problem, "F1").contract  # overhead is paid, whatever the objective counts
-        (first, members), size = self._contract.members, problem.network.size
-        # The events are the milestones, and then the project's finish.
-        self._members = Groups(np.append(first, first[-1] + size), np.append(members, np.arange(size)))
+        milestones = map(self._contract.members.group, range(len(self._contract.milestones)))
+        events = [*milestones, np.arange(problem.network.size), *running_events(self._contract)]
+        self._members = Groups.of([members.tolist() for members in events])
         self._table = self._tabulated(problem.horizon)
 
     def of(self, starts: Ints, finishes: Ints) -> Floats:
@@ -26,6 +27,11 @@ class PeakFunding:
         if (end := int(finishes.max())) >= self._table.paid_at.shape[1]:
             self._table = self._tabulated(2 * end)
         reached = self._members.largest(finishes)
+        event = len(self._contract.milestones)  # the project's finish
+        for running in self._contract.running:
+            event += 1 + (running.leader is not None)
+            if running.leader is not None:
+                reached[:, event] = starts[:, running.leader]
         peaks = np.empty(len(starts))
         starts, finishes, reached = map(np.ascontiguousarray, (starts, finishes, reached))
         _peaks(self._table, starts, finishes, reached, np.empty_like(self._table.fixed), peaks)

@@ -1,8 +1,11 @@
 """The terms of a project's contract, in plain words."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
+from milepay.instances.arrays import Floats
 from milepay.instances.data.parts import Milestone
+from milepay.instances.errors import listing
 from milepay.instances.money.charges import Rule
 from milepay.instances.money.contract import Contract
 from milepay.instances.phrases import count, day
@@ -25,11 +28,14 @@ class ContractTerms:
         """The sentences under each heading that applies."""
         clauses = {
             "Price": self._price(),
+            "Variations": self._variations(),
             "Payment": self._payment(),
             "Advance": self._advance(),
             "Retention": self._retention(),
             "Costs": self._costs(),
             "Start values": self._start_values(),
+            "Running costs": self._running_costs(),
+            "Ledger": self._ledger(),
             "Damages": self._damages(),
             "Bonus": self._bonuses(),
             "Credit limit": self._credit(),
@@ -40,7 +46,17 @@ class ContractTerms:
     def _price(self) -> Iterator[str]:
         if price := self.contract.price:
             amount = f"{self.money(price)} {self.currency}".strip()
-            yield f"{amount}, for work that costs {self.money(self.contract.costs.sum())}."
+            varied = " with its variations" * (price != self.contract.base_price)
+            running = " and its running costs" * bool(self.contract.running)
+            yield f"{amount}{varied}, for work that costs {self.money(self.contract.costs.sum())}{running}."
+
+    def _variations(self) -> Iterator[str]:
+        names = {milestone.id: _name(milestone) for milestone in self.contract.milestones}
+        for variation in self.contract.variations:
+            changes = [self.money.signed(variation.amount)] * bool(variation.amount)
+            changes += [f"{self._delay(variation.extension)} more"] * bool(variation.extension)
+            joined = names[variation.milestone or self.contract.milestones[-1].id]
+            yield f"{variation.name or variation.id}: {' and '.join(changes) or 'no change'} for {joined}."
 
     def _payment(self) -> Iterator[str]:
         if not self.contract.price:
@@ -67,8 +83,8 @@ class ContractTerms:
     def _advance(self) -> Iterator[str]:
         if share := self.terms.advance:
             yield (
-                f"{_percent(share)} of the price, {self.money(share * self.contract.price)}, is paid at the "
-                f"start. {_percent(share)} of each payment repays it."
+                f"{_percent(share)} of the price, {self.money(share * self.contract.base_price)}, is paid at "
+                f"the start. {_percent(share)} of each payment repays it."
             )
 
     def _retention(self) -> Iterator[str]:
@@ -90,15 +106,44 @@ class ContractTerms:
     def _costs(self) -> Iterator[str]:
         if overhead := self.terms.overhead:
             yield f"Overhead of {self.money(overhead)} is paid each {self._unit} until the finish."
-        for rule, _, amounts in sorted(
-            self.contract.charges, key=lambda charges: -abs(charges.amounts).sum()
-        ):
-            billed = f", is billed {self._closing(rule)}," if rule.monthly else ""
-            arises, later = f"arises {ARISING[rule.accrual]}{billed}", self._later(rule.delay)
-            if costs := amounts[amounts > 0].sum():
-                yield f"{self.money(costs)} {arises} and is paid {later}."
-            if credit := -amounts[amounts < 0].sum():
-                yield f"A credit of {self.money(credit)} {arises} and is received {later}."
+        totals: dict[str, float] = defaultdict(float)
+        for rule, arising, amounts in self._spending():
+            totals[f"{{}} {arising}{self._paying(rule)}."] += amounts[amounts > 0].sum()
+            totals[f"A credit of {{}} {arising}{self._paying(rule, 'received')}."] -= amounts[
+                amounts < 0
+            ].sum()
+        for words, total in sorted(totals.items(), key=lambda entry: -entry[1]):
+            if total:
+                yield words.format(self.money(total))
+
+    def _spending(self) -> Iterator[tuple[Rule, str, Floats]]:
+        spending = self.contract.spending
+        for rule, _, amounts, _ in spending.charges:
+            when = f"{self._delay(rule.lead)} before the work starts" if rule.lead else ARISING[rule.accrual]
+            yield rule, f"arises {when}", amounts
+        for rule, curves in spending.curves:
+            yield from ((rule, "arises on a curve", daily) for daily in curves.values())
+        for rule, _, amounts in spending.fixed:
+            yield rule, "arises on days that progress has settled", amounts
+
+    def _paying(self, rule: Rule, paid: str = "paid") -> str:
+        billed = f", is billed {self._closing(rule)}," if rule.monthly else ""
+        return f"{billed} and is {paid} {self._later(rule.delay)}"
+
+    def _running_costs(self) -> Iterator[str]:
+        for running in self.contract.running:
+            cost = running.cost
+            work = listing(cost.activities, 3) if cost.activities else "the project"
+            earns = f" The client pays {self.money(cost.value)} for each." * bool(cost.value)
+            yield (
+                f"{cost.name or cost.id or 'A cost'}: {self.money(cost.amount)} arises each {self._unit} "
+                f"from the start to the finish of {work}{self._paying(running.cost_rule)}.{earns}"
+            )
+
+    def _ledger(self) -> Iterator[str]:
+        entries = [f"{self.money(x)} {name}" for name, x in self.contract.ledger or () if x is not None]
+        if entries:
+            yield f"By the status date: {', '.join(entries)}."
 
     def _start_values(self) -> Iterator[str]:
         if valued := len(self.contract.start_values):
@@ -114,14 +159,14 @@ class ContractTerms:
                 grace = (
                     f", after {count(milestone.grace, self._late_day)} of grace" if milestone.grace else ""
                 )
-                cap = self._cap(self.contract.penalty_cap(milestone), milestone.penalty_cap_share)
+                cap = self._cap(milestone, self.contract.penalty_cap(milestone), milestone.penalty_cap_share)
                 rate = f"{self.money(milestone.penalty)} for each {self._per(milestone)}{part}"
                 yield f"{_name(milestone)}: {rate} past {_deadline(milestone)}{grace}{cap}."
 
     def _bonuses(self) -> Iterator[str]:
         for milestone in self.contract.milestones:
             if milestone.bonus:
-                cap = self._cap(self.contract.bonus_cap(milestone), milestone.bonus_cap_share)
+                cap = self._cap(milestone, self.contract.bonus_cap(milestone), milestone.bonus_cap_share)
                 yield (
                     f"{_name(milestone)}: {self.money(milestone.bonus)} for each {self._per(milestone)} "
                     f"before {_deadline(milestone)}{cap}."
@@ -147,13 +192,13 @@ class ContractTerms:
         of_any = "" if self.contract.timeline.working_time is None else " of any calendar"
         return (self._unit if number == 1 else count(number, self._unit)) + of_any
 
-    def _delay(self, delay: int) -> str:
-        return count(delay, "day" if self.is_dated else "period")
+    def _delay(self, delay: int | str) -> str:
+        return delay if isinstance(delay, str) else count(delay, "day" if self.is_dated else "period")
 
-    def _later(self, delay: int) -> str:
+    def _later(self, delay: int | str) -> str:
         return f"{self._delay(delay)} later" if delay else "at once"
 
-    def _after_finish(self, delay: int) -> str:
+    def _after_finish(self, delay: int | str) -> str:
         return f"{self._delay(delay)} after the finish" if delay else "at the finish"
 
     def _closing(self, rule: Rule) -> str:
@@ -161,11 +206,12 @@ class ContractTerms:
             return f"every {self._periods(rule.interval)}"
         return f"on day {rule.closing_day} of each month" if rule.closing_day else "at each month’s end"
 
-    def _cap(self, cap: float | None, share: float | None) -> str:
+    def _cap(self, milestone: Milestone, cap: float | None, share: float | None) -> str:
         if cap is None:
             return ""
-        by_share = share is not None and cap == share * self.contract.price
-        return f", up to {self.money(cap)}" + (f" ({_percent(share or 0)} of the price)" if by_share else "")
+        by_share = share is not None and cap == share * self.contract.cap_basis(milestone)
+        basis = "the price" if milestone.caps_of == "price" else "its payment"
+        return f", up to {self.money(cap)}" + (f" ({_percent(share or 0)} of {basis})" if by_share else "")
 
 
 def _name(milestone: Milestone) -> str:
