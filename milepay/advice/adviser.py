@@ -93,7 +93,7 @@ class Adviser:
         self.random = np.random.default_rng([settings.seed, 1])
         count = int(np.clip(PARAMS.sample_cells // size, *PARAMS.sample_range))
         self.training, self.auditing = (self.durations.draw(self.random, count) for _ in range(2))
-        average = (self.problem.contract.price or float(self.problem.contract.costs.sum())) / size
+        average = self.problem.contract.size / size
         # Less than the tolerance is no gain to the solver either, however many activities share the price.
         default = max(PARAMS.min_gain * average, self.problem.tolerance)
         self.min_gain = default if settings.min_gain is None else settings.min_gain

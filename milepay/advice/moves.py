@@ -1,5 +1,6 @@
 """A plan as moves: which changes are decisions, what each earns, and which earn too little."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -16,15 +17,17 @@ Moves = dict[int, list[int]]  # the activity that is moved: itself, and then the
 
 
 def moves_of(network: Network, baseline: Ints, plan: Ints) -> Moves:
-    """Work is carried if it follows a predecessor that moved the same way, with no time in between."""
-    side, starts = np.sign(plan - baseline).tolist(), plan.tolist()
+    """Work is carried if it moved the same way as a predecessor, and their link is at its least or most."""
+    side, links = np.sign(plan - baseline), network.all_links
+    is_tight = network.earliest_after(links, plan[links.before]) == plan[links.after]
+    links, tied = links.select(is_tight & (side[links.before] == side[links.after])), defaultdict(list)
+    for before, after in zip(links.before.tolist(), links.after.tolist(), strict=True):
+        tied[after].append(before)
+        tied[before].append(after)
     leader, moves = dict[int, int](), Moves()
-    for i in network.order.tolist():
-        if side[i]:
-            links = network.predecessors[i]
-            drivers = (b for b, gap in links if side[b] == side[i] and starts[b] + gap == starts[i])
-            leader[i] = leader.get(next(drivers, i), i)
-            moves.setdefault(leader[i], []).append(i)
+    for i in network.order[side[network.order] != 0].tolist():
+        leader[i] = next((leader[other] for other in tied[i] if other in leader), i)
+        moves.setdefault(leader[i], []).append(i)
     return moves
 
 

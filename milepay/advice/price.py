@@ -218,7 +218,7 @@ class _Search:
             proven=self.is_proven,
             given_price=self.project.price,
             cost=cost,
-            margin=self.high / cost - 1 if cost else None,
+            margin=self.high / cost - 1 if cost > 0 else None,
             payments={milestone.id: milestone.payment for milestone in project.milestones},
             result=result,
             notices=result.notices,

@@ -66,7 +66,9 @@ class Questioner:
             return candidates
         half = self.effort.share(0.5)
         search, promise = self._search(released(project, waiting=waiting, tied=tied)), {}
-        for kind, i in sorted(candidates, key=lambda candidate: -self.problem.contract.costs[candidate[1]]):
+        for kind, i in sorted(
+            candidates, key=lambda candidate: -abs(self.problem.contract.costs[candidate[1]])
+        ):
             if self._is_cut_short(half):
                 break
             if (shift := search.best_shift(i)) and (shift.plan[i] < self.plan[i]) == (kind == "wait"):

@@ -24,7 +24,8 @@ class Reasons:
         self.old_finish, self.new_finish = network.finish(self.old), network.finish(self.new)
         self.free = network.available(problem.horizon) - network.load(self.new, problem.horizon)
         self.scarce_demand = network.scarce(problem.horizon)[1]
-        self.costs = shifted_cash(problem, problem.contract.charges, self.old, self.new)
+        charges = shifted_cash(problem, problem.contract.charges, self.old, self.new)
+        self.costs, self.credits = charges.where(charges.amount >= 0), charges.where(charges.amount < 0)
         self.income = shifted_cash(problem, [problem.contract.income], self.old, self.new)
         self.receipts = [*{_day(flow): flow for flow in after.cash_flows if flow.kind == "payment"}.items()]
         self.owners = {
@@ -57,11 +58,17 @@ class Reasons:
         freed = [f"Frees {crew} for {other}." for crew, other in islice(self._swaps(group[0]), 1)]
         if facts := [*freed, *islice(self._costs_put_off(group), 1)]:
             yield " ".join(facts)
+        yield from self._better_starts(group)
         if self.problem.delay_costs[group[0]]:
             yield "A start that it is more likely to keep saves the cost of being delayed."
-        for i, gap in self.problem.network.predecessors[group[0]]:
-            if self.new[i] > self.old[i] and self.new[i] + gap > self.old[group[0]]:
-                yield f"Makes room for the later start of {self._name(i)}."
+        network = self.problem.network
+        for links, words in (
+            (network.links, "Makes room for the later start of"),
+            (network.back_links, "Stays within its maximal lag to"),
+        ):
+            into = links.select((links.after == group[0]) & (self.new > self.old)[links.before])
+            for i in into.before[network.earliest_after(into, self.new[into.before]) > self.old[group[0]]]:
+                yield f"{words} {self._name(int(i))}."
         if self.scarce_demand[group].any():
             yield "Lets more urgent work have its resources first when there are overruns."
         yield f"Is worth more {self._span(group[0])} later, under the contract's terms."
@@ -75,6 +82,9 @@ class Reasons:
                     yield f"Brings {new.name or new.id} forward {dates}."
         if (income := self.income.of(group).total) and self._own_gain(group) > 0:
             yield f"Gets work worth {_amount(income)} into an earlier payment."
+        if (credit := -self.credits.of(group).total) and self._own_gain(group) > 0:
+            yield f"Brings in a credit of {_amount(credit)} sooner."
+        yield from self._better_starts(group)
         for crew, other in self._swaps(group[0]):
             yield f"Takes {crew} ahead of {other}, which can better wait."
         number = self.owners.get(group[-1])
@@ -83,6 +93,11 @@ class Reasons:
         buffer = f"{self._span(group[0])} in hand against overruns ahead of {guarded}"
         is_free = not self.problem.contract.costs[group].any()
         yield f"Costs nothing to do early, and puts {buffer}." if is_free else f"Puts {buffer}."
+
+    def _better_starts(self, group: list[int]) -> Iterator[str]:
+        old, new = (self.problem.contract.values_of_starts(plan) for plan in (self.old, self.new))
+        if (gain := sum(new[i] - old[i] for i in group if i in new)) > self.problem.tolerance:
+            yield f"Gains {_amount(gain)} in start values."
 
     def _costs_put_off(self, group: list[int]) -> Iterator[str]:
         costs, income = self.costs.of(group), self.income.of(group)
@@ -94,6 +109,8 @@ class Reasons:
         put_off = f"Puts off {_amount(costs.total)} of cost {delay}{whose}."
         if income.total:
             yield f"{put_off} That outweighs the later payment for work worth {_amount(income.total)}."
+        if credit := -self.credits.of(group).total:
+            yield f"{put_off} That outweighs the later credit of {_amount(credit)}."
         if self.problem.contract.earned[group].any():
             yield f"{put_off} The client pays for the work no later."
         for day, paid in reversed(self.receipts):
@@ -117,13 +134,15 @@ class Reasons:
         """Whether the taker now runs where the giver did, and leaves too little for it."""
         first = max(self.new[taker], self.old[giver])
         last = min(self.new_finish[taker], self.old_finish[giver], self.new[giver])
-        return bool((self.free[resource, first:last] < self.problem.network.demand[giver, resource]).any())
+        network = self.problem.network
+        short = first + np.flatnonzero(self.free[resource, first:last] < network.demand[giver, resource])
+        return bool((network.first_start(short, giver) == short).any())
 
     def _own_gain(self, group: list[int]) -> float:
         """What the costs and the income of these activities gain on paper. Advance and retention stay."""
         terms = self.problem.contract.terms
         received = (1 - terms.advance - terms.retention) * self.income.of(group).change.sum()
-        return float(received - self.costs.of(group).change.sum())
+        return float(received - self.costs.of(group).change.sum() - self.credits.of(group).change.sum())
 
     def _name(self, activity: int) -> str:
         """With its id, as plans repeat their names on every floor."""
@@ -131,7 +150,7 @@ class Reasons:
         return f"'{name}' ({code})" if name not in ("", code) else f"'{code}'"
 
     def _span(self, activity: int) -> str:
-        shift = abs(int(self.new[activity] - self.old[activity]))
+        shift = abs(int(self.problem.network.days_between(self.old[activity], self.new[activity], activity)))
         return periods(shift, self.problem.project.calendar is not None)
 
 

@@ -21,7 +21,7 @@ class Move(Record):
     finish_date: Annotated[datetime.date | None, "Its advised last working day."] = None
     gain: Annotated[float, "Its share of the expected gain, in proportion to what is lost without it."]
     old_float: Annotated[int, "Its float in the baseline."]
-    float_left: Annotated[int, "The periods it can slip before its links delay a milestone or the finish."]
+    float_left: Annotated[int, "The working days it can slip before links delay a milestone or the finish."]
     reason: Annotated[str, "Why it moves, in words."]
     soon: Annotated[bool, "Whether its old or its new start lies in the next four weeks."]
     carried: Annotated[Many[str], "The ids of the work that moves along with it."] = ()
@@ -60,7 +60,7 @@ class Shortfall(Record):
 
     damages: Annotated[float, "The part due to penalties and lost bonuses."]
     overhead: Annotated[float, "The part due to overhead."]
-    delay_costs: Annotated[float, "The part due to the activities' delay costs."]
+    delay_costs: Annotated[float, "The part due to the activities' delay costs and start values."]
     interest: Annotated[float, "The rest: payments and costs come at other times."]
     finish_p50: Annotated[int, "The time by which half of the scenarios finish."]
     finish_p90: Annotated[int, "The time by which nine scenarios in ten finish."]

@@ -26,7 +26,9 @@ class ShiftedCash(NamedTuple):
     is_monthly: Flags
 
     def of(self, activities: list[int]) -> "ShiftedCash":
-        chosen = np.isin(self.activity, activities)
+        return self.where(np.isin(self.activity, activities))
+
+    def where(self, chosen: Flags) -> "ShiftedCash":
         return ShiftedCash._make(column[chosen] for column in self)
 
     @property
@@ -56,10 +58,12 @@ def _shifted(problem: Problem, charges: Charges, old: Ints, new: Ints) -> Shifte
 
     def paid(starts: Ints) -> Moments:
         finishes = problem.network.finish(starts)[activity]
-        at_finish = rule.paid_for_finishes(contract.timeline, finishes, contract.not_before[activity])
-        return at_finish.where(
-            is_at_finish, rule.paid_for_days(contract.timeline, starts[activity] + day_of_work)
+        not_before = contract.first_date(
+            contract.actuals.calendar[activity], contract.not_before[activity], finishes
         )
+        at_finish = rule.paid_for_finishes(contract.timeline, finishes, not_before)
+        days = problem.network.finish(starts[activity], activity, day_of_work + 1) - 1
+        return at_finish.where(is_at_finish, rule.paid_for_days(contract.timeline, days))
 
     before, after = paid(old), paid(new)
     change = amount * (contract.timeline.factors(after) - contract.timeline.factors(before))

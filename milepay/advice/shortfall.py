@@ -12,14 +12,17 @@ from milepay.proactive.risk.results import Stress
 def shortfall(test: StressTest, stress: Stress) -> Shortfall:
     """Split what the test's plan loses to overruns by its cause. ``stress`` is the test's report."""
     contract, simulator, plan = test.problem.contract, test.simulator, test.starts
-    finishes, damages, delay_costs = [], 0.0, 0.0
+    network, finishes, damages, delay_costs = test.problem.network, [], 0.0, 0.0
     for durations, (_, starts) in test.batches():
-        finishes.append((starts + durations).max(axis=1))
-        damages += _damages(test, starts + durations).sum()
+        real = network.finish(starts, duration=durations)
+        finishes.append(real.max(axis=1))
+        damages += _damages(test, real).sum()
+        for i, values in contract.start_values.items():
+            delay_costs += (values.take(plan[i], mode="clip") - values.take(starts[:, i], mode="clip")).sum()
         if simulator.delay_cost.any():
             factors = simulator.values.tables[DISCOUNT, starts]
-            delay_costs += (simulator.delay_cost * (starts - plan) * factors).sum()
-    finish, on_paper = np.concatenate(finishes), test.problem.network.finish(plan)
+            delay_costs += (simulator.delay_cost * network.days_between(plan, starts) * factors).sum()
+    finish, on_paper = np.concatenate(finishes), network.finish(plan)
     periods = int(max(finish.max(), on_paper.max(), 0))
     overhead = np.cumsum([0, *-contract.present_values(contract.overhead(periods))])
     causes = {

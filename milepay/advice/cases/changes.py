@@ -19,7 +19,7 @@ MOST_VALUES = 200  # of one key
 DEFAULT_STEPS = 4  # of a range that names no step
 AND, EVERY, NONE = " & ", "*", "none"
 TOTALS = ("price", "cost")  # keys that scale all payments, or all costs of the work
-REMOVABLE = ("modes", "expenses", "changes", "releases", "holidays")
+REMOVABLE = ("modes", "expenses", "changes", "releases", "holidays", "worked", "start_values")
 SHARES = {"rate", "advance", "retention", "share", "penalty_cap_share", "bonus_cap_share"}
 
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
@@ -131,7 +131,9 @@ def _with_total(project: Project, key: str, value: str) -> Project:
 
     def scaled(parts: Sequence[Any], field: str) -> tuple[Any, ...]:
         return tuple(
-            part.model_copy(update={field: getattr(part, field) and getattr(part, field) * new / old})
+            part.model_copy(update={field: cost * new / old})
+            if (cost := getattr(part, field) or 0) > 0
+            else part
             for part in parts
         )
 
@@ -143,9 +145,10 @@ def _with_total(project: Project, key: str, value: str) -> Project:
 
 
 def _costs(project: Project) -> Iterator[float]:
+    """A credit is no cost, and does not grow with the costs."""
     for activity in project.activities:
-        yield activity.cost
-        yield from (expense.amount for expense in activity.expenses)
+        yield max(activity.cost, 0)
+        yield from (max(expense.amount, 0) for expense in activity.expenses)
 
 
 def _changed(holder: Any, path: str, value: str) -> Any:

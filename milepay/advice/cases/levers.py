@@ -9,11 +9,13 @@ import numpy as np
 
 from milepay.advice.cases.changes import Variant, changed
 from milepay.instances.arrays import Ints
+from milepay.instances.compiled.network import Network
 from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.delays import about_days
 from milepay.instances.data.modes import has_modes
 from milepay.instances.data.parts import Activity, Resource
 from milepay.instances.data.project import Project
+from milepay.instances.data.working_time import OWN
 from milepay.instances.errors import InputError
 from milepay.instances.phrases import amount_text
 
@@ -40,7 +42,7 @@ def levers(problem: Problem, starts: Ints) -> Iterator[Variant]:
     if problem.chosen_modes:
         with suppress(InputError):  # some activity's own mode fits no capacity
             yield Variant("Without the other modes", changed(project, "activities.*.modes", "none"))
-    yield from _deadlines(project)
+    yield from _deadlines(project, problem.network)
     yield from _payment_times(project)
     terms = project.terms
     if (advance := terms.advance + PARAMS.advance) + terms.retention <= 1:
@@ -84,11 +86,12 @@ def _crews(project: Project, binding: list[Resource]) -> Iterator[Variant]:
                 )
 
 
-def _deadlines(project: Project) -> Iterator[Variant]:
+def _deadlines(project: Project, network: Network) -> Iterator[Variant]:
     at_stake = [m for m in project.milestones if m.deadline is not None and (m.penalty or m.bonus)]
     working_week = len(set(project.calendar.working_days)) if project.calendar else PARAMS.periods_per_week
     for milestone in sorted(at_stake, key=lambda m: -m.penalty - m.bonus)[: PARAMS.most_deadlines]:
-        week = 7 if isinstance(milestone.deadline, date) else working_week
+        due = milestone.deadline or 0
+        week = 7 if isinstance(due, date) else network.after_lag(OWN, due, working_week) - due
         later = changed(project, f"milestones.{milestone.id}.deadline", f"+{week}")
         yield Variant(f"{milestone.name or milestone.id} due a week later", later, is_easier=True)
 

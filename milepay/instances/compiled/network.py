@@ -79,9 +79,9 @@ class Network:
             return starts + duration
         return self.working_time.after(self.calendar[activities] * (duration > 0), starts, duration)
 
-    def start_for(self, finishes: Any, activities: Activities = ALL) -> Ints:
+    def start_for(self, finishes: Any, activities: Activities = ALL, duration: Any = None) -> Ints:
         """The inverse of ``finish``: the last starts from which activities are done by ``finishes``."""
-        duration, time = self.duration[activities], self.working_time
+        duration, time = self.duration[activities] if duration is None else duration, self.working_time
         if time is None:
             return finishes - duration
         starts = time.before(self.calendar[activities] * (duration > 0), finishes, duration)
@@ -96,6 +96,20 @@ class Network:
         """The last starts that the activities' calendars allow."""
         time = self.working_time
         return not_after if time is None else time.last_allowed(self.kinds[activities, 0], not_after)
+
+    def days_between(self, since: Any, until: Any, activities: Activities = ALL) -> Ints:
+        """The activities' own working periods from one time to another; negative if that comes first."""
+        if (time := self.working_time) is None:
+            return until - since
+        return time.counted(self.calendar[activities], until) - time.counted(self.calendar[activities], since)
+
+    def after_lag(self, calendar: Any, times: Any, lag: Any) -> Ints:
+        """The first times that lie at least a ``lag`` after ``times``."""
+        return times + lag if self.working_time is None else self.working_time.after(calendar, times, lag)
+
+    def before_lag(self, calendar: Any, times: Any, lag: Any) -> Ints:
+        """The last times that lie at least a ``lag`` before ``times``."""
+        return times - lag if self.working_time is None else self.working_time.before(calendar, times, lag)
 
     def earliest_after(self, links: Links, starts: Ints) -> Ints:
         """For each link, the first start of its successor, given the start of its predecessor."""

@@ -11,6 +11,7 @@ from milepay.instances import limits
 from milepay.instances.arrays import Floats, Ints, ints
 from milepay.instances.compiled.dominance import stand_ins
 from milepay.instances.compiled.early_start import early_starts
+from milepay.instances.compiled.estimates import Estimates
 from milepay.instances.compiled.mode_table import ModeTable
 from milepay.instances.compiled.network import FOREVER, Network, compile_network
 from milepay.instances.compiled.open_links import with_open_links, with_same_open_links
@@ -153,12 +154,16 @@ class Problem:
             return [self.early_starts]
         return [levelled(self.network, planned, planned), self.early_starts]
 
+    @cached_property
+    def stated_network(self) -> Network:
+        """The network with the capacities as stated, in which work that has started still has its demands."""
+        return compile_network(self.project, self.contract.timeline)
+
     def with_work_in_progress(self) -> "Problem":
         """The problem in which work in progress holds its own resources, to hand them on or to overrun."""
         if not self.actuals.in_progress.any():
             return self
-        network = compile_network(self.project, self.contract.timeline)
-        network = replace(network, latest_finish=self.network.latest_finish)
+        network = replace(self.stated_network, latest_finish=self.network.latest_finish)
         return replace(self, network=accommodated(network, self.actuals))
 
     @property
@@ -173,6 +178,10 @@ class Problem:
     def delay_costs(self) -> Floats:
         """What each activity costs for each period by which it starts later than planned."""
         return np.array([activity.delay_cost for activity in self.project.activities], np.float64)
+
+    @cached_property
+    def estimates(self) -> Estimates:
+        return Estimates.of(self.project.activities)
 
     @cached_property
     def last_starts(self) -> Ints:

@@ -63,6 +63,9 @@ def flows(
             f"at least {found.bound:,} are needed."
         )
         return found.replace(notices=[notice + (" More time may find fewer." if budget.spent else "")])
+    notices = []
+    if allocation == "rals" and criterion == "npv" and problem.network.working_time is not None:
+        notices.append("The criterion npv needs a single calendar, so rals has maximised flex.")
     if allocation == "rals" and budget.spent:
-        return found.replace(notices=["The time limit ended rals before its last iteration."])
-    return found
+        notices.append("The time limit ended rals before its last iteration.")
+    return found.replace(notices=notices)

@@ -87,10 +87,13 @@ def direct_predecessors(network: FlowNetwork, *, unavoidable: bool = False) -> l
 
     With ``unavoidable``, the givers of its unavoidable arcs count too.
     """
-    givers = [
-        {network.nodes.source, *(before for before, _ in links if network.precedence.precedes(before, after))}
-        for after, links in enumerate(network.nodes.problem.network.predecessors)
-    ]
+    givers, links = (
+        [{network.nodes.source} for _ in network.nodes.starts],
+        network.nodes.problem.network.links,
+    )
+    for before, after in zip(links.before.tolist(), links.after.tolist(), strict=True):
+        if network.precedence.precedes(before, after):
+            givers[after].add(before)
     for giver, taker in network.unavoidable_arcs() if unavoidable else ():
         givers[taker].add(giver)
     return givers

@@ -10,6 +10,8 @@ import numpy as np
 
 from milepay.instances.arrays import Ints
 from milepay.instances.compiled.problem import Problem
+from milepay.instances.errors import InputError
+from milepay.proactive.flows.lending import lending
 from milepay.proactive.flows.nodes import Nodes
 from milepay.proactive.flows.precedence import Arc, Precedence
 
@@ -32,6 +34,11 @@ class FlowNetwork:
     @classmethod
     def of(cls, problem: Problem, starts: Ints, precedence: Precedence | None = None) -> FlowNetwork:
         """The empty network of a feasible schedule. All schedules of a problem can share a ``precedence``."""
+        if lent := lending(problem, starts):
+            raise InputError(
+                f"{lent} Fixed hand-overs cannot show that. Give the users of that resource one calendar, "
+                "or let stress and protect pool the resources."
+            )
         nodes = Nodes(problem, starts)
         network = cls(nodes, precedence or Precedence(problem), nx.DiGraph())
         network.graph.add_nodes_from([nodes.source, *nodes.takers, nodes.sink])

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.working_time import EVERY_PERIOD
 
 Arc = tuple[int, int]
 
@@ -19,14 +20,15 @@ class Precedence:
     In ``graph``, node ``i`` is the start of activity ``i`` and node ``size + i`` its finish. An edge
     says that one cannot come after the other, so an activity precedes another if a path leads from
     its finish to the other's start. A start-to-start link makes no such path, and a negative lag
-    is no edge at all.
+    is no edge at all. Nor is a lag of no working days, as it can reach back over days off.
     """
 
     def __init__(self, problem: Problem) -> None:
         self.size = size = problem.network.size
         self.graph: nx.DiGraph[int] = nx.DiGraph()
         self.graph.add_edges_from((i, size + i) for i in range(size))
-        links = problem.network.links.select(problem.network.links.lag >= 0)
+        links = problem.network.links
+        links = links.select((links.lag > 0) | ((links.lag == 0) & (links.calendar == EVERY_PERIOD)))
         tails, heads = links.before + size * links.from_finish, links.after + size * links.to_finish
         self.graph.add_edges_from(zip(tails.tolist(), heads.tolist(), strict=True))
         self._predecessors = self._transitive_closure()

@@ -2,6 +2,7 @@
 
 Each iteration reorders some activities that start together, and chains all anew at random. The new
 order is kept if its network is better: by flex, or by the NPV that right shifts can reach in it.
+Unit shifts need fixed gaps between starts, so on several calendars it is always by flex.
 """
 
 from itertools import groupby
@@ -32,7 +33,7 @@ def rals(
 
     def score(network: FlowNetwork) -> float:
         budget.charge(PARAMS.seconds_per_flow * sum(1 for _ in network.flows()))
-        if options.criterion == "flex":
+        if options.criterion == "flex" or problem.network.working_time is not None:
             return network.flex()
         starts = shifted(problem, timing_of(network), nodes.starts, "rs2", budget)
         budget.schedules.add(1)

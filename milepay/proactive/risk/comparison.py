@@ -10,6 +10,7 @@ from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import Schedule
 from milepay.proactive.flows.allocation import allocate
+from milepay.proactive.flows.lending import lending
 from milepay.proactive.flows.network import FlowNetwork
 from milepay.proactive.flows.options import AllocationOptions
 from milepay.proactive.flows.precedence import Arc
@@ -39,13 +40,15 @@ def hand_overs(problem: Problem, starts: Ints, allocation: str, seed: int) -> Co
 
 
 def compared(test: StressTest, values: Floats, project: Project, given: Schedule | None) -> Comparison | None:
-    """Set a test's NPVs beside the baseline's. None if the plan is itself the baseline, or there is none."""
+    """Set a test's NPVs beside the baseline's. None if the plan is the baseline, or that cannot be run."""
     own, kind, starts, delayed = levelled_baseline(project, given)
     if kind == "early-start" and not is_feasible_in_time(own, starts):
         return None
     if (starts == test.starts).all() and own.chosen_modes == test.problem.chosen_modes:
         return None
     problem = valued_by(own.with_work_in_progress(), test.settings.objective)
+    if test.allocation != "pool" and lending(problem, starts):
+        return None
     durations = test.settings.durations(problem)
     arcs = hand_overs(problem, starts, test.allocation, test.settings.seed)
     simulator = Simulator(problem, durations.longest, starts, arcs)

@@ -132,16 +132,14 @@ class Disturbance(Record):
             durations = replace(self._random(problem), description=words, distribution="recorded")
         longest = np.minimum(planned * recorded.PARAMS.longest, limits.PERIODS)
         high = np.where(rest, longest, durations.high)
-        exposure = rest * recorded.exposure(problem.project, planned)
+        exposure = rest * recorded.exposure(problem.estimates.planned, planned)
         return replace(durations, high=high, notice=overruns.doubt, overruns=overruns, exposure=exposure)
 
     def _random(self, problem: Problem) -> Durations:
         planned, elapsed = _remaining(problem), problem.actuals.elapsed
-        activities, estimated = problem.project.activities, int(_estimated(problem).sum())
+        estimated = int(_estimated(problem).sum())
         if estimated and self.overrun is None:
-            whole = np.array([a.duration for a in activities], float)
-            low = np.array([a.duration if a.optimistic is None else a.optimistic for a in activities], float)
-            high = np.array([a.pessimistic or a.duration for a in activities], float)
+            low, whole, high, _ = problem.estimates
             # What is left of an activity is as uncertain, in proportion, as all of it was.
             left = np.divide(planned, whole, out=1.0 * ~problem.actuals.done, where=whole > 0)
             low, high = planned + left * (low - whole), planned + left * (high - whole)
@@ -169,8 +167,7 @@ class Disturbance(Record):
 
 def _estimated(problem: Problem) -> Flags:
     """The activities with work left that have a three-point estimate."""
-    given = [a.optimistic is not None or a.pessimistic is not None for a in problem.project.activities]
-    return np.array(given) & ~problem.actuals.done
+    return problem.estimates.is_given & ~problem.actuals.done
 
 
 def _remaining(problem: Problem) -> Floats:

@@ -8,8 +8,8 @@ from typing import Annotated, Any, NamedTuple, get_args
 import numpy as np
 from pydantic import Field
 
-from milepay.instances.arrays import Floats, Ints
-from milepay.instances.compiled.network import FOREVER
+from milepay.instances.arrays import Flags, Floats, Ints
+from milepay.instances.compiled.network import FOREVER, Network
 from milepay.instances.compiled.problem import Problem
 from milepay.proactive.risk.disturbance import Disturbance, Durations
 from milepay.proactive.risk.funding import PeakFunding, funding_risk
@@ -67,6 +67,7 @@ class Runs(NamedTuple):
     reached: Ints
     start_delay: Ints
     too_late: Ints  # an activity that passes its latest finish, or -1
+    too_far: Ints  # a row of the ``back_links`` that is broken, or -1
     peak_funding: Floats  # empty without a credit limit
 
 
@@ -106,12 +107,7 @@ class StressTest:
         random = np.random.default_rng(self.settings.seed)
         sample, estimated_loss = self._sample(random)
         values, on_time = sample.npv, self._on_time(sample.reached)
-        notices = [*filter(None, [self.durations.notice]), *self.simulator.notices]
-        if len(too_late := sample.too_late[sample.too_late >= 0]):
-            notices.append(
-                f"A latest finish is missed in {len(too_late) / len(values):.1%} of the scenarios, "
-                f"such as that of {problem.ids[np.bincount(too_late).argmax()]!r}. That is not priced."
-            )
+        notices = [*filter(None, [self.durations.notice]), *self.simulator.notices, *self._breaches(sample)]
         p10, p50, p90 = np.quantile(values, [0.1, 0.5, 0.9]).tolist()
         remaining = problem.network.duration - problem.actuals.elapsed
         report = Stress(
@@ -139,6 +135,22 @@ class StressTest:
         )
         return (self._with_the_one_scenario(report) if is_rule else report), values
 
+    def _breaches(self, sample: Runs) -> Iterator[str]:
+        """The constraints that overruns break. No policy can keep them, as it cannot foresee an overrun."""
+        ids, back = self.problem.ids, self.problem.network.back_links
+        if len(too_late := sample.too_late[sample.too_late >= 0]):
+            yield (
+                f"A latest finish is missed in {len(too_late) / len(sample.npv):.1%} of the scenarios, "
+                f"such as that of {ids[np.bincount(too_late).argmax()]!r}. That is not priced."
+            )
+        if len(too_far := sample.too_far[sample.too_far >= 0]):
+            link = np.bincount(too_far).argmax()
+            yield (
+                f"A maximal lag is exceeded in {len(too_far) / len(sample.npv):.1%} of the scenarios, "
+                f"such as that from {ids[back.after[link]]!r} to {ids[back.before[link]]!r}. "
+                "The work is assumed to go on, and that is not priced."
+            )
+
     def _sample(self, random: np.random.Generator) -> tuple[Runs, Floats]:
         """Run the scenarios, and estimate from them how much each activity's overruns cost."""
         network, batches = self.problem.network, []
@@ -147,14 +159,14 @@ class StressTest:
         regression = Regression(network.size)
         funding = None if self.problem.credit_limit is None else PeakFunding(self.problem)
         for durations, (values, starts) in self.batches(random):
-            finishes, overruns = starts + durations, np.maximum(durations - network.duration, 0.0)
-            delay, is_late = (starts - self.starts).sum(axis=1), finishes > latest_finish
-            too_late = np.where(is_late.any(axis=1), is_late.argmax(axis=1), -1)
+            finishes = network.finish(starts, duration=durations)
+            delay = network.days_between(self.starts, starts).sum(axis=1)
+            breaches = _first(finishes > latest_finish), _first(_broken_lags(network, starts, finishes))
             peaks = funding.of(starts, finishes) if funding else np.empty(0)
             batches.append(
-                Runs(values, self.problem.contract.members.largest(finishes), delay, too_late, peaks)
+                Runs(values, self.problem.contract.members.largest(finishes), delay, *breaches, peaks)
             )
-            regression.add(values, overruns)
+            regression.add(values, np.maximum(durations - network.duration, 0.0))
         return Runs(*map(np.concatenate, zip(*batches, strict=True))), regression.losses
 
     def _on_time(self, reached: Ints) -> np.ndarray:
@@ -213,15 +225,29 @@ class StressTest:
     def _with_the_one_scenario(self, report: Stress) -> Stress:
         durations = self.durations.longest
         starts = self.simulator.run(self.starts, durations[None]).starts[0]
-        delay_costs, objectives = self.simulator.delay_cost * (starts - self.starts), {}
+        network, objectives = self.problem.network, {}
+        delay_costs = self.simulator.delay_cost * network.days_between(self.starts, starts)
+        finishes = network.finish(starts, duration=durations)
         for objective in get_args(Objective):
             problem = valued_by(self.problem, objective)
             timeline = problem.contract.timeline
             delays = -delay_costs * timeline.factors(timeline.starting(starts))
-            objectives[objective] = problem.npv(starts, starts + durations) + math.fsum(delays)
+            objectives[objective] = problem.npv(starts, finishes) + math.fsum(delays)
         value = objectives[report.objective]
         one_value = dict.fromkeys(("npv", "p10", "p50", "p90"), value)
         return report.replace(starts=self.problem.named(starts), objectives=objectives, **one_value)
+
+
+def _broken_lags(network: Network, starts: Ints, finishes: Ints) -> Flags:
+    """Scenario × row of the ``back_links``: whether it is broken."""
+    before, after, lag, from_finish, to_finish, calendar = network.back_links
+    since = np.where(from_finish, finishes[:, before], starts[:, before])
+    return np.where(to_finish, finishes[:, after], starts[:, after]) < network.after_lag(calendar, since, lag)
+
+
+def _first(flags: Flags) -> Ints:
+    """The first column that is set in each row, or -1."""
+    return np.column_stack([np.zeros(len(flags), np.bool_), flags]).argmax(axis=1) - 1
 
 
 def _histogram(values: Floats, tolerance: float) -> Histogram:

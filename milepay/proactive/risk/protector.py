@@ -17,6 +17,7 @@ from milepay.instances.data.project import Project
 from milepay.proactive.flows.allocation import Allocation, allocate
 from milepay.proactive.flows.chaining import greedy
 from milepay.proactive.flows.description import describe_flows
+from milepay.proactive.flows.lending import lending
 from milepay.proactive.flows.network import FlowNetwork
 from milepay.proactive.flows.options import NAMES, AllocationOptions, Name
 from milepay.proactive.flows.results import Flows
@@ -138,7 +139,9 @@ class Protector:
             neighbourhood = Neighbourhood(funded, plan.starts, due, fixed)
             return Descent(neighbourhood, sample, effort, least_npv=floor, params=PARAMS.search)
 
-        network = plan.allocation.network if plan.allocation else greedy(FlowNetwork.of(funded, plan.starts))
+        network = plan.allocation.network if plan.allocation else None
+        if network is None and not lending(funded, plan.starts):
+            network = greedy(FlowNetwork.of(funded, plan.starts))
         within = descent(network, effort if plan.allocation else effort.share(0.5))
         plans = () if effort.is_over() else filter(within.allows, buffered_plans(sample, network))
         first = max([plan.starts, *plans], key=lambda starts: sample.simulated(starts).mean())

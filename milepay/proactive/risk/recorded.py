@@ -95,9 +95,9 @@ class Finished(NamedTuple):
     exposure: Floats
 
 
-def exposure(project: Project, durations: Floats) -> Floats:
+def exposure(all_planned: Floats, durations: Floats) -> Floats:
     """How far work of these durations overruns in proportion, beside the project's typical activity."""
-    logs = np.log([activity.duration for activity in project.activities if activity.duration] or [1])
+    logs = np.log(all_planned[all_planned > 0] if all_planned.any() else [1])
     return np.sqrt(math.exp(logs.mean()) / np.maximum(durations, 1))
 
 
@@ -112,7 +112,8 @@ def fitted(history: Sequence[Project]) -> Overruns | None:
 
 def finished_work(project: Project) -> Finished:
     """The activities that have both a planned and a real duration."""
-    actuals = actuals_of(project, Timeline.of(project))
+    timeline = Timeline.of(project)
+    actuals = actuals_of(project, timeline)
     planned = np.array([activity.duration for activity in project.activities])
     dated = np.array([None not in (a.actual_start, a.actual_finish) for a in project.activities])
     known = actuals.started & dated & (planned > 0)
@@ -121,8 +122,12 @@ def finished_work(project: Project) -> Finished:
             "has no finished activity with a duration, an actual start and an actual finish. "
             "Give a plan that records its progress."
         )
-    ratios = np.minimum((actuals.finish - actuals.start)[known] / planned[known], PARAMS.longest)
-    return Finished(ratios, exposure(project, planned[known]))
+    real = actuals.finish - actuals.start
+    if (time := timeline.working_time) is not None:  # like the plan, this counts no days off
+        own = [timeline.calendar_number(activity.calendar) for activity in project.activities]
+        real = np.maximum(time.counted(own, actuals.finish) - time.counted(own, actuals.start), real > 0)
+    ratios = np.minimum(real[known] / planned[known], PARAMS.longest)
+    return Finished(ratios, exposure(planned, planned[known]))
 
 
 def fit(history: Sequence[Finished]) -> Overruns:

@@ -4,6 +4,7 @@ The policy is the serial schedule generation scheme with railway scheduling. Act
 order of planned start. Each starts as soon as its links allow and its resources are free for all of
 its real duration, but never before its planned start. Fixed hand-overs are further finish-to-start
 links. Work in progress goes first: it keeps its start, and its resources for as long as it lasts.
+Maximal lags play no part, as the policy cannot foresee the overrun that would break one.
 
 Invariants: no duration passes the ``longest`` that the simulator was built for, and a feasible plan
 that nothing disturbs runs exactly as planned.
@@ -23,7 +24,9 @@ from milepay.heuristics.decoding.layout import (
     GAP,
     GUARD,
     OTHER,
+    PADDING,
     ROW,
+    Calendars,
     Direction,
     Words,
     lay_out,
@@ -32,12 +35,20 @@ from milepay.heuristics.decoding.scoring import worth
 from milepay.instances import limits
 from milepay.instances.arrays import Floats, Ints
 from milepay.instances.compiled.links import Links
-from milepay.instances.compiled.network import FOREVER, Network, compile_network
+from milepay.instances.compiled.network import FOREVER, NO_LINKS, Network
 from milepay.instances.compiled.problem import Problem
+from milepay.instances.data.working_time import FINISH, START
 from milepay.instances.errors import InputError
 from milepay.instances.money.items import DISCOUNT
 from milepay.instances.money.values import Values, tabulate
 from milepay.proactive.flows.precedence import Arc
+from milepay.proactive.risk.own_calendars import (
+    OwnCalendars,
+    days_between,
+    finish_after,
+    kind_of,
+    own_calendars,
+)
 from milepay.runtime.jit import inlined, kernel
 from milepay.runtime.packing import saturating_subtract
 
@@ -52,7 +63,7 @@ PARAMS = SimulationParams()
 
 
 class Workspace(NamedTuple):
-    """What a run needs. The durations and gaps in ``way`` are rewritten for each scenario."""
+    """What a run needs. All in ``way`` that depends on durations is rewritten for each scenario."""
 
     way: Direction
     profile: Words
@@ -61,6 +72,7 @@ class Workspace(NamedTuple):
     delay_cost: Floats
     started: Ints  # the activities that had begun by the status date, ``now``
     now: int
+    calendars: OwnCalendars | None
 
 
 class Outcomes(NamedTuple):
@@ -74,9 +86,8 @@ class Simulator:
     def __init__(
         self, problem: Problem, longest: Ints, planned: Ints, hand_overs: Iterable[Arc] = ()
     ) -> None:
-        network = problem.network
-        if problem.actuals.in_progress.any():  # its resources come free at another time in each scenario
-            network = compile_network(problem.project, problem.contract.timeline)
+        # The resources of work in progress come free at another time in each scenario.
+        network = problem.stated_network if problem.actuals.in_progress.any() else problem.network
         self.problem = problem
         self.batch = max(1, PARAMS.cells_per_batch // network.size)
         self.delay_cost = problem.delay_costs
@@ -84,7 +95,10 @@ class Simulator:
         links = Links(*np.hstack([problem.network.links, self._kept(planned, hand_overs)]))
         self.links = links.select(np.argsort(links.after, kind="stable"))
         self._network = replace(
-            self._with_returns(network), duration=np.maximum(longest, network.duration), links=self.links
+            self._with_returns(network),
+            duration=np.maximum(longest, network.duration),
+            links=self.links,
+            back_links=NO_LINKS,
         )
         self._planned, self._in_turn = planned.copy(), self._order(planned)
         self._prepare(max(problem.horizon, 1))
@@ -113,7 +127,7 @@ class Simulator:
 
     def _order(self, planned: Ints) -> Ints:
         """The activities that have yet to start, in their turn."""
-        before, after, _ = self._network.arcs
+        before, after, *_ = self.links
         in_turn = (planned[before] < planned[after]) | (
             (planned[before] == planned[after]) & (before < after)
         )
@@ -127,8 +141,19 @@ class Simulator:
         way = lay_out(replace(self.problem, network=self._network, horizon=horizon)).forward
         values = tabulate(self.problem.contract, way.periods)
         way = way._replace(horizon=way.periods)
+        if way.calendars:
+            way = way._replace(calendars=way.calendars._replace(kinds=way.calendars.kinds.copy()))
         started, now = np.flatnonzero(self.problem.actuals.started), self.problem.actuals.now
-        self._workspace = Workspace(way, way.unused.copy(), self.links, values, self.delay_cost, started, now)
+        self._workspace = Workspace(
+            way,
+            way.unused.copy(),
+            self.links,
+            values,
+            self.delay_cost,
+            started,
+            now,
+            own_calendars(self._network),
+        )
 
     def _kept(self, planned: Ints, hand_overs: Iterable[Arc]) -> Links:
         """The hand-overs that do not run against the links. Together with them, overruns could deadlock."""
@@ -160,11 +185,31 @@ def _simulate(
     workspace: Workspace, order: Ints, planned: Ints, durations: Ints, npv: Floats, starts: Ints
 ) -> bool:
     """Run each scenario, or return False as soon as one needs more room."""
-    way, links = workspace.way, workspace.links
+    way, calendars = workspace.way, workspace.calendars
     for scenario in range(len(durations)):
         duration, start = durations[scenario], starts[scenario]
+        _set_durations(way, way.calendars, workspace.links, duration)
+        clear(way, workspace.profile)
+        for i in workspace.started:
+            start[i], finish = planned[i], finish_after(calendars, i, planned[i], duration[i])
+            if finish > way.periods - PADDING:
+                return False
+            _hold(workspace, i, finish)
+        if not serial(way, workspace.profile, order, planned, start):
+            return False
+        total = worth(way, workspace.values, start)
         for i in range(len(planned)):
-            way.activities[i, DURATION] = duration[i]
+            delay_cost = workspace.delay_cost[i] * days_between(calendars, i, planned[i], start[i])
+            total -= delay_cost * workspace.values.tables[DISCOUNT, start[i]]
+        npv[scenario] = total
+    return True
+
+
+@inlined
+def _set_durations(way: Direction, calendars: Calendars | None, links: Links, duration: Ints) -> None:
+    for i in range(len(duration)):
+        way.activities[i, DURATION] = duration[i]
+    if calendars is None:
         for link in range(len(links.lag)):
             way.links[link, OTHER] = links.before[link]
             way.links[link, GAP] = (
@@ -172,26 +217,22 @@ def _simulate(
                 + links.from_finish[link] * duration[links.before[link]]
                 - links.to_finish[link] * duration[links.after[link]]
             )
-        clear(way, workspace.profile)
-        for i in workspace.started:
-            start[i] = planned[i]
-            _hold(way, workspace.profile, i, workspace.now, start[i] + duration[i])
-        if not serial(way, workspace.profile, order, planned, start):
-            return False
-        total = worth(way, workspace.values, start)
-        for i in range(len(planned)):
-            delay_cost = workspace.delay_cost[i] * (start[i] - planned[i])
-            total -= delay_cost * workspace.values.tables[DISCOUNT, start[i]]
-        npv[scenario] = total
-    return True
+        return
+    for i in range(len(duration)):
+        calendar = calendars.kinds[i, START] // 3
+        calendars.calendar[i] = calendar * (duration[i] > 0)
+        for end in (START, FINISH):
+            calendars.kinds[i, end] = kind_of(calendar, duration[i], end)
 
 
 @inlined
-def _hold(way: Direction, profile: Words, activity: int, start: int, finish: int) -> None:
-    """Give an activity its resources, or all that is left of them."""
+def _hold(workspace: Workspace, activity: int, finish: int) -> None:
+    """Give work in progress its resources, or all that is left of them, on each day that it works."""
+    way, profile = workspace.way, workspace.profile
     for need in range(way.activities[activity, FIRST_NEED], way.activities[activity + 1, FIRST_NEED]):
-        row = way.needs[need, ROW]
-        for at in range(row + start, row + finish):
-            profile[at] = saturating_subtract(
-                np.int64(profile[at]), way.needs[need, AMOUNT], way.needs[need, GUARD]
-            )
+        for period in range(workspace.now, finish):
+            if days_between(workspace.calendars, activity, period, period + 1):
+                at = way.needs[need, ROW] + period
+                profile[at] = saturating_subtract(
+                    np.int64(profile[at]), way.needs[need, AMOUNT], way.needs[need, GUARD]
+                )

@@ -8,19 +8,26 @@ from milepay.proactive.risk.simulation import Simulator
 
 
 def free_slack(simulator: Simulator, starts: Ints) -> Ints:
-    """Links, fixed hand-overs, the resources that others have booked and the project's finish all end it."""
+    """In each activity's own working days.
+
+    Links, maximal lags, fixed hand-overs, the resources that others have booked and the project's finish
+    all end it.
+    """
     network = simulator.problem.network
     finishes = network.finish(starts)
     end = int(finishes.max())
-    slack = end - finishes
-    before, after, lag, from_finish, to_finish, _ = simulator.links
-    spare = np.where(to_finish, finishes[after], starts[after]) - lag - finishes[before]
-    np.minimum.at(slack, before[from_finish > 0], spare[from_finish > 0])
+    links, until = simulator.links.joined(network.back_links), np.full_like(finishes, end)
+    before, after, lag, _, to_finish, calendar = links.select(links.from_finish > 0)
+    ends = np.where(to_finish, finishes[after], starts[after])
+    np.minimum.at(until, before, network.before_lag(calendar, ends, lag))
     free = network.available(end) - network.load(starts, end)
     for i, resource in np.argwhere(network.demand).tolist():
-        short = free[resource, finishes[i] : finishes[i] + slack[i]] < network.demand[i, resource]
-        if short.any():
-            slack[i] = short.argmax()
+        short = finishes[i] + np.flatnonzero(
+            free[resource, finishes[i] : until[i]] < network.demand[i, resource]
+        )
+        if len(short):
+            until[i] = short[network.first_start(short, i) == short].min(initial=until[i])
+    slack = network.days_between(finishes, until)
     return slack * ~simulator.problem.actuals.done
 
 

@@ -33,19 +33,20 @@ class Regression:
 def driving_overruns(simulator: Simulator, planned: Ints, starts: Ints, durations: Ints) -> Ints:
     """The periods that each activity overran while a chain of tight links led from it to a milestone."""
     network, members = simulator.problem.network, simulator.problem.contract.members
-    start, length = starts.T.copy(), durations.T.copy()
-    is_driving = np.zeros(start.shape, np.bool_)
+    ends = start, finish = starts.T.copy(), network.finish(starts, duration=durations).T.copy()
+    is_driving, time = np.zeros(start.shape, np.bool_), network.working_time
     for milestone in range(len(simulator.problem.contract.milestones)):
         own = members.group(milestone)
-        finishes = start[own] + length[own]
-        is_driving[own] |= finishes == finishes.max(axis=0)
+        is_driving[own] |= finish[own] == finish[own].max(axis=0)
     turn = np.argsort(network.ordered_by(planned)).tolist()
-    for before, after, lag, from_finish, to_finish, _ in sorted(
+    for before, after, lag, from_finish, to_finish, calendar in sorted(
         np.column_stack(simulator.links).tolist(), key=lambda link: -turn[link[1]]
     ):
-        earliest = start[before] + from_finish * length[before] + lag - to_finish * length[after]
-        is_driving[before] |= is_driving[after] & (start[after] == earliest)
-    return np.asarray((is_driving * np.maximum(length - network.duration[:, None], 0)).sum(axis=1))
+        earliest = network.after_lag(calendar, ends[from_finish][before], lag)
+        if time is not None:
+            earliest = time.first_allowed(network.kinds[after, to_finish], earliest)
+        is_driving[before] |= is_driving[after] & (ends[to_finish][after] == earliest)
+    return np.asarray((is_driving.T * np.maximum(durations - network.duration, 0)).sum(axis=0))
 
 
 def in_turns(*scores: Floats | Ints) -> Ints:

@@ -67,7 +67,7 @@ class _BranchAndBound:
         self.problem, self.budget = problem, budget
         self.size, self.duration = len(starts), problem.network.duration
         self.best, self.value = starts, problem.npv(starts)
-        to_events = arcs_to_events(problem, timing.arcs)
+        to_events = arcs_to_events(problem, timing.gaps)
         events = len(problem.values.event_value)
         self.last_members = Groups.by_key(to_events.after - self.size, to_events.before, events)
         self.arcs = Arcs(*np.hstack([timing.arcs, to_events]))
@@ -120,7 +120,7 @@ class _BranchAndBound:
 
     def _cut(self, windows: Timing) -> Ints:
         """The earliest of the best times. The nodes of ``v`` stand for ``earliest[v] + 1`` and on."""
-        (before, after, gap), earliest, latest = windows
+        (before, after, gap), earliest, latest, _ = windows
         widths = latest - earliest
         first = np.cumsum(widths) - widths
         owner, step = _ranges(widths)

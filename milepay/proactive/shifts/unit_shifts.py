@@ -55,7 +55,7 @@ def shifted(
 ) -> Ints:
     """Shift until no unit shift gains, or the budget ends."""
     size, members = len(starts), problem.values.members
-    before, after, gap = timing.arcs
+    before, after, gap = timing.gaps
     state = Shifting(
         duration=problem.network.duration,
         latest=timing.latest,

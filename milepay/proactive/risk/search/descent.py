@@ -6,6 +6,7 @@ chosen by the forecast. Where resources can run short the simulator confirms the
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
@@ -119,7 +120,10 @@ class Descent:
         first = max(int(self.neighbourhood.earliest[activity]), now - int(self.reach[activity]))
         last = min(int(self.neighbourhood.latest[activity]), now + int(self.reach[activity]))
 
+        nearest = partial(self.neighbourhood.nearest, activity)
+
         def attempt(start: int, follow: bool) -> Shift | None:
+            start = nearest(start)
             if (start, follow) not in tried and first <= start <= last and start != now:
                 tried[start, follow] = self._forecast(self.neighbourhood.shifted(activity, start, follow))
             return tried.get((start, follow))
@@ -129,7 +133,7 @@ class Descent:
 
         for end, follow in ((last, False), (first, False), (first, True)):
             setbacks = 0
-            for start in _doubling(now, end):
+            for start in dict.fromkeys(map(nearest, _doubling(now, end))):
                 shift = attempt(start, follow)
                 setbacks = setbacks + 1 if shift is None or shift.gain <= self.least else 0
                 if setbacks >= self.params.setbacks and abs(start - now) > self._patience(activity, shift):
@@ -149,16 +153,17 @@ class Descent:
 
     def _patience(self, activity: int, shift: Shift | None) -> int:
         """How far to try despite setbacks. Work that does not fit may do so once moved by its own length."""
-        return 0 if shift else int(self.problem.network.duration[activity])
+        start = self.plan[activity]
+        return 0 if shift else int(self.problem.network.finish(start, activity) - start)
 
     def _peaks(self, activity: int, first: int, last: int) -> list[int]:
         """The nearest starts at which the activity's own value jumps, as it does at the end of a month."""
-        starts, now = np.arange(first, last + 1), self.plan[activity]
-        value = self.sample.simulator.values.of_activity(
-            activity, starts, int(self.problem.network.duration[activity])
-        )
+        network, starts, now = self.problem.network, np.arange(first, last + 1), self.plan[activity]
+        starts = starts[network.first_start(starts, activity) == starts]
+        lengths = network.finish(starts, activity) - starts
+        value = self.sample.simulator.values.of_activity(activity, starts, lengths)
         is_peak = (value[1:-1] > value[:-2] + self.least) & (value[1:-1] >= value[2:] - self.least)
-        peaks = starts[1:-1][is_peak & (value[1:-1] > value[now - first])]
+        peaks = starts[1:-1][is_peak & (value[1:-1] > value[starts == now])]
         return [
             *peaks[peaks < now][-self.params.peaks :].tolist(),
             *peaks[peaks > now][: self.params.peaks].tolist(),

@@ -12,11 +12,20 @@ from numpy.typing import NDArray
 
 from milepay.instances.arrays import Flags, Floats, Groups, Ints
 from milepay.instances.compiled.links import Links
+from milepay.instances.data.working_time import EVERY_PERIOD, FINISH, START
 from milepay.instances.money.items import DISCOUNT
 from milepay.instances.money.values import Values
+from milepay.proactive.risk.own_calendars import (
+    OwnCalendars,
+    days_between,
+    finish_after,
+    kind_of,
+    own_calendars,
+)
 from milepay.proactive.risk.simulation import Simulator
 from milepay.runtime.jit import inlined, kernel
 from milepay.runtime.valuing import activity_value
+from milepay.runtime.working_time import first_allowed, time_after, time_before
 
 Times = NDArray[np.int32]  # with the scenarios last, so that loops over them use vector instructions
 ADOPTED, TRIED = range(2)
@@ -34,6 +43,7 @@ class State(NamedTuple):
     reached: Times  # (ADOPTED or TRIED) × event × scenario
     layer: Ints  # TRIED for each activity whose starts the plan being tried has altered
     is_stale: Flags  # by scenario: an event's last member has become earlier
+    calendars: OwnCalendars | None
 
 
 class Forecast:
@@ -52,6 +62,7 @@ class Forecast:
             reached=np.zeros((2, events, count), np.int32),
             layer=np.zeros(size, np.int64),
             is_stale=np.zeros(count, np.bool_),
+            calendars=own_calendars(simulator.problem.network),
         )
 
     def reset(self, plan: Ints, starts: Ints) -> None:
@@ -66,23 +77,50 @@ class Forecast:
 
 
 @inlined
-def _ready(state: State, activity: int, ready: Times) -> None:
-    """Raise ``ready`` to what the activity's links allow."""
+def _finish(state: State, layer: int, activity: int, scenario: int) -> int:
+    start, duration = state.start[layer, activity, scenario], state.duration[activity, scenario]
+    return finish_after(state.calendars, activity, start, duration)
+
+
+@inlined
+def _ready(state: State, calendars: OwnCalendars | None, activity: int, ready: Times) -> None:
+    """Raise ``ready`` to what the activity's links and its calendar allow."""
     own = state.duration[activity]
     for link in range(state.first_link[activity], state.first_link[activity + 1]):
         before, lag = state.links.before[link], state.links.lag[link]
         from_finish, to_finish = state.links.from_finish[link], state.links.to_finish[link]
         start, duration = state.start[state.layer[before], before], state.duration[before]
         for s in range(len(ready)):
-            allowed = start[s] + lag + (duration[s] if from_finish else 0) - (own[s] if to_finish else 0)
+            if calendars is None:
+                allowed = start[s] + lag + (duration[s] if from_finish else 0) - (own[s] if to_finish else 0)
+            else:
+                end = finish_after(calendars, before, start[s], duration[s]) if from_finish else start[s]
+                allowed = _start_after(calendars, state.links, link, end, own[s])
             ready[s] = max(ready[s], np.int32(allowed))
+    if calendars is not None:
+        for s in range(len(ready)):
+            kind = kind_of(calendars.calendar[activity], own[s], START)
+            ready[s] = first_allowed(calendars.time, kind, ready[s])
+
+
+@inlined
+def _start_after(calendars: OwnCalendars, links: Links, link: int, end: int, duration: int) -> int:
+    """The time from which a link lets its successor start, given the ``end`` that it comes from."""
+    time, calendar = calendars.time, calendars.calendar[links.after[link]]
+    if links.lag[link] or links.calendar[link] != EVERY_PERIOD:
+        end = time_after(time, links.calendar[link], end, links.lag[link])
+    if links.to_finish[link] and duration:
+        return time_before(
+            time, calendar, first_allowed(time, kind_of(calendar, duration, FINISH), end), duration
+        )
+    return end
 
 
 @inlined
 def _last_finish(state: State, members: Groups, event: int, scenario: int) -> int:
     last = 0
     for i in members.items[members.first[event] : members.first[event + 1]]:
-        last = max(last, state.start[state.layer[i], i, scenario] + state.duration[i, scenario])
+        last = max(last, _finish(state, state.layer[i], i, scenario))
     return last
 
 
@@ -92,7 +130,7 @@ def _reset(state: State, members: Groups) -> None:
         start, queued = state.start[ADOPTED, i], state.queued[i]
         for s in range(len(start)):
             queued[s] = state.plan[i]
-        _ready(state, i, queued)
+        _ready(state, state.calendars, i, queued)
         for s in range(len(start)):
             queued[s] = start[s] if start[s] > queued[s] else 0
     for event in range(len(members.first) - 1):
@@ -101,15 +139,15 @@ def _reset(state: State, members: Groups) -> None:
             reached[s] = 0
         for i in members.items[members.first[event] : members.first[event + 1]]:
             for s in range(len(reached)):
-                reached[s] = max(reached[s], state.start[ADOPTED, i, s] + state.duration[i, s])
+                reached[s] = max(reached[s], _finish(state, ADOPTED, i, s))
 
 
 @inlined
 def _worth(state: State, values: Values, activity: int, planned: int, start: int, duration: int) -> float:
-    last = values.event_value.shape[1] - 1
-    start = min(start, last - duration)
-    delay_cost = state.delay_cost[activity] * (start - planned) * values.tables[DISCOUNT, start]
-    return activity_value(values, activity, start, start + duration) - delay_cost
+    finish = min(finish_after(state.calendars, activity, start, duration), values.event_value.shape[1] - 1)
+    start = min(start, finish - duration)
+    delay_cost = state.delay_cost[activity] * days_between(state.calendars, activity, planned, start)
+    return activity_value(values, activity, start, finish) - delay_cost * values.tables[DISCOUNT, start]
 
 
 @inlined
@@ -117,7 +155,7 @@ def _update_activity(state: State, values: Values, i: int, planned: int, gains: 
     old, new, duration = state.start[ADOPTED, i], state.start[TRIED, i], state.duration[i]
     for s in range(len(new)):
         new[s] = max(planned, state.queued[i, s])
-    _ready(state, i, new)
+    _ready(state, state.calendars, i, new)
     is_replanned = planned != state.plan[i]
     for s in range(len(new)):
         if is_replanned or new[s] != old[s]:
@@ -138,8 +176,8 @@ def _update_event(state: State, values: Values, event: int, gains: Floats, adopt
             for s in range(len(new)):
                 new[s], state.is_stale[s] = 0, False
         for s in range(len(new)):
-            new[s] = max(new[s], state.start[TRIED, i, s] + state.duration[i, s])
-            state.is_stale[s] |= state.start[ADOPTED, i, s] + state.duration[i, s] == old[s]
+            new[s] = max(new[s], _finish(state, TRIED, i, s))
+            state.is_stale[s] |= _finish(state, ADOPTED, i, s) == old[s]
     for s in range(len(new) if is_touched else 0):
         if new[s] < old[s]:
             new[s] = _last_finish(state, members, event, s) if state.is_stale[s] else old[s]

@@ -6,10 +6,11 @@ import numpy as np
 
 from milepay.instances.arrays import Flags, Groups, Ints
 from milepay.instances.compiled.feasibility import is_feasible
-from milepay.instances.compiled.links import Arcs
+from milepay.instances.compiled.links import Links
 from milepay.instances.compiled.problem import Problem
 from milepay.proactive.flows.network import FlowNetwork
 from milepay.proactive.flows.timing import timing_of
+from milepay.proactive.risk.own_calendars import OwnCalendars, days_between, finish_after, own_calendars
 from milepay.proactive.risk.search.params import PARAMS
 from milepay.proactive.shifts.timing import Timing
 from milepay.runtime.jit import inlined, kernel
@@ -25,6 +26,7 @@ class Profile(NamedTuple):
     first_need: Ints
     needs: Ints
     free: Ints  # scarce resource × period
+    calendars: OwnCalendars | None
 
 
 class Neighbourhood:
@@ -36,12 +38,12 @@ class Neighbourhood:
 
     def __init__(self, problem: Problem, baseline: Ints, due: Ints, fixed: FlowNetwork | None = None) -> None:
         self.problem, self.baseline, network = problem, baseline, problem.network
-        arcs, earliest, latest = timing_of(fixed) if fixed else Timing.stated(problem)
         turn = np.argsort(network.ordered_by(baseline))
-        arcs = arcs.select(np.argsort(turn[arcs.after], kind="stable"))
-        self._timing = Timing(arcs, earliest, latest).within(
-            earliest, np.minimum(latest, network.start_for(due)) if fixed else network.start_for(due)
-        )
+        timing = (timing_of(fixed) if fixed else Timing.stated(problem)).settled(turn)
+        latest = np.minimum(timing.latest, network.start_for(due)) if fixed else network.start_for(due)
+        self._timing = timing.within(timing.earliest, latest)
+        links = network.links.joined(Links.finish_to_start(fixed.additional_arcs() if fixed else ()))
+        self._links = links.select(np.argsort(turn[links.after], kind="stable"))
         self.earliest, self.latest = self._timing.earliest, self._timing.latest
         available, self._demand = network.scarce(problem.horizon)
         self.can_reorder = fixed is None and self.has_scarce_resources
@@ -50,7 +52,7 @@ class Neighbourhood:
             activity, np.column_stack([resource, self._demand[activity, resource]]), network.size
         )
         beyond_horizon = np.full_like(baseline, problem.horizon)  # where work takes nothing from the profile
-        self._profile = Profile(beyond_horizon, network.duration, *needs, available)
+        self._profile = Profile(beyond_horizon, network.duration, *needs, available, own_calendars(network))
         self.adopt(baseline)
 
     @property
@@ -71,6 +73,13 @@ class Neighbourhood:
     def adopt(self, plan: Ints) -> None:
         _exchange(self._profile, self._profile.plan, plan)
         self._profile.plan[:] = plan
+        self._is_tight: Flags | None = None  # by link; found when it is first needed
+
+    def nearest(self, activity: int, start: int) -> int:
+        """The first start that the activity's calendar allows, going on from the adopted one to this."""
+        network = self.problem.network
+        allowed = network.first_start if start > self._profile.plan[activity] else network.last_start
+        return int(allowed(start, activity))
 
     def shifted(self, activity: int | Ints, start: int | Ints, follow: bool = False) -> Ints:
         """The plan with new starts, all later or all earlier, and the work that links carry along.
@@ -84,7 +93,10 @@ class Neighbourhood:
         plan = self._timing.pulled(plan)
         if not follow:
             return plan
-        _follow(self._timing.arcs, self.earliest, self.baseline, old, plan)
+        links, network = self._links, self.problem.network
+        if self._is_tight is None:
+            self._is_tight = network.earliest_after(links, old[links.before]) == old[links.after]
+        _release(links, self._is_tight, self.earliest, self.baseline, old, plan)
         return self._timing.pushed(plan)
 
     def restored(self, activities: list[int]) -> Ints:
@@ -99,14 +111,16 @@ class Neighbourhood:
 
     def in_the_way(self, plan: Ints) -> Flags:
         """The activities of a plan that use a resource while it is overloaded."""
-        found, finishes = np.zeros(len(plan), np.bool_), self.problem.network.finish(plan)
+        network, found = self.problem.network, np.zeros(len(plan), np.bool_)
         if not self.fits(plan):
-            adopted = self._profile.plan.copy()
+            adopted, finishes = self._profile.plan.copy(), network.finish(plan)
             self.adopt(plan)
-            overloads = np.cumsum(np.pad(self._profile.free < 0, ((0, 0), (1, 0))), axis=1)
+            is_overloaded = self._profile.free < 0
             self.adopt(adopted)
-            first, last = (np.clip(times, 0, self.problem.horizon) for times in (plan, finishes))
-            found |= ((overloads[:, last] > overloads[:, first]).T & (self._demand > 0)).any(axis=1)
+            for period in np.flatnonzero(is_overloaded.any(axis=0)).tolist():
+                works = network.days_between(period, period + 1) > 0
+                users = np.flatnonzero((plan <= period) & (period < finishes) & works & ~found)
+                found[users] = self._demand[users][:, is_overloaded[:, period]].any(axis=1)
         return found
 
     def changes(self, plan: Ints) -> int:
@@ -120,30 +134,25 @@ class Neighbourhood:
 
 
 @kernel
-def _follow(arcs: Arcs, earliest: Ints, baseline: Ints, old: Ints, plan: Ints) -> None:
-    """Start work earlier if a link held it, and no longer does. The arcs are grouped by successor."""
-    for arc in range(len(arcs.gap)):
-        before, after, gap = arcs.before[arc], arcs.after[arc], arcs.gap[arc]
-        if plan[before] < old[before] and plan[after] == old[after] == old[before] + gap:
+def _release(links: Links, is_tight: Flags, earliest: Ints, baseline: Ints, old: Ints, plan: Ints) -> None:
+    """Let go of the work that a link held to something now earlier. The links must then be applied anew."""
+    for link in range(len(is_tight)):
+        before, after = links.before[link], links.after[link]
+        if is_tight[link] and plan[before] < old[before] and plan[after] == old[after]:
             # Work that had been delayed goes back to its baseline, and no further.
-            is_delayed = old[after] > baseline[after]
-            plan[after] = max(earliest[after], baseline[after] * is_delayed)
-            other = arc
-            while other and arcs.after[other - 1] == after:
-                other -= 1
-                plan[after] = max(plan[after], plan[arcs.before[other]] + arcs.gap[other])
-        plan[after] = max(plan[after], plan[before] + gap)
+            plan[after] = max(earliest[after], baseline[after] * (old[after] > baseline[after]))
 
 
 @inlined
 def _take(profile: Profile, activity: int, start: int, sign: int) -> bool:
     """Take an activity's resources, or give them back if ``sign`` is -1. Returns whether they sufficed."""
-    least, finish = 0, min(start + profile.duration[activity], profile.free.shape[1])
+    least, finish = 0, finish_after(profile.calendars, activity, start, profile.duration[activity])
     for need in range(profile.first_need[activity], profile.first_need[activity + 1]):
         free = profile.free[profile.needs[need, RESOURCE]]
-        for period in range(max(start, 0), finish):
-            free[period] -= sign * profile.needs[need, UNITS]
-            least = min(least, free[period])
+        for period in range(max(start, 0), min(finish, len(free))):
+            if days_between(profile.calendars, activity, period, period + 1):
+                free[period] -= sign * profile.needs[need, UNITS]
+                least = min(least, free[period])
     return least == 0
 
 
