@@ -1,61 +1,48 @@
-"""Whether the plan in each P6 or MS Project file is feasible as we read it, and ends on its own day.
+"""Whether the plan in each P6 or MS Project file is feasible as we read it, and has the file's own dates.
 
-    python benchmarks/own_plans.py FOLDER
+    python benchmarks/own_plans.py FILE_OR_FOLDER... [--misses N]
 
-The file's own day is the last finish of any activity, as MPXJ reads it. Files with fewer than ten
-activities are passed over.
+The file's dates are those that MPXJ reads. A task is on them if its first and its last day both are.
 """
 
-import sys
-from collections import Counter
-from datetime import date, datetime, timedelta
+import argparse
 from pathlib import Path
-from typing import Any
+
+from planners_files import PlannersFile, files_in
 
 import milepay
-from milepay.formats.mpxj.java import java_class
-
-FEWEST_ACTIVITIES = 10
 
 
-def activities(file: Any) -> list[Any]:
-    is_p6 = str(file.getProjectProperties().getFileType()) in ("XER", "PMXML")
-    left_out = ("LEVEL_OF_EFFORT", "WBS_SUMMARY", *(["None"] if is_p6 else []))
-    return [
-        task
-        for task in file.getTasks()
-        if task.getActive()
-        and not (task.getSummary() or task.getNull() or task.getExternalTask())
-        and str(task.getActivityType()) not in left_out
-    ]
-
-
-def own_day(tasks: list[Any]) -> date | None:
-    finishes = [datetime.fromisoformat(str(task.getFinish())) for task in tasks if task.getFinish()]
-    return (max(finishes) - timedelta(minutes=1)).date() if finishes else None  # midnight ends a day
-
-
-def verdict(path: Path) -> str | None:
+def measure(path: Path, misses: int) -> str:
+    file = PlannersFile(path)
     try:
-        files = java_class("org.mpxj.reader.UniversalProjectReader")().readAll(str(path))
-    except java_class("java.lang.Throwable"):
-        return None
-    file = max(files, key=lambda file: len(activities(file)), default=None)
-    if file is None or len(tasks := activities(file)) < FEWEST_ACTIVITIES or not (day := own_day(tasks)):
-        return None
-    try:
-        select = file.getProjectProperties().getProjectID() if len(files) > 1 else None
-        result = milepay.check(milepay.read(path, select=select))
+        project = milepay.read(path, select=file.select)
     except milepay.InputError as error:
-        print(error)
-        return "refused"
+        return f"| {path.name} | refused: {error} |"
+    result, unstarted = milepay.check(project), file.unstarted()
+    ours = {activity.id: (activity.start_date, activity.finish_date) for activity in result.activities}
+    off = [name for name in unstarted if ours[name] != file.days(name)]
     assert result.planned
-    finish = result.planned.finish_date
-    outcome = "infeasible" if result.faults else "on its day" if finish == day else "on another day"
-    print(f"{path.name}: {len(tasks):,} activities, {outcome} ({day}, ours {finish})", *result.faults[:2])
-    return outcome
+    figures = [f"{len(ours):,}", 1 + len(project.calendars), result.status, f"{len(unstarted):,}"]
+    figures += [f"{1 - len(off) / len(unstarted):.1%}" if unstarted else "", file.finish()]
+    examples = "".join(
+        f"\n    {name}: {file.tasks[name].getStart()} to {file.tasks[name].getFinish()}, "
+        f"ours {ours[name][0]} to {ours[name][1]}"
+        for name in off[:misses]
+    )
+    return f"| {path.name} | {' | '.join(map(str, figures))} | {result.planned.finish_date} |{examples}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", type=Path, nargs="+")
+    parser.add_argument("--misses", type=int, default=0, help="list so many tasks that are off their dates")
+    arguments = parser.parse_args()
+    print("| File | Activities | Calendars | Plan | Unstarted | On the file's dates | Its finish | Ours |")
+    print(f"{'|---' * 8}|")
+    for path in files_in(arguments.paths):
+        print(measure(path, arguments.misses), flush=True)
 
 
 if __name__ == "__main__":
-    paths = sorted(path for path in Path(sys.argv[1]).iterdir() if path.suffix in (".xer", ".xml", ".mpp"))
-    print(dict(Counter(filter(None, map(verdict, paths)))))
+    main()

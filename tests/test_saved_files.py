@@ -100,23 +100,44 @@ def test_advice_opens_whole_and_serves_as_a_schedule():
     assert checked["npv"] == pytest.approx(old["npv"], rel=1e-12)
 
 
-def test_a_filled_terms_template_gives_the_same_project():
+def test_a_filled_terms_template_gives_the_same_contract():
+    """The plan itself now has a calendar for its weekend work, and so other periods."""
     project = milepay.read(LATER / "calendars.xer", terms=LATER / "terms.toml")
-    assert project.replace(notes=[]) == milepay.read(LATER / "calendars-with-terms.json").replace(notes=[])
+    old = milepay.read(LATER / "calendars-with-terms.json")
+    assert project.replace(notes=[], activities=old.activities, calendars=[]) == old.replace(notes=[])
+    assert [(a.cost, a.expenses) for a in project.activities] == [
+        (a.cost, a.expenses) for a in old.activities
+    ]
 
 
 @pytest.mark.parametrize(
-    ("plan", "flags", "name"),
+    ("plan", "flags", "name", "reads_differently"),
     [
-        ("calendars.xer", ["--terms", LATER / "terms.toml"], "calendars-result.json"),
-        ("sheet.csv", ["--contract", "cost-plus"], "sheet-result.json"),
+        ("calendars.xer", ["--terms", LATER / "terms.toml"], "calendars-result.json", True),
+        ("sheet.csv", ["--contract", "cost-plus"], "sheet-result.json", False),
     ],
 )
-def test_a_result_still_fits_the_planners_file_that_it_was_made_from(plan, flags, name):
+def test_a_result_still_fits_the_planners_file_that_it_was_made_from(plan, flags, name, reads_differently):
     checked, old = printed("check", LATER / plan, LATER / name, *flags, "--json"), saved(LATER / name)
     assert (checked["status"], checked["fingerprint"]) == ("feasible", old["fingerprint"])
     assert checked["npv"] == pytest.approx(old["npv"], rel=1e-12)
     assert held(old["activities"], checked["activities"]) == old["activities"]
+    assert any("reads differently" in notice for notice in checked["notices"]) == reads_differently
+
+
+def test_a_result_carries_over_by_date_to_a_plan_that_now_has_calendars(tmp_path):
+    """The weekend closure was saved for Wednesday 31 March, and waits for the Saturday."""
+    plan, terms, old = LATER / "calendars.xer", LATER / "terms.toml", LATER / "calendars-result.json"
+    result = milepay.check(milepay.read(plan, terms=terms), read_schedule(old))
+    days = [f"{a.start_date:%d %b}" for a in result.activities]
+    assert (result.status, days) == ("feasible", ["01 Mar", "03 Apr", "28 Apr", "21 May"])
+    outputs = [
+        word for suffix in ("html", "xlsx", "xer", "json") for word in ("-o", tmp_path / f"again.{suffix}")
+    ]
+    done = CliRunner().invoke(command, list(map(str, ["report", plan, old, "--terms", terms, *outputs])))
+    assert done.exit_code == 0, done.output
+    assert read_schedule(tmp_path / "again.json").bound == saved(old)["bound"]
+    assert "shown as saved" in (tmp_path / "again.html").read_text("utf-8")
 
 
 def journal(folder):

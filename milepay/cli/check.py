@@ -18,11 +18,14 @@ def check(source: Source, schedule: Path | None, as_json: bool) -> None:
 
     SCHEDULE is a saved result, or a planner's file. Without it, the project's own planned dates are checked.
     """
+    from milepay.instances.checking import as_saved
     from milepay.instances.checking import check as check_schedule
 
     project, starts = source.read(), given_schedule(source, schedule)
     with located(schedule or source.path):
         result = check_schedule(project, starts)
+    if saved := as_saved(project, starts, result):  # its figures stay, but the verdict is today's
+        result = saved.replace(status=result.status, faults=result.faults, bound=None, gap=None, prover=None)
     give_result(project, result, (), as_json)
     if result.faults:
         raise SystemExit(1)

@@ -22,7 +22,7 @@ from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Choices, LinksBy, OutlineBy, Reading
 from milepay.formats.spelling import Spelling
 from milepay.instances.benchmark_contracts import RULES
-from milepay.instances.checking import READ_AS_SAVED, check, fingerprint_of
+from milepay.instances.checking import READ_AS_SAVED, READ_DIFFERENTLY, check, fingerprint_of
 from milepay.instances.data.makespan import with_makespan_contract
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import Result
@@ -174,7 +174,9 @@ def _as_saved(result: Result, read_with: Callable[[Choices], Project], choices: 
     with suppress(InputError):
         if _is_for(result, old := read_with(choices.replace(dates="ignore"))):
             return old.replace(notes=[READ_AS_SAVED, *old.notes])
-    return project or read_with(choices)  # which raises its mistakes again
+    project = project or read_with(choices)  # which raises its mistakes again
+    is_older = result.fingerprint and "schedules" not in result.model_fields_set  # which is now always saved
+    return project.replace(notes=[READ_DIFFERENTLY, *project.notes]) if is_older else project
 
 
 def _is_for(result: Result, project: Project) -> bool:

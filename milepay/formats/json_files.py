@@ -50,7 +50,11 @@ def saved_result(path: Path) -> Result | None:
     """What a saved result or protected plan shows of its project: its fingerprint, starts and value."""
     try:
         data = read_document(path, Reading()) if path.suffix.lower() == ".json" else {}
-        shown = {field: data.get(field) for field in ("fingerprint", "starts", "npv", "modes")}
+        shown = {
+            field: data[field]
+            for field in ("fingerprint", "starts", "npv", "modes", "schedules")
+            if field in data
+        }
         return Result.parse(shown | {"status": "unknown"}) if "format" in data else None
     except InputError:
         return None

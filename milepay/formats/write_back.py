@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date
 from itertools import compress
 from pathlib import Path
+from typing import NamedTuple
 
 from milepay.formats import read, read_plan
 from milepay.formats.in_place import XmlDocument
@@ -18,12 +19,20 @@ from milepay.formats.text import read_bytes, read_text
 from milepay.instances.arrays import Ints
 from milepay.instances.compiled.problem import Problem, compile_project
 from milepay.instances.data.project import Project
+from milepay.instances.dating import first_and_last_days
 from milepay.instances.errors import InputError, listing, located
 from milepay.instances.outcome import Outcome
 
 OTHER_DURATIONS = "The file keeps its durations, and the schedule has others. Change them by hand: {}."
 OTHER_MODES = "The file keeps its crews and costs too, though these activities are in other modes: {}."
 NEW_PLAN = "Use the file that the project was read from. For a new plan, convert the project to .json first."
+
+
+class _Start(NamedTuple):
+    """The day of the ``period`` in which an activity starts, and the ``day`` on which it is dated."""
+
+    period: date
+    day: date
 
 
 def write_back(
@@ -37,7 +46,7 @@ def write_back(
         notes = _other_durations(problem, outcome, changes.keys() - _begun(problem))
         if source.suffix.lower() == ".mpp":
             content = mpp_as_xml(content)
-        if any(change.new != change.planned for change in changes.values()):
+        if any(change.is_moved for change in changes.values()):
             plan = read_plan(source, Reading(choices))
             file = _opened(source, content, choices)
             if unkeyed := [t.id for t in plan.tasks if t.id in changes and t.key not in file.setups]:
@@ -63,11 +72,18 @@ def _changes(problem: Problem, outcome: Outcome) -> dict[str, Change]:
     """The days of the work that the outcome plans, in the file's own ``problem`` and in the outcome."""
     if problem.planned_starts is None or outcome.project.calendar is None:
         raise InputError(f"has dates that this project knows nothing of. {NEW_PLAN}")
-    planned, new = _days(problem, problem.planned_starts), _days(outcome.problem, outcome.starts)
+    planned, new = _starts(problem, problem.planned_starts), _starts(outcome.problem, outcome.starts)
     if unknown := [name for name in new if name not in planned]:
         raise InputError(f"does not hold the activities {listing(unknown)}. {NEW_PLAN}")
     begun, due = _begun(outcome.problem), _due_days(outcome)
-    return {name: Change(planned[name], day, due[name]) for name, day in new.items() if name not in begun}
+    changes = {}
+    for activity in outcome.project.activities:
+        if (name := activity.id) not in begun:
+            # A project that was saved without ``begins`` has other dates for the same start.
+            is_same = new[name].period == planned[name].period and activity.begins is None
+            start = planned[name] if is_same else new[name]
+            changes[name] = Change(start.day, start.day >= start.period, start != planned[name], due[name])
+    return changes
 
 
 def _begun(problem: Problem) -> set[str]:
@@ -77,9 +93,9 @@ def _begun(problem: Problem) -> set[str]:
 def _other_durations(problem: Problem, outcome: Outcome, names: Container[str]) -> list[str]:
     own = dict(zip(problem.ids, problem.network.duration.tolist(), strict=True))
     others = [
-        f"{a.id} ({own[a.id]} to {a.finish - a.start})"
-        for a in outcome.result.activities
-        if a.id in names and a.finish - a.start != own[a.id]
+        f"{name} ({own[name]} to {days})"
+        for name, days in zip(outcome.problem.ids, outcome.problem.network.duration.tolist(), strict=True)
+        if name in names and days != own[name]
     ]
     modes = [f"{name} ({mode})" for name, mode in (outcome.result.modes or {}).items()]
     notes = ((OTHER_DURATIONS, others), (OTHER_MODES, modes))
@@ -91,14 +107,16 @@ def _due_days(outcome: Outcome) -> dict[str, date]:
     due = dict.fromkeys(ids, max(activity.finish_date for activity in activities if activity.finish_date))
     for stage in outcome.stages:
         if stage.milestone and stage.milestone.date:
-            due |= dict.fromkeys((ids[number] for number in stage.activities), stage.milestone.date)
+            own = (activities[number].finish_date for number in stage.activities)
+            last = max([stage.milestone.date, *filter(None, own)])
+            due |= dict.fromkeys((ids[number] for number in stage.activities), last)
     return due
 
 
-def _days(problem: Problem, starts: Ints) -> dict[str, date]:
-    days = problem.contract.timeline.starting(starts).days
-    assert days is not None
-    return dict(zip(problem.ids, days.tolist(), strict=True))
+def _starts(problem: Problem, starts: Ints) -> dict[str, _Start]:
+    periods, (days, _) = problem.contract.timeline.starting(starts).days, first_and_last_days(problem, starts)
+    assert periods is not None and days is not None
+    return dict(zip(problem.ids, map(_Start, periods.tolist(), days.tolist()), strict=True))
 
 
 def _opened(source: Path, content: bytes, choices: Choices) -> PlannersFile:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from milepay.instances.arrays import Days, Ints
+from milepay.instances.carrying import carried_starts, has_other_periods
 from milepay.instances.compiled.feasibility import faults, is_feasible
 from milepay.instances.compiled.horizon import holding
 from milepay.instances.compiled.problem import Problem, compile_project
@@ -19,11 +20,16 @@ from milepay.instances.data.result import ReachedMilestone, Result, Schedule, Sc
 from milepay.instances.dating import first_and_last_days
 from milepay.instances.errors import InputError, listing
 from milepay.instances.money import evaluation
+from milepay.instances.phrases import amount_text, count
 from milepay.instances.yardstick import planned_plan, progress_notices, warnings
 
 READ_AS_SAVED = (
     "This result was saved for the plan without its dates and progress, so the plan is read that way "
     "(--dates ignore). Solve it again to start from the planner's own dates."
+)
+READ_DIFFERENTLY = (
+    "An earlier release saved this result, and the plan now reads differently, or has changed. "
+    "The result carries over by id and date."
 )
 
 
@@ -81,15 +87,34 @@ def up_to_date(project: Project, schedule: Schedule) -> Result:
         is_news = READ_AS_SAVED in project.notes and READ_AS_SAVED not in schedule.notices
         return schedule.replace(notices=[READ_AS_SAVED, *schedule.notices]) if is_news else schedule
     result = check(project, schedule)
+    if saved := as_saved(project, schedule, result):
+        return saved
     notice = "The project has changed since this schedule was saved. It was valued again, without its bound."
     return result if schedule.bound is None else result.replace(notices=[*result.notices, notice])
+
+
+def as_saved(project: Project, saved: object, now: Result) -> Result | None:
+    """An earlier release's result for a plan that reads differently, with a warning of its value ``now``."""
+    if READ_DIFFERENTLY not in project.notes or not isinstance(saved, Result) or now.npv is None:
+        return None
+    if not saved.cash_flows or saved.status_date != now.status_date:
+        return None
+    broken = f", and breaks {count(len(now.faults), 'constraint', 'constraints')}" if now.faults else ""
+    warning = (
+        f"{READ_DIFFERENTLY} Its figures are shown as saved. As the plan now reads, its schedule is worth "
+        f"{amount_text(now.npv)}{broken}. Solve it again."
+    )
+    if warning in saved.warnings:
+        return saved
+    return saved.replace(warnings=[warning, *saved.warnings], notices=[warning, *saved.notices])
 
 
 def compile_for(project: Project, schedule: Schedule | None) -> Problem:
     """Compile a project to work on a schedule: in its modes, and with the horizon that its solve had."""
     problem = compile_project(project).in_modes(modes_of(schedule))
-    starts = schedule.starts if isinstance(schedule, Result) else schedule
-    return problem if starts is None else holding(problem, problem.numbered(starts))
+    if schedule is None or (isinstance(schedule, Result) and schedule.starts is None):
+        return problem
+    return holding(problem, starts_of(problem, schedule))
 
 
 def modes_of(schedule: Schedule | None) -> Mapping[str, str]:
@@ -99,7 +124,11 @@ def modes_of(schedule: Schedule | None) -> Mapping[str, str]:
 
 def starts_of(problem: Problem, schedule: Schedule) -> Ints:
     """The array of starts behind whatever a caller gave as a schedule."""
-    return problem.numbered((schedule.starts or {}) if isinstance(schedule, Result) else schedule)
+    if not isinstance(schedule, Result):
+        return problem.numbered(schedule)
+    if has_other_periods(problem, schedule):
+        return carried_starts(problem, schedule)
+    return problem.numbered(schedule.starts or {})
 
 
 def describe(problem: Problem, starts: Ints) -> Result:

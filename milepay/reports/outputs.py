@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 from milepay.formats.json_files import result_json
 from milepay.formats.mpxj.java import java_class
 from milepay.formats.output import replacing, try_writing_in
-from milepay.instances.checking import up_to_date
+from milepay.instances.carrying import renumbered
+from milepay.instances.checking import compile_for, fingerprint_of, up_to_date
 from milepay.instances.data.result import Result, Schedule
 from milepay.instances.errors import InputError, located
 from milepay.instances.outcome import Outcome
@@ -110,6 +111,8 @@ def write(
         raise InputError(f"{path}: the advice is for another schedule. Give check(project, advice.starts).")
     if advice and baseline is None and advice.baseline == "given":
         baseline = Result(status="unknown", starts=advice.baseline_starts, modes=advice.modes)
+    if chosen.function != "write_json" and result.fingerprint not in (None, fingerprint_of(project)):
+        result = renumbered(compile_for(project, result), result)
     if original and chosen.takes_back(original):
         from milepay.formats.write_back import write_back
 

@@ -11,10 +11,10 @@ from tests.formats.samples import MS_PROJECT, P6_XML, XER, links, noted, read, r
 def test_xer_hours_are_counted_in_each_tasks_own_calendar(tmp_path):
     project = read(tmp_path, "a.xer", XER)
     # 20 and 35 hours at ten a day; 168 hours round the clock are a week.
-    assert {a.id: a.duration for a in project.activities} == {"A10": 2, "A20": 5, "A30": 4, "A40": 0}
+    assert {a.id: a.duration for a in project.activities} == {"A10": 2, "A20": 7, "A30": 4, "A40": 0}
     assert links(project) == {
         ("A10", "A20", "FS", 0),
-        ("A10", "A30", "SS", 3),
+        ("A10", "A30", "SS", 4),  # A10 began at eight, and A30 begins at seven
         ("A20", "A30", "FS", 2),
         ("A30", "A40", "FF", 0),
     }
@@ -41,7 +41,6 @@ def test_xer_costs_limits_and_constraints(tmp_path):
     "words",
     [
         ("several projects", "'GATE' (1)"),
-        ("Several calendars", "Nonstop"),
         ("Only the work from", "1 is done"),
         ("Level-of-effort", "A50"),
         ("dropped: A10 -> A50",),
@@ -55,7 +54,13 @@ def test_whatever_changes_the_meaning_is_noted(tmp_path, words):
 
 
 @pytest.mark.parametrize(
-    "words", [("Progress is ignored", "A10"), ("rounded up", "A30"), ("Elapsed lags", "A20 -> A30")]
+    "words",
+    [
+        ("Progress is ignored", "A10"),
+        ("rounded up", "A30"),
+        ("Elapsed lags", "A20 -> A30"),
+        ("Several calendars", "Nonstop"),
+    ],
 )
 def test_what_is_lost_without_dates_is_noted(tmp_path, words):
     assert noted(read(tmp_path, "a.xer", XER, dates="ignore"), *words)
@@ -108,7 +113,8 @@ def test_ms_project_xml(tmp_path, encoding):
         ("3", 2, 200, None),
         ("4", 5, 0, date(2027, 3, 22)),
     ]
-    assert links(project) == {("2", "3", "SS", 2), ("2", "4", "FS", 5), ("3", "4", "FS", 5)}
+    assert links(project) == {("2", "3", "SS", 2), ("2", "4", "FS", 7), ("3", "4", "FS", 7)}
+    assert {link.calendar for link in project.activities[2].after} == {"every-day"}
     assert project.name == "Café"
     assert (
         noted(project, "Crew from 2 to 3")

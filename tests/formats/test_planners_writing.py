@@ -119,3 +119,31 @@ def test_ms_project_gets_the_currency_code_that_its_schema_requires(tmp_path, cu
     project = Project(activities=[{"id": "a", "duration": 1}], currency=currency)
     write(tmp_path / "plan.xml", project, check(project, {"a": 0}))
     assert ElementTree.parse(tmp_path / "plan.xml").findtext("{*}CurrencyCode") == code
+
+
+ON_CALENDARS = Project(
+    calendar={"start": "2027-03-01", "worked": ["2027-03-20"]},
+    calendars=[{"id": "weekends", "working_days": ["sat", "sun"], "holidays": ["2027-03-13"]}],
+    resources=[{"id": "crew", "capacity": 1}],
+    activities=[
+        {"id": "pour", "duration": 4},
+        {"id": "strip", "duration": 1, "after": [{"id": "pour", "lag": 3, "calendar": "every-day"}]},
+        {"id": "road", "duration": 1, "calendar": "weekends", "after": ["strip"], "demand": {"crew": 1}},
+        {"id": "cure", "duration": 2, "calendar": "every-day", "after": [{"id": "road", "max_lag": 0}]},
+        {"id": "pave", "duration": 4, "after": ["cure"], "planned_start": "2027-03-17"},
+    ],
+)
+
+
+@pytest.mark.parametrize(("suffix", "scheduler"), [(".xml", "Microsoft"), (".xer", "Primavera")])
+def test_a_new_plan_has_the_calendars_that_keep_its_dates(java, tmp_path, suffix, scheduler):
+    days = {"pour": (1, 4), "strip": (8, 8), "road": (14, 14), "cure": (15, 16), "pave": (17, 20)}
+    notes = write(path := tmp_path / f"plan{suffix}", ON_CALENDARS, check(ON_CALENDARS))
+    assert "Maximal lags" in notes[0] and ("pour -> strip" in notes[-1]) == (suffix == ".xer")
+    file, tasks = read_back(java, path)
+    java(f"org.mpxj.cpm.{scheduler}Scheduler")().schedule(file, file.getProjectProperties().getStartDate())
+    assert {
+        id: (t.getStart().getDayOfMonth(), t.getFinish().getDayOfMonth()) for id, t in tasks.items()
+    } == days
+    assert not any(task.getConstraintDate() for task in tasks.values())
+    assert [(a.start_date.day, a.finish_date.day) for a in check(read(path)).activities] == [*days.values()]

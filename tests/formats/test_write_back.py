@@ -262,7 +262,7 @@ def test_work_that_stays_is_held_if_its_predecessor_moves_away(tmp_path):
 def test_links_carry_by_the_files_own_calendars(java, tmp_path):
     """B works through the weekend, so its link brings C on the 8th, which is too soon."""
     content = xer(B={"clndr_id": 2})
-    path, _ = written(tmp_path, "plan.xer", content, B_WAITS)
+    path, _ = written(tmp_path, "plan.xer", content, PLANNED | {"B": 4, "C": 9, "M": 10})
     assert changes(content, path)["1C"] == dated(10, 10) | constrained("CS_MSOA", 10)
     assert rescheduled(java, path) == [1, 5, 10, 3, 10]
 

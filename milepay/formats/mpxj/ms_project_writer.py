@@ -18,11 +18,10 @@ from milepay.formats.plans.export import (
     MORNING,
     SHIFTS,
     Export,
-    left_out,
     shortened,
     with_crews_only,
 )
-from milepay.instances.data.calendars import working_days
+from milepay.instances.data.calendars import AnyCalendar, working_days
 from milepay.instances.data.fields import HUNDREDTHS
 from milepay.instances.data.parts import Weekday
 from milepay.instances.errors import listing
@@ -31,28 +30,29 @@ from milepay.instances.outcome import Outcome, Stage
 from milepay.instances.phrases import printable
 
 LINK_TYPES = {"FF": 0, "FS": 1, "SF": 2, "SS": 3}
-IN_DAYS, FIXED_DURATION, WORK_RESOURCE = 7, 1, 1
+IN_DAYS, IN_ELAPSED_DAYS, FIXED_DURATION, WORK_RESOURCE = 7, 8, 1, 1
 ACCRUALS = {"start": 1, "finish": 2, "spread": 3}
 AS_SOON_AS_POSSIBLE, START_NO_EARLIER_THAN = 0, 4
-LONGEST_NAME, LONGEST_CURRENCY_SYMBOL = 255, 20
+LONGEST_NAME, LONGEST_CALENDAR_NAME, LONGEST_CURRENCY_SYMBOL = 255, 51, 20
 FIRST_DATE, LAST_DATE = "1984-01-01T00:00:00", "2049-12-31T23:59:00"  # what MS Project shows as NA
 TEXT_1 = 188743731  # the field that carries our ids
-TENTHS_OF_A_MINUTE_PER_DAY = HOURS_PER_DAY * 600
+TENTHS_OF_A_MINUTE_PER_HOUR = 600
 PLAIN_NUMBER = re.compile("[1-9][0-9]{0,8}")
 
 
 def write_ms_project(path: Path, outcome: Outcome) -> list[str]:
-    path.write_bytes(NewPlan(outcome).xml())
+    path.write_bytes((plan := NewPlan(outcome)).xml())
     cut = [a.id for a in outcome.project.activities if len(a.name or a.id) > LONGEST_NAME]
     notes = [f"Names are cut to MS Project's {LONGEST_NAME} characters: {listing(cut)}."] if cut else []
-    return [*notes, *left_out(outcome.project)]
+    return [*notes, *plan.notes]
 
 
 class NewPlan(Export):
     """A schedule in the terms of MS Project."""
 
-    def __init__(self, outcome: Outcome) -> None:
-        super().__init__(outcome)
+    def __init__(self, outcome: Outcome, *, for_p6: bool = False) -> None:
+        super().__init__(outcome, for_p6=for_p6)
+        self._calendar_uids = {calendar.id: uid for uid, calendar in enumerate(self.calendars, 2)}
         self.project, self.uids = with_crews_only(outcome.project), _uids(outcome.problem.ids)
         self.finish = max(bar.finish for bar in self.bars)
 
@@ -86,33 +86,41 @@ class NewPlan(Export):
             FieldName="Text1",
             Alias="Activity ID",
         )
-        self._calendar(_add(root, "Calendars"))
+        calendars = _add(root, "Calendars")
+        self._calendar(calendars, self.calendar, "Project calendar")
+        for calendar in self.calendars:
+            self._calendar(
+                calendars, calendar, shortened(calendar.name or calendar.id, LONGEST_CALENDAR_NAME)
+            )
         self._tasks(_add(root, "Tasks"))
         self._resources(_add(root, "Resources"))
         self._assignments(_add(root, "Assignments"))
         indent(root)
         return b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n' + tostring(root, encoding="utf-8")
 
-    def _calendar(self, parent: Element) -> None:
+    def _calendar(self, parent: Element, given: AnyCalendar, name: str) -> None:
         calendar = _add(
-            parent, "Calendar", UID=1, Name="Project calendar", IsBaseCalendar=1, BaseCalendarUID=-1
+            parent, "Calendar", UID=len(parent) + 1, Name=name, IsBaseCalendar=1, BaseCalendarUID=-1
         )
-        week, names = _add(calendar, "WeekDays"), get_args(Weekday)
-        for number, name in enumerate((names[-1], *names[:-1]), 1):
-            day = _add(week, "WeekDay", DayType=number, DayWorking=int(name in self.calendar.working_days))
-            if name in self.calendar.working_days:
-                times = _add(day, "WorkingTimes")
-                for start, finish in SHIFTS:
-                    _add(times, "WorkingTime", FromTime=start, ToTime=finish)
+        week, weekdays = _add(calendar, "WeekDays"), get_args(Weekday)
+        for number, weekday in enumerate((weekdays[-1], *weekdays[:-1]), 1):
+            day = _add(week, "WeekDay", DayType=number, DayWorking=int(weekday in given.working_days))
+            if weekday in given.working_days:
+                _add_shifts(day)
         last_year = self.finish.year + 1  # room for the plan to slip
-        if holidays := [
-            day for day in working_days(self.calendar).holidays.tolist() if day.year <= last_year
-        ]:
+        holidays = working_days(given, self.calendar.start.year).holidays.tolist()
+        if odd_days := sorted(day for day in {*holidays, *given.worked} if day.year <= last_year):
             exceptions = _add(calendar, "Exceptions")
-            for holiday in holidays:
-                exception = _add(exceptions, "Exception", EnteredByOccurrences=0)
-                _add(exception, "TimePeriod", FromDate=f"{holiday}T00:00:00", ToDate=f"{holiday}T23:59:00")
-                _fill(exception, Occurrences=1, Name="Holiday", Type=1, DayWorking=0)
+            for odd in odd_days:
+                exception, is_worked = (
+                    _add(exceptions, "Exception", EnteredByOccurrences=0),
+                    odd in given.worked,
+                )
+                _add(exception, "TimePeriod", FromDate=f"{odd}T00:00:00", ToDate=f"{odd}T23:59:00")
+                title = "Working day" if is_worked else "Holiday"
+                _fill(exception, Occurrences=1, Name=title, Type=1, DayWorking=int(is_worked))
+                if is_worked:
+                    _add_shifts(exception)
 
     def _tasks(self, parent: Element) -> None:
         stages = [stage for stage in self.outcome.stages if stage.activities]
@@ -134,7 +142,9 @@ class NewPlan(Export):
             OutlineLevel=1,
             Start=min(self.bars[i].start for i in stage.activities),
             Finish=max(self.bars[i].finish for i in stage.activities),
-            Duration=_hours(max(a.finish for a in activities) - min(a.start for a in activities)),
+            Duration=_hours(
+                self.days(None, min(a.start for a in activities), max(a.finish for a in activities))
+            ),
             DurationFormat=IN_DAYS,
             Summary=1,
         )
@@ -146,7 +156,8 @@ class NewPlan(Export):
     def _activity(self, parent: Element, i: int, outline: str) -> None:
         activity, bar = self.project.activities[i], self.bars[i]
         latest, units = activity.latest_finish, sum(activity.demand.values())
-        resume = self.morning(self.status or 0) if bar.done and bar.left else None
+        calendar = self._calendar_uids.get(activity.calendar or "")
+        resume = self.resumption(activity) if bar.done and bar.left else None
         task = _add(
             parent,
             "Task",
@@ -180,20 +191,21 @@ class NewPlan(Export):
             RemainingDuration=_hours(bar.left),
             RemainingWork=_hours(bar.left * units),
             ConstraintType=START_NO_EARLIER_THAN if bar.is_held else AS_SOON_AS_POSSIBLE,
-            CalendarUID=-1,
+            CalendarUID=calendar or -1,
             ConstraintDate=bar.start if bar.is_held else None,
             Deadline=None if latest is None else self.evening(self.timeline.finish_period(latest)),
+            IgnoreResourceCalendar=calendar and 1,
         )
         if mode := self.outcome.result.activities[i].mode:
             _fill(task, Notes=f"Mode: {shortened(mode, LONGEST_NAME)}")
-        for link in activity.after:
+        for link in self.links[activity.id]:
             _add(
                 task,
                 "PredecessorLink",
                 PredecessorUID=self.uids[link.id],
                 Type=LINK_TYPES[link.type],
-                LinkLag=link.lag * TENTHS_OF_A_MINUTE_PER_DAY,
-                LagFormat=IN_DAYS,
+                LinkLag=link.lag * (24 if link.is_elapsed else HOURS_PER_DAY) * TENTHS_OF_A_MINUTE_PER_HOUR,
+                LagFormat=IN_ELAPSED_DAYS if link.is_elapsed else IN_DAYS,
             )
         _add(task, "ExtendedAttribute", FieldID=TEXT_1, Value=activity.id)
 
@@ -247,6 +259,12 @@ def _uids(ids: Sequence[str]) -> dict[str, int]:
     if all(map(PLAIN_NUMBER.fullmatch, ids)):
         return {name: int(name) for name in ids}
     return {name: uid for uid, name in enumerate(ids, 1)}
+
+
+def _add_shifts(day: Element) -> None:
+    times = _add(day, "WorkingTimes")
+    for start, finish in SHIFTS:
+        _add(times, "WorkingTime", FromTime=start, ToTime=finish)
 
 
 def _hours(days: float) -> str:

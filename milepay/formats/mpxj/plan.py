@@ -39,15 +39,16 @@ def plan_of(file: Any, reading: Reading) -> Plan:
     name = source.properties.getProjectTitle() or source.properties.getName() or ""
     plan = Plan(list(tasks.values()), links, source.resources, settings={"name": name})
     plan.must_finish = _moment(source.properties.getMustFinishBy())
-    plan.retains_logic = not source.from_p6 or str(source.properties.getSchedulingProgressedActivities()) != (
-        "PROGRESS_OVERRIDE"
-    )
+    if not source.from_p6:
+        plan.out_of_sequence = "split"
+    elif source.properties.getSchedulingProgressedActivities().name() != "PROGRESS_OVERRIDE":
+        plan.out_of_sequence = "retained"
     if reading.profile.money_details:
         plan.settings["currency"] = source.currency
     # MS Project schedules nothing by its status date, which so means nothing until there is progress.
     if source.from_p6 or any(task.has_begun for task in plan.tasks):
         plan.status = _moment(source.properties.getStatusDate())
-    return planning_tools.one_calendar(plan, used, source.start, reading)
+    return planning_tools.set_main_calendar(plan, used, source.start, reading)
 
 
 class _File:

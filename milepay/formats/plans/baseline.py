@@ -1,7 +1,7 @@
 """The planner's own schedule on the project's final calendar, and the waits that it shows."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 
 from milepay.formats.plans.periods import Fields, Periods
 from milepay.formats.plans.plan import Plan
@@ -19,9 +19,11 @@ class Baseline:
         self.plan, self.periods, self.reading = plan, periods, reading
         self.activities = {activity["id"]: activity for activity in activities}
         self._period = cache(periods.timeline.start_period)
+        self._main = Periods(periods.timeline.calendar, reading)
         self.status = self._period(plan.settings.get("status_date", 0))
         self.starts: dict[str, int] = {}
         self.finishes: dict[str, int] = {}
+        self.lengths: dict[str, int] = {}  # in each activity's own working days
         self.ready: dict[str, int] = {}
         self._given_earliest = {task.id for task in plan.work if "earliest_start" in task.fields}
         self._keep_dates()
@@ -47,12 +49,14 @@ class Baseline:
         """Give each activity its ``planned_start``, once all links are in place.
 
         The date of an activity with no duration means its evening, unless work follows it that morning.
+        A morning that is not also one of its evenings is given as a period.
         """
         followed = {
             link["id"]
             for name in self.ready
             for link in self.activities[name]["after"]
-            if self._allowed_by(link, self.finishes[name] - self.starts[name]) == self.starts[name]
+            if self.periods.timeline.working_time is None
+            and self._allowed_by(link, name) == self.starts[name]
         }
         undated = set() if self.plan.is_scheduled else {task.id for task in self.plan.work if not task.start}
         for name, activity in self.activities.items():
@@ -61,20 +65,23 @@ class Baseline:
             start = self.starts[name]
             if name not in self.ready:
                 start = self._planned_period(name)
-            if not activity["duration"] and (name not in followed or self.plan.planned[name].is_evening):
-                activity["planned_start"] = self.periods.day(start - 1) if start else 0
-            else:
+            if activity["duration"] or (name in followed and activity.get("begins") == "morning"):
                 activity["planned_start"] = self.periods.day(start)
+            elif start and self.periods.works(activity.get("calendar"), start)[-1]:
+                activity["planned_start"] = self.periods.day(start - 1)
+            else:
+                activity["planned_start"] = start
 
     def _keep_dates(self) -> None:
         """Place each activity, and tell of those that cannot stay where the file has them."""
         moved, end = [], 0
         for name, planned in self.plan.planned.items():
             activity, start = self.activities[name], self._planned_period(name)
-            end = max(end, start + planned.length)
+            finish = self.periods.after(activity.get("calendar"), start, planned.length)
+            end = max(end, finish)
             if {"actual_start", "actual_finish"} & activity.keys():
                 self._place_begun(activity, start)
-                is_moved = "actual_finish" not in activity and self.finishes[name] > start + planned.length
+                is_moved = "actual_finish" not in activity and self.finishes[name] > finish
             else:
                 self._place(activity, start)
                 is_moved = self.starts[name] > start
@@ -82,9 +89,8 @@ class Baseline:
                 moved.append(name)
         if moved:
             is_later = (last := max(self.finishes.values())) > end
-            outcome = (
-                f"The plan then ends on {self.periods.day(last - 1)}." if is_later else "Its finish stays."
-            )
+            ends = f"{self.periods.day(last - 1)}, and not on {self.periods.day(max(0, end - 1))}"
+            outcome = f"The plan then ends on {ends} as in the file." if is_later else "Its finish stays."
             self.reading.note(
                 "The status date, a constraint or the terms put these tasks later than the file does: {}. "
                 + outcome,
@@ -93,29 +99,34 @@ class Baseline:
             )
 
     def _planned_period(self, name: str) -> int:
-        planned = self.plan.planned[name]
-        in_file = planned.period if self.plan.is_moved else planned.day
-        return self._period(self.activities[name].get("planned_start", in_file))
+        planned, activity = self.plan.planned[name], self.activities[name]
+        day = self._main.day(planned.period) if self.plan.is_moved else planned.day
+        return self.periods.first_start(
+            activity, self._period(activity.get("planned_start", day)), planned.length
+        )
 
-    def _allowed_by(self, link: Fields, length: int) -> int:
-        """The first start that a link allows an activity of this length."""
+    def _allowed_by(self, link: Fields, name: str) -> int:
+        """The first start that a link allows an activity."""
         origin = (self.starts if link["type"][0] == "S" else self.finishes)[link["id"]]
-        return origin + link["lag"] - length * (link["type"][1] == "F")
+        before, after = self.activities[link["id"]], self.activities[name]
+        return self.periods.allowed_by(link, before, origin, after, self.lengths[name])
 
     def _place(self, activity: Fields, planned: int) -> None:
-        name, length = activity["id"], activity["remaining" if "remaining" in activity else "duration"]
+        name, periods = activity["id"], self.periods
+        length = self.lengths[name] = activity["remaining" if "remaining" in activity else "duration"]
         ready = max(self.status, self._period(activity.get("earliest_start", 0)))
-        for link in activity["after"]:
-            ready = max(ready, self._allowed_by(link, length))
-        self.ready[name], self.starts[name] = ready, max(ready, planned)
-        self.finishes[name] = self.starts[name] + length
+        ready = max([ready, *(self._allowed_by(link, name) for link in activity["after"])])
+        self.ready[name] = periods.first_start(activity, ready, length)
+        self.starts[name] = periods.first_start(activity, max(ready, planned), length)
+        self.finishes[name] = periods.after(activity.get("calendar"), self.starts[name], length)
 
     def _place_begun(self, activity: Fields, planned: int) -> None:
         name, start = activity["id"], self._period(activity.get("actual_start", planned))
+        after = partial(self.periods.after, activity.get("calendar"))
         if "actual_finish" in activity:
             finish = min(self.status, self.periods.timeline.finish_period(activity["actual_finish"]))
+        elif "remaining" in activity:
+            finish = after(self.status, activity["remaining"])
         else:
-            finish = self.status + activity.get(
-                "remaining", max(1, start + activity["duration"] - self.status)
-            )
+            finish = max(after(self.status, 1), after(start, activity["duration"]))
         self.starts[name], self.finishes[name] = min(start, finish), finish

@@ -7,14 +7,13 @@ from typing import Any
 from milepay.formats.plans import guessing
 from milepay.formats.plans.clock import Days
 from milepay.formats.plans.moments import Work
-from milepay.formats.plans.periods import Periods, sound_calendar
-from milepay.formats.plans.plan import HourlyCalendar, Plan
+from milepay.formats.plans.periods import Periods, further_calendars_of, sound_calendar, sound_calendars
+from milepay.formats.plans.plan import ROUND_THE_CLOCK, STANDARD_SHIFTS, HourlyCalendar, Plan
 from milepay.formats.plans.planning_tools import calendar_fields
 from milepay.formats.reading import Effect, Reading
-from milepay.instances.data.parts import Calendar
+from milepay.instances.data.parts import EVERY_DAY, Calendar
 
 MOVED = "The plan moves whole to start on {}. Its constraints keep their dates."
-WEEKS_AHEAD = 520  # for how long a weekday that is worked only once is listed as a holiday
 
 
 def move_saved_dates(plan: Plan, calendar: Mapping[str, Any], reading: Reading) -> None:
@@ -24,7 +23,8 @@ def move_saved_dates(plan: Plan, calendar: Mapping[str, Any], reading: Reading) 
     old, new = sound_calendar(own), sound_calendar({**own, **calendar})
     if not (dated and old and new) or old.start == new.start or plan.settings.get("status_date") is not None:
         return
-    period, day = Periods(old, reading).timeline.start_period, Periods(new, reading).day
+    others = further_calendars_of(plan)
+    period, day = Periods(old, reading, others).timeline.start_period, Periods(new, reading, others).day
     for fields in dated:
         fields["planned_start"] = day(period(fields["planned_start"]))
         if fields.get("released_start") is not None and fields.get("earliest_start") is not None:
@@ -82,6 +82,27 @@ def calendar_of_sheet(plan: Plan, terms: Mapping[str, Any], reading: Reading) ->
     return calendar._replace(days_off=calendar.days_off.union(days_off))
 
 
+def use_named_calendars(plan: Plan, start: date) -> dict[str, HourlyCalendar]:
+    """Put the tasks and links of a sheet on the calendars that they name, and return those by id."""
+    named = {
+        calendar.id: guessing.hourly(calendar, start)._replace(name=calendar.id)
+        for calendar in sound_calendars(plan.settings.get("calendars", ()))
+    }
+    known = named | {EVERY_DAY: ROUND_THE_CLOCK._replace(hours=(8.0,) * 7, shifts=STANDARD_SHIFTS)}
+    chosen = {task.id: known[name] for task in plan.work if (name := task.fields.get("calendar")) in known}
+    for task in plan.work:
+        task.calendar = chosen.get(task.id, task.calendar)
+    plan.links = [
+        link._replace(
+            calendar=known.get(name)
+            if (name := link.fields.get("calendar"))
+            else chosen.get(link.before, link.calendar)
+        )
+        for link in plan.links
+    ]
+    return named
+
+
 def working_days_of(
     plan: Plan, works: list[Work], calendar: HourlyCalendar, stated: Calendar, reading: Reading
 ) -> Days:
@@ -92,24 +113,18 @@ def working_days_of(
         first = stated.start
     elif first < stated.start:
         reading.note(f"The plan starts on {first} with its first task, and not on {stated.start}.")
-    last = last_day(max(work.finish for work in works))
-    days = Days(calendar, first)
-    if worked_once := first < last and not days.clock.length(last):
+    closing = max(works, key=lambda work: work.finish)
+    last = closing.day_clock.boundary(closing.finish) - timedelta(1)
+    is_on_main = not closing.clock.calendar.differs_from(calendar)
+    if is_on_main and first < last == closing.finish.date() and not calendar.works(last):
         reading.note(f"The plan ends on {last}, which its main calendar does not work. That day is added.")
-        days = Days(calendar := _working_on(last, calendar, first), first)
-    if plan.calendar or worked_once:
+        calendar = calendar._replace(days_off=calendar.days_off - {last}, days_on=calendar.days_on | {last})
+        plan.settings["calendar"]["worked"] = [*stated.worked, last]
+    if plan.calendar:
         plan.settings["calendar"] |= calendar_fields(calendar, first)
     plan.settings["calendar"]["start"] = first
-    return days
+    return Days(calendar, first)
 
 
 def last_day(finish: datetime) -> date:
     return (finish - timedelta(minutes=1)).date()
-
-
-def _working_on(day: date, calendar: HourlyCalendar, first: date) -> HourlyCalendar:
-    hours, days_off = list(calendar.hours), set(calendar.days_off)
-    if not hours[day.weekday()]:
-        hours[day.weekday()] = calendar.usual_week[1]
-        days_off |= {day + timedelta(weeks=week) for week in range((first - day).days // 7, WEEKS_AHEAD)}
-    return calendar._replace(hours=tuple(hours), days_off=frozenset(days_off - {day}))

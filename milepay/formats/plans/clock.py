@@ -1,6 +1,5 @@
 """Counting working time on one calendar, as a planning tool does."""
 
-import math
 from bisect import bisect_left, bisect_right
 from datetime import date, datetime, timedelta
 from functools import lru_cache
@@ -42,6 +41,13 @@ class Clock:
         worked = sum(max(0, min(minute, closes) - opens) for opens, closes in self.calendar.shifts)
         return worked / self._minutes
 
+    def boundary(self, moment: datetime) -> date:
+        """The first day before whose work a moment lies.
+
+        Starts and finishes round the same way, so work in sequence stays in sequence, and ends on its day.
+        """
+        return moment.date() + timedelta(self.share_worked(moment) > 0)
+
     def position(self, moment: datetime) -> float:
         return self.before(moment) + self.length(moment) * self.share_worked(moment)
 
@@ -59,7 +65,7 @@ class Clock:
         """When a span that begins at a moment ends."""
         if not span.amount:
             return moment
-        if span.kind == "elapsed":
+        if span.kind == "elapsed" and not (self.calendar.is_round_the_clock and self.calendar.days_off):
             day = moment.toordinal()
             return moment + timedelta(max(DAYS.start - day, min(span.amount, DAYS.stop - day)))
         days = span.amount * self._days_a_week / (span.week or self._days_a_week)
@@ -75,11 +81,11 @@ class Clock:
 
 
 class Days:
-    """The project's whole working days, numbered from its first."""
+    """The whole working days of a calendar, numbered from the project's ``first``."""
 
     def __init__(self, calendar: HourlyCalendar, first: date) -> None:
         equal_days = tuple(float(bool(hours)) for hours in calendar.hours)
-        self.clock = Clock(calendar._replace(hours=equal_days, days_on=frozenset()))
+        self.calendar, self.first, self.clock = calendar, first, Clock(calendar._replace(hours=equal_days))
         self._origin = self.clock.before(first)
 
     def period(self, day: date) -> int:
@@ -89,10 +95,5 @@ class Days:
     def day(self, period: int) -> date:
         return self.clock.moment(self._origin + period, "start").date()
 
-    def boundary(self, moment: datetime, own: Clock) -> int:
-        """The first boundary between periods at or after a moment of work on the calendar ``own``.
-
-        Starts and finishes round the same way, so work in sequence stays in sequence, and ends on its day.
-        """
-        begun = min(own.share_worked(moment), self.clock.share_worked(moment))
-        return self.period(moment) + math.ceil(begun * self.clock.length(moment))
+    def between(self, first: date, last: date) -> int:
+        return self.period(last) - self.period(first)

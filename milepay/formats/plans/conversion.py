@@ -11,12 +11,13 @@ from milepay.formats.plans.freedom import note_findings
 from milepay.formats.plans.modes import settle_modes
 from milepay.formats.plans.open_ends import tie_open_ends
 from milepay.formats.plans.outline import Outline
-from milepay.formats.plans.periods import Fields, Periods, sound_calendar
+from milepay.formats.plans.periods import Fields, Periods, further_calendars_of, sound_calendar
 from milepay.formats.plans.plan import Plan, Task
 from milepay.formats.plans.stages import Stages
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.spans import Span
 from milepay.instances import limits
+from milepay.instances.data.parts import EVERY_DAY
 from milepay.instances.data.validation import refuse_above
 
 DAILY_RATE = 0.002  # a higher rate was probably meant for a year
@@ -25,7 +26,10 @@ MUST_FINISH = "'Must finish by {}' is dropped. A terms file can set a deadline o
 
 def project_fields(plan: Plan, reading: Reading) -> Fields:
     refuse_above(len(plan.links), limits.LINKS, "links")
-    outline, periods = Outline(plan, reading), Periods(sound_calendar(plan.settings.get("calendar")), reading)
+    outline, calendar = Outline(plan, reading), sound_calendar(plan.settings.get("calendar"))
+    if calendar and reading.profile.dates:
+        _count_elapsed_time(plan)
+    periods = Periods(calendar, reading, further_calendars_of(plan))
     outline.hand_down()
     discount = plan.settings.get("discount", {})
     if plan.settings.get("calendar") and "per" not in discount and discount.get("rate", 0) > DAILY_RATE:
@@ -37,7 +41,8 @@ def project_fields(plan: Plan, reading: Reading) -> Fields:
     by_id = {activity["id"]: activity for activity in activities}
     for link in outline.links():
         lag = periods.whole(link.lag, "lags", f"{link.before} -> {link.after}")
-        by_id[link.after]["after"].append({"id": link.before, "type": link.type, "lag": lag, "tie": link.tie})
+        fields = {"id": link.before, "type": link.type, "lag": lag, "tie": link.tie, **link.fields}
+        by_id[link.after]["after"].append(fields)
     periods.earliest_starts(activities, outline.work)
     stages = Stages(outline, activities)
     settle_costs(outline, stages)
@@ -60,6 +65,21 @@ def project_fields(plan: Plan, reading: Reading) -> Fields:
     if names and reading.profile.wbs_names:
         fields["wbs_names"] = [{"code": code, "name": name} for code, name in names.items()]
     return fields
+
+
+def _count_elapsed_time(plan: Plan) -> None:
+    """Put elapsed durations and lags on the calendar of every day."""
+    for task in plan.work:
+        if task.duration.amount and task.duration.kind == "elapsed" and not task.fields.get("modes"):
+            task.duration = Span(task.duration.amount)
+            spans = {name: Span(span.amount) for name, span in task.fields.items() if isinstance(span, Span)}
+            task.fields |= spans | {"calendar": EVERY_DAY}
+    plan.links = [
+        link._replace(lag=Span(link.lag.amount), fields={**link.fields, "calendar": EVERY_DAY})
+        if link.lag.amount and link.lag.kind == "elapsed"
+        else link
+        for link in plan.links
+    ]
 
 
 def _keep_planned_dates(outline: Outline, baseline: Baseline) -> dict[str, int]:

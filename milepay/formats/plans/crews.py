@@ -1,6 +1,7 @@
 """The limits of a plan's resources, beside what the plan itself uses."""
 
 from collections.abc import Mapping, Set
+from functools import cache
 
 import numpy as np
 
@@ -24,11 +25,11 @@ class Crews:
         limited = [name for name, given in crews.items() if given.get("capacity") is not None]
         refuse_above(len(limited) * self.periods, limits.TABLE_CELLS, "resources × periods")
         self.load = {name: np.zeros(self.periods, np.int64) for name in limited}
-        for name in baseline.activities:
+        self._works = cache(lambda calendar: baseline.periods.works(calendar, self.periods))
+        for name, activity in baseline.activities.items():
+            running = slice(max(baseline.status, baseline.starts[name]), baseline.finishes[name])
             for resource, units in self._demand(name).items():
-                self.load[resource][
-                    max(baseline.status, baseline.starts[name]) : baseline.finishes[name]
-                ] += units
+                self.load[resource][running] += units * self._works(activity.get("calendar"))[running]
         self._planned = {name: self._planned_levels(name) for name in limited}
         self._room = {
             name: np.array(self._planned[name])[self._level_by_period(name)] - self.load[name]
@@ -37,11 +38,12 @@ class Crews:
 
     def allow_sooner(self, name: str, ready: int) -> bool:
         """Whether an activity finds its crews free at some start from ``ready`` until its planned one."""
-        start, finish = self.baseline.starts[name], self.baseline.finishes[name]
+        start = self.baseline.starts[name]
         blocked = np.zeros(max(0, min(start, self.periods) - ready), bool)
         for resource, units in self._demand(name).items():
             blocked |= self._room[resource][ready:start] < units
-        length = min(finish - start, limits.PERIODS)
+        blocked = blocked[self._works(self.baseline.activities[name].get("calendar"))[ready:start]]
+        length = min(self.baseline.lengths[name], limits.PERIODS)
         return not length or bytes(length) in blocked.tobytes() + bytes(length - 1)
 
     def raise_limits(self, firm: Set[str], reading: Reading) -> None:

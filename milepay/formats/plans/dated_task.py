@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
-from milepay.formats.plans.clock import Clock
+from milepay.formats.plans import guessing
+from milepay.formats.plans.calendars import add_worked_weekdays
 from milepay.formats.plans.moments import TOLERANCE, ForwardPass, Work
 from milepay.formats.plans.moves import Dates
 from milepay.formats.plans.outline import Outline
 from milepay.formats.plans.plan import Constraint, Edge, HourlyCalendar, Plan
+from milepay.formats.plans.retained_logic import links_through_finished_work
 from milepay.formats.reading import Reading
-
-ROUND_THE_CLOCK = HourlyCalendar("", (24.0,) * 7, shifts=((0, 24 * 60),))  # on which elapsed time passes
 
 
 class DatedTask:
@@ -18,7 +18,7 @@ class DatedTask:
 
     def __init__(self, work: Work) -> None:
         self.task, self.old, self.links = work.task, Dates(work.start, work.finish), work.links
-        self.clock = Clock(ROUND_THE_CLOCK) if work.task.duration.kind == "elapsed" else work.clock
+        self.clock, self.day_clock = work.clock, work.day_clock
         self.length = self.days(*self.old)
 
     @property
@@ -57,8 +57,9 @@ class DatedTask:
         return start
 
     def falls_short(self, start: datetime, wanted: datetime) -> bool:
-        """Whether a start is too early: on an earlier day than ``wanted``, with working time between."""
-        return start.date() < wanted.date() and self.days(start, wanted) > TOLERANCE
+        """Whether a start is too early: by some working time, and so that either end has an earlier day."""
+        ends = zip(self.starting(start), self.starting(wanted), strict=True)
+        return self.days(start, wanted) > TOLERANCE and any(own.date() < due.date() for own, due in ends)
 
     def agree(self, start: datetime, other: datetime) -> bool:
         return abs(self.days(start, other)) <= TOLERANCE
@@ -73,5 +74,11 @@ def dated_tasks(plan: Plan, calendar: HourlyCalendar, opening: datetime) -> dict
     """The activities of a plan, in an order of their links."""
     outline = Outline(plan, Reading())
     outline.hand_down_constraints()
-    works = ForwardPass(outline.work, outline.links(), calendar, opening).placed(links_hold=False)
+    if guessing.lack_times(outline.work, calendar):
+        guessing.give_times(outline.work, calendar)
+    add_worked_weekdays(plan, Reading())
+    calendar = plan.calendar or calendar
+    links = outline.links()
+    links += links_through_finished_work(plan, links)
+    works = ForwardPass(outline.work, links, calendar, opening).placed(links_hold=False)
     return {name: DatedTask(work) for name, work in works.items()}

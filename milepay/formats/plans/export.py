@@ -1,14 +1,18 @@
 """A schedule as a new plan for a planning tool: its dates by the hour, its progress, and what holds it."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
-from milepay.instances.data.parts import Activity, Calendar
+from milepay.formats.plans.periods import Periods
+from milepay.formats.reading import Reading
+from milepay.instances.data.calendars import further_calendars
+from milepay.instances.data.parts import EVERY_DAY, OWN_CALENDAR, Activity, Calendar, Link
 from milepay.instances.data.project import Project
-from milepay.instances.data.timeline import Timeline
 from milepay.instances.errors import listing
 from milepay.instances.outcome import Outcome
 from milepay.instances.phrases import printable
@@ -50,24 +54,36 @@ def with_crews_only(project: Project) -> Project:
     return project.model_copy(update={"resources": tuple(crews.values()), "activities": activities})
 
 
-def left_out(project: Project) -> list[str]:
-    """A note of what ``with_crews_only`` leaves out, if anything."""
-    names = [resource.id for resource in project.resources if not resource.renewable]
-    return [f"Non-renewable resources are left out: {listing(names)}."] if names else []
+class ToolLink(NamedTuple):
+    """A link with a lag in days of the calendar that the tool counts it on, or in elapsed days."""
+
+    id: str
+    type: str
+    lag: int
+    is_elapsed: bool = False
 
 
 class Export:
-    """Without a calendar, the plan starts on the coming Monday."""
+    """Without a calendar, the plan starts on the coming Monday.
 
-    def __init__(self, outcome: Outcome) -> None:
+    P6 counts a lag on the predecessor's calendar. MS Project uses the successor's, or elapsed time.
+    """
+
+    def __init__(self, outcome: Outcome, *, for_p6: bool = False) -> None:
         self.outcome, project, today = outcome, outcome.project, date.today()
         self.calendar = project.calendar or Calendar(start=today + timedelta(-today.weekday() % 7))
-        self.timeline = Timeline(project.discount, self.calendar)
+        self.calendars = further_calendars(project)
+        self._periods = Periods(self.calendar, Reading(), self.calendars)
+        self.timeline, self._for_p6 = self._periods.timeline, for_p6
         self.status = None if project.status_date is None else self.timeline.start_period(project.status_date)
+        self._activities = {activity.id: activity for activity in project.activities}
         self._scheduled = {activity.id: activity for activity in outcome.result.activities}
         self._started = {
             a.id for a in project.activities if (a.actual_start, a.actual_finish) != (None, None)
         }
+        self._left_out = self._links_that_close_cycles()
+        self._recounted: list[str] = []
+        self.links = {a.id: list(self._links(a)) for a in project.activities}
         self.bars = [
             self._begun(activity) if activity.id in self._started else self._to_come(activity)
             for activity in project.activities
@@ -78,28 +94,91 @@ class Export:
         currency = self.outcome.project.currency
         return currency if CURRENCY_CODE.fullmatch(currency) else CODE_OF_SYMBOL.get(currency, NO_CURRENCY)
 
+    @property
+    def notes(self) -> list[str]:
+        """What the new plan cannot say as the project does."""
+        project, activities = self.outcome.project, self.outcome.project.activities
+        limited = [(link.id, a.id) for a in activities for link in a.after if link.max_lag is not None]
+        subjects = {
+            "Non-renewable resources are left out: {}.": [r.id for r in project.resources if not r.renewable],
+            "Maximal lags, and links that close a cycle, are left out: {}.": [
+                f"{before} -> {after}" for before, after in sorted({*limited, *self._left_out})
+            ],
+            "These lags are counted on another calendar, and are right for the present dates: {}.": (
+                self._recounted
+            ),
+            "The plan has whole days, so work that begins at midday starts on the next morning: {}.": [
+                a.id for a in activities if a.begins == "day-before" and a.duration
+            ],
+        }
+        return [text.format(listing(names)) for text, names in subjects.items() if names]
+
     def morning(self, period: int) -> datetime:
-        days = self.timeline.starting(np.array([period])).days
-        assert days is not None
-        return datetime.combine(date.fromisoformat(str(days[0])), MORNING)
+        return datetime.combine(self._periods.day(period), MORNING)
 
     def evening(self, period: int) -> datetime:
         """The end of the working day before a time; for time 0, the project's first morning."""
         return datetime.combine(self.morning(period - 1), EVENING) if period > 0 else self.morning(0)
 
+    def resumption(self, activity: Activity) -> datetime:
+        """The first morning from the status date on that an activity's calendar works."""
+        return self.morning(self._periods.after(activity.calendar, self.status or 0, 1) - 1)
+
+    def days(self, calendar: str | None, first: int, last: int) -> int:
+        """The working days of a calendar between two times."""
+        if (table := self.timeline.working_time) is None:
+            return last - first
+        return int(np.diff(table.counted(self.timeline.calendar_number(calendar), [first, last]))[0])
+
+    def _links_that_close_cycles(self) -> set[tuple[str, str]]:
+        network, ids = self.outcome.problem.network, self.outcome.problem.ids
+        forward, back = (
+            {(ids[i], ids[j]) for i, j in zip(links.before.tolist(), links.after.tolist(), strict=True)}
+            for links in (network.links, network.back_links)
+        )
+        return {(link.id, a.id) for a in self._activities.values() for link in a.after} & (back - forward)
+
+    def _origin(self, link: Link | ToolLink) -> int:
+        before = self._scheduled[link.id]
+        return before.start if link.type[0] == "S" else before.finish
+
+    def _lag_calendar(self, link: Link | ToolLink, activity: Activity) -> str:
+        return (self._activities[link.id] if self._for_p6 else activity).calendar or OWN_CALENDAR
+
+    def _links(self, activity: Activity) -> Iterator[ToolLink]:
+        for link in activity.after:
+            if (link.id, activity.id) in self._left_out:
+                continue
+            own = link.calendar or self._activities[link.id].calendar or OWN_CALENDAR
+            if not link.lag or own == (theirs := self._lag_calendar(link, activity)):
+                yield ToolLink(link.id, link.type, link.lag)
+            elif own == EVERY_DAY and not self._for_p6:
+                yield ToolLink(link.id, link.type, link.lag, is_elapsed=True)
+            else:
+                self._recounted.append(f"{link.id} -> {activity.id}")
+                end = self._periods.after(own, self._origin(link), link.lag)
+                yield ToolLink(link.id, link.type, self.days(theirs, self._origin(link), end))
+
     def _to_come(self, activity: Activity) -> Bar:
         own = self._scheduled[activity.id]
-        days = own.finish - own.start
-        finish = self.morning(own.start) if own.finish == self.status else self.evening(own.finish)
-        carried = [0]
-        for link in activity.after:
-            before, from_start = self._scheduled[link.id], link.type[0] == "S"
+        days, carried = self.days(activity.calendar, own.start, own.finish), [0]
+        for link in self.links[activity.id]:
             # The tools differ on a lag from an actual start, and would put a milestone on the next morning.
-            if not (from_start and (link.id in self._started or not days)):
-                origin = before.start if from_start else before.finish
-                carried.append(origin + link.lag - days * (link.type[1] == "F"))
-        start = self.morning(own.start) if days else finish
-        return Bar(start, finish, done=0, left=days, is_held=own.start > max(carried))
+            if not (link.type[0] == "S" and (link.id in self._started or not days)):
+                calendar = EVERY_DAY if link.is_elapsed else self._lag_calendar(link, activity)
+                fields = link._asdict() | {"calendar": calendar}
+                carried.append(
+                    self._periods.allowed_by(
+                        fields, {}, self._origin(link), {"calendar": activity.calendar}, days
+                    )
+                )
+        start, finish = self.morning(own.start), self.evening(own.finish)
+        if not days and own.start_date and own.start_date >= start.date():
+            start = finish = datetime.combine(own.start_date, MORNING)
+        elif not days:
+            start = finish = start if own.finish == self.status else finish
+        is_held = own.start > max(carried) or (activity.begins == "morning" and not self._for_p6)
+        return Bar(start, finish, done=0, left=days, is_held=is_held)
 
     def _begun(self, activity: Activity) -> Bar:
         assert self.status is not None
@@ -107,11 +186,18 @@ class Export:
         first = own.start if began is None else self.timeline.start_period(began)
         start = datetime.combine(began, MORNING) if isinstance(began, date) else self.morning(first)
         finish = datetime.combine(ended, EVENING) if isinstance(ended, date) else self.evening(own.finish)
-        left = 0 if ended is not None else max(0, own.finish - self.status)
+        left = 0 if ended is not None else max(0, self.days(activity.calendar, self.status, own.finish))
         if not (activity.duration or left):
             start = finish = start if ended is None else finish
-        done = max(0, min(own.finish, self.status) - first) if activity.duration else 0
-        return Bar(start, max(start, finish), done, left, is_started=True, is_finished=not left)
+        done = max(0, self.days(activity.calendar, first, min(own.finish, self.status)))
+        return Bar(
+            start,
+            max(start, finish),
+            done * bool(activity.duration),
+            left,
+            is_started=True,
+            is_finished=not left,
+        )
 
 
 def shortened(text: str, longest: int) -> str:

@@ -6,13 +6,14 @@ from milepay.formats.plans.periods import Fields, Periods
 from milepay.formats.reading import Choices, Effect, Reading
 from milepay.instances.compiled.problem import compile_project
 from milepay.instances.data import findings
+from milepay.instances.data.calendars import further_calendars
 from milepay.instances.data.parts import Activity
 from milepay.instances.data.project import Project
 from milepay.instances.errors import InputError, listing
 
 WAITS = "Work that waits for no reason in the file keeps its planned start as its earliest"
 OPEN_ENDS = "Work with no successor is tied to the end of its branch"
-DATED_FIELDS = ("planned_start", "actual_start", "actual_finish", "remaining")
+DATED_FIELDS = ("planned_start", "begins", "actual_start", "actual_finish", "remaining")
 
 
 def note_findings(activities: Sequence[Fields], reading: Reading) -> None:
@@ -70,14 +71,15 @@ def held(project: Project, moves: Mapping[str, int]) -> Project:
             "the terms pin work or limit its moves, but there are no planned starts to hold it to. "
             "Give the plan's dates, or use earliest_start and latest_finish."
         )
-    periods, network = Periods(project.calendar, Reading()), problem.network
+    periods, network = Periods(project.calendar, Reading(), further_calendars(project)), problem.network
     timeline = periods.timeline
 
     def within_reach(i: int, activity: Activity) -> Activity:
         if activity.id not in moves or problem.actuals.started[i]:
             return activity
-        first = int(planned[i]) - moves[activity.id]
-        last = int(network.finish(planned[i], i)) + moves[activity.id]
+        first = periods.after(activity.calendar, int(planned[i]), -moves[activity.id])
+        first = periods.first_start({"calendar": activity.calendar}, first, activity.duration)
+        last = periods.after(activity.calendar, int(network.finish(planned[i], i)), moves[activity.id])
         fields = {}
         if first > timeline.start_period(activity.earliest_start or 0):
             fields["earliest_start"] = periods.day(first) if project.calendar else first

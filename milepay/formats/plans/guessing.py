@@ -11,7 +11,7 @@ from milepay.formats.plans.clock import Clock, Days
 from milepay.formats.plans.moments import ForwardPass
 from milepay.formats.plans.plan import STANDARD_SHIFTS, HourlyCalendar, Relation, Task
 from milepay.formats.spelling import WEEKDAYS
-from milepay.instances.data.calendars import working_days
+from milepay.instances.data.calendars import AnyCalendar, working_days
 from milepay.instances.data.parts import Calendar
 
 ODD_HOURS = 0.1  # the share of tasks that may start before the working day opens, or end after it
@@ -20,10 +20,16 @@ FEWEST_WITNESSES = 2  # tasks that must be a day too long, for a day within them
 LONGEST_WITNESS = 120  # working days; a longer task says little about any one of them
 
 
+def hourly(calendar: AnyCalendar, start: date) -> HourlyCalendar:
+    """A calendar of a project, with the standard hours."""
+    week = tuple(8.0 * (day in calendar.working_days) for day in WEEKDAYS)
+    days_off = frozenset(working_days(calendar, start.year).holidays.tolist())
+    return HourlyCalendar("", week, days_off, frozenset(calendar.worked))
+
+
 def work_calendar_of(calendar: Calendar, tasks: Sequence[Task]) -> HourlyCalendar:
     """A project's calendar, with the hours that the tasks show, unless the standard ones fit better."""
-    week = tuple(8.0 * (day in calendar.working_days) for day in WEEKDAYS)
-    standard = HourlyCalendar("", week, frozenset(working_days(calendar).holidays.tolist()))
+    standard = hourly(calendar, calendar.start)
     timed = [task for task in tasks if task.duration.amount]
     starts = sorted(60 * task.start.hour for task in timed if task.start and task.start.hour)
     finishes = sorted(60 * task.finish.hour for task in timed if task.finish and task.finish.hour)

@@ -8,7 +8,8 @@ from functools import cache
 from graphlib import TopologicalSorter
 
 from milepay.formats.plans.clock import Clock
-from milepay.formats.plans.plan import Edge, HourlyCalendar, Relation, Task
+from milepay.formats.plans.plan import ROUND_THE_CLOCK, Edge, HourlyCalendar, Relation, Task
+from milepay.formats.spans import Span
 
 TOLERANCE = 0.07  # of a day: about half an hour, as tools round their times and sheets give whole hours
 EDGES: dict[str, Edge] = {"S": "start", "F": "finish"}
@@ -16,10 +17,14 @@ EDGES: dict[str, Edge] = {"S": "start", "F": "finish"}
 
 @dataclass(slots=True, eq=False)
 class Work:
-    """A task with its start and finish, the clock of its calendar, and the links into it."""
+    """A task with its start and finish, the clock of its calendar, and the links into it.
+
+    The ``day_clock`` says when its day begins. For work round the clock, that is when the plan's does.
+    """
 
     task: Task
     clock: Clock
+    day_clock: Clock
     start: datetime
     finish: datetime
     links: list["Incoming"] = field(default_factory=list)
@@ -75,9 +80,10 @@ class ForwardPass:
         """With ``links_hold``, a task whose dates break a link moves to where the link allows."""
         works: dict[str, Work] = {}
         for task in self._order:
-            clock = self._clock(task.calendar or self._calendar)
+            clock = self._clock_of(task.duration, task.calendar)
+            day_clock = self._clock(self._calendar) if clock.calendar.usual_week[1] == 24 else clock
             start = task.start or self._first_allowed(task, clock)
-            work = works[task.id] = Work(task, clock, start, _finish(task, clock, start))
+            work = works[task.id] = Work(task, clock, day_clock, start, _finish(task, clock, start))
             work.links = list(self._incoming(task, works))
             if task.has_begun:
                 _measure(work)
@@ -88,6 +94,11 @@ class ForwardPass:
             if task.start is None or (links_hold and not task.manual):
                 _postpone(work)
         return works
+
+    def _clock_of(self, span: Span, calendar: HourlyCalendar | None) -> Clock:
+        own = calendar or self._calendar
+        is_elapsed = span.amount and span.kind == "elapsed" and not own.is_round_the_clock
+        return self._clock(ROUND_THE_CLOCK if is_elapsed else own)
 
     def _first_allowed(self, task: Task, clock: Clock) -> datetime:
         allowed = [
@@ -100,7 +111,7 @@ class ForwardPass:
 
     def _incoming(self, task: Task, works: dict[str, Work]) -> Iterator[Incoming]:
         for link in self._into[task.id]:
-            before, clock = works[link.before], self._clock(link.calendar or self._calendar)
+            before, clock = works[link.before], self._clock_of(link.lag, link.calendar)
             yield Incoming(link, clock, clock.after(before.edge(link.type[0]), link.lag))
 
 
@@ -141,8 +152,5 @@ def _postpone(work: Work) -> None:
     else:
         finish = clock.position(work.finish) - driving.slack
         work.start = clock.moment(clock.position(work.start) - driving.slack, "start")
-        is_elapsed = work.task.duration.kind == "elapsed"
-        work.finish = (
-            clock.after(work.start, work.task.duration) if is_elapsed else clock.moment(finish, "finish")
-        )
+        work.finish = clock.moment(finish, "finish")
     _measure(work)

@@ -4,49 +4,44 @@ from collections.abc import Mapping
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from milepay.formats.plans.clock import Days
 from milepay.formats.plans.dated_task import DatedTask
 from milepay.formats.plans.moves import Dates
 
 
 class Change(NamedTuple):
-    """The day on which a task starts in the planner's plan, and in the schedule.
+    """The ``day`` on which a schedule starts a task, in its morning or in the course of it.
 
     It is ``due`` on the day on which the schedule reaches its stage, or else finishes.
     """
 
-    planned: date
-    new: date
+    day: date
+    in_morning: bool
+    is_moved: bool
     due: date
 
 
-def shifted(dated: DatedTask, change: Change, days: Days) -> Dates:
+def shifted(dated: DatedTask, change: Change) -> Dates:
     """The task's dates on its new day. It keeps its time of day, so that a moved chain still fits."""
-    start, clock = dated.old.start, dated.clock
-    planned, new, own = days.period(change.planned), days.period(change.new), days.period(start)
-    is_as_planned = planned in (own, days.boundary(start, clock))  # or else the import has moved it
-    ends_a_day = not dated.length and clock.share_worked(start) == 1
-    if is_as_planned and new == planned:
+    start, clock = dated.old.start, dated.day_clock
+    if change.day == start.date() and not change.is_moved:
         return dated.old
-    if is_as_planned and days.clock.length(start.date()):
-        # Work that starts in the course of a day counts from the next, and a move keeps that so.
-        moment = datetime.combine(days.day(new - 1) if own < planned else change.new, start.time())
-    elif ends_a_day:
-        moment = datetime.combine(change.new - timedelta(1), start.time())
-    else:
-        moment = clock.moment(clock.before(change.new), "start")
-    if not clock.length(moment.date()):
-        moment = clock.moment(clock.position(moment), "finish" if ends_a_day else "start")
-    return dated.starting(moment)
+    if (clock.share_worked(start) == 0) == change.in_morning:
+        return dated.starting(datetime.combine(change.day, start.time()))
+    shifts = clock.calendar.shifts
+    minute = shifts[0][0] if change.in_morning else shifts[-1][1]
+    return dated.starting(datetime.combine(change.day, time()) + timedelta(minutes=minute))
 
 
 def making_room(
-    tasks: Mapping[str, DatedTask], wanted: Mapping[str, Dates], changes: Mapping[str, Change]
+    tasks: Mapping[str, DatedTask],
+    wanted: Mapping[str, Dates],
+    changes: Mapping[str, Change],
+    is_held_up: bool,
 ) -> dict[str, Dates]:
     """Give up as much of each delay as would break a constraint, or hold up a stage or work that stays.
 
-    The schedule knows only one calendar, and on its own a task can take longer in its new place. Nor does
-    it know that the tools make the rest of work that began out of sequence wait for its predecessors.
+    The schedule knows only whole days, and by the hour a task can take longer in its new place.
+    ``is_held_up`` says whether the rest of work in progress waits for its predecessors.
     """
     dates, limits = dict(wanted), {name: _own_limit(tasks[name], changes[name].due) for name in wanted}
     for name, dated in reversed(list(tasks.items())):
@@ -55,12 +50,15 @@ def making_room(
         if name not in wanted:
             latest = dated.rest
         elif wanted[name] == dated.old:
-            latest = dated.old
+            # A milestone stays on its day, though the work before it ends an hour later.
+            evening = min(limits[name], datetime.combine(dated.old.start, time.max))
+            is_event = not dated.length and not changes[name].in_morning
+            latest = dated.starting(max(evening, dated.old.start)) if is_event else dated.old
         else:
             start, latest = wanted[name].start, dated.starting(limits[name])
             if latest.start < start and not dated.agree(latest.start, start):
                 latest = dates[name] = dated.starting(max(latest.start, min(start, dated.old.start)))
-        for link in dated.links:
+        for link in dated.links if name in wanted or is_held_up else ():
             other = link.relation.before
             before, needed = tasks[other], link.clock.after(latest.at(link.target), -link.relation.lag)
             limit = before.latest(link.origin, needed)

@@ -22,8 +22,13 @@ def tie_open_ends(outline: Outline, baseline: Baseline) -> None:
     for name in [name for name in baseline.ready if not successors[name]]:
         # A link to a higher rank closes no cycle.
         if end := next((last[b] for b in outline.branches(name) if rank[last[b]] > rank[name]), None):
-            is_event = baseline.finishes[end] - baseline.starts[end] <= LONGEST_EVENT
-            kind = "FS" if is_event and baseline.starts[end] >= baseline.finishes[name] else "FF"
+            is_event = baseline.lengths[end] <= LONGEST_EVENT
+            follows = baseline.starts[end] >= baseline.finishes[name]
+            kind = (
+                "FS"
+                if is_event and follows and baseline.activities[end].get("begins") != "day-before"
+                else "FF"
+            )
             baseline.activities[end]["after"].append({"id": name, "type": kind, "lag": 0, "tie": True})
 
 

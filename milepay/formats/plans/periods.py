@@ -1,7 +1,8 @@
 """Turning a plan's hours, elapsed days and dated constraints into whole periods."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
@@ -9,14 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from milepay.formats.plans.plan import Constraint, Task
+from milepay.formats.plans.plan import Constraint, Plan, Task
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.spans import Span
 from milepay.formats.spelling import WEEKDAYS
 from milepay.instances import limits
+from milepay.instances.arrays import Flags
 from milepay.instances.data.countries import code_mistake
-from milepay.instances.data.parts import Calendar, Discount
+from milepay.instances.data.parts import EVERY_DAY, Calendar, Discount, WorkCalendar
 from milepay.instances.data.timeline import Timeline
+from milepay.instances.data.working_time import FINISH, INSTANT, START
 from milepay.instances.errors import InputError
 
 NOISE = 1e-4  # of a day: files keep durations to a few decimals
@@ -34,14 +37,65 @@ def sound_calendar(fields: object) -> Calendar | None:
     return calendar if calendar.working_days and not code_mistake(calendar.country) else None
 
 
-class Periods:
-    """Counts in the working days of the project's calendar."""
+def sound_calendars(listed: Iterable[object]) -> list[WorkCalendar]:
+    """Those of a plan's further calendars that are sound."""
+    calendars = []
+    for fields in listed:
+        with suppress(InputError):
+            calendars.append(WorkCalendar.parse(fields))
+    return [c for c in calendars if c.working_days and not code_mistake(c.country)][: limits.CALENDARS]
 
-    def __init__(self, calendar: Calendar | None, reading: Reading) -> None:
+
+def further_calendars_of(plan: Plan) -> tuple[WorkCalendar, ...]:
+    """The calendars that make a plan's periods, beside its own."""
+    used = {task.fields.get("calendar") for task in plan.work}
+    used |= {link.fields.get("calendar") for link in plan.links}
+    every_day = [WorkCalendar(id=EVERY_DAY, working_days=WEEKDAYS)] * (EVERY_DAY in used)
+    return (*sound_calendars(plan.settings.get("calendars", ())), *every_day)
+
+
+class Periods:
+    """Counts in the periods of a project, and in the working days of its calendars, which go by id."""
+
+    def __init__(
+        self, calendar: Calendar | None, reading: Reading, others: tuple[WorkCalendar, ...] = ()
+    ) -> None:
         self.reading = reading
-        self.timeline = Timeline(Discount(), calendar)
+        self.timeline = Timeline(Discount(), calendar, others=others if calendar else ())
+        self._time_table, self._ids = self.timeline.working_time, {c.id for c in others}
         self._days: dict[int, date] = {}
         self._week = [day in (calendar.working_days if calendar else WEEKDAYS[:5]) for day in WEEKDAYS]
+
+    def after(self, calendar: str | None, time: int, days: int) -> int:
+        """The first time that lies so many working days after another."""
+        if self._time_table is None or not days:
+            return time + days
+        return int(self._time_table.after(self._number(calendar), time, days))
+
+    def start_for(self, activity: Fields, finish: int, days: int) -> int:
+        """The first start from which so many days of an activity last at least until ``finish``."""
+        if (table := self._time_table) is None or not days:
+            return finish - days
+        number = self._number(activity.get("calendar"))
+        return int(table.before(number, table.first_allowed(3 * number + FINISH, finish), days))
+
+    def first_start(self, activity: Fields, time: int, days: int) -> int:
+        """The first start from a time on that an activity's calendar allows."""
+        if self._time_table is None:
+            return time
+        kind = 3 * self._number(activity.get("calendar")) + (START if days else INSTANT)
+        return int(self._time_table.first_allowed(kind, time))
+
+    def works(self, calendar: str | None, periods: int) -> Flags:
+        """Whether a calendar works in each of the first periods."""
+        if self._time_table is None:
+            return np.ones(periods, np.bool_)
+        return np.diff(self._time_table.counted(self._number(calendar), np.arange(periods + 1))) > 0
+
+    def allowed_by(self, link: Fields, before: Fields, origin: int, after: Fields, days: int) -> int:
+        """The first start that a link allows an activity of so many days, given the link's ``origin``."""
+        time = self.after(link.get("calendar") or before.get("calendar"), origin, link["lag"])
+        return self.first_start(after, self.start_for(after, time, days * (link["type"][1] == "F")), days)
 
     def whole(self, span: Span, what: str, subject: str) -> int:
         """Round up, so that no task has less time than planned and no successor starts too soon."""
@@ -69,7 +123,7 @@ class Periods:
                 )
                 task.constraints = []
             starts = [
-                self._time(c) - activity["duration"] * (c.edge == "finish")
+                self.start_for(activity, self._time(c), activity["duration"] * (c.edge == "finish"))
                 for c in task.constraints
                 if not c.latest
             ]
@@ -83,7 +137,9 @@ class Periods:
         soonest = cache(lambda: self._soonest_finishes(activities))
         for activity, task in zip(activities, tasks, strict=True):
             finishes = [
-                self._time(c) + activity["duration"] * (c.edge == "start")
+                self.after(
+                    activity.get("calendar"), self._time(c), activity["duration"] * (c.edge == "start")
+                )
                 for c in task.constraints
                 if c.latest
             ]
@@ -112,6 +168,10 @@ class Periods:
             self._days[period] = date.fromisoformat(str(days[0]))
         return self._days[period]
 
+    def _number(self, calendar: str | None) -> int:
+        """An unknown id counts as the project's own calendar, until the project's own check names it."""
+        return self.timeline.calendar_number(calendar if calendar in self._ids else None)
+
     def _covering(self, days: int) -> int:
         """The most working days that so many days in a row can hold; for a lead, the fewest."""
         weeks, rest = divmod(abs(days), 7)
@@ -132,14 +192,14 @@ class Periods:
             order = list(TopologicalSorter(graph).static_order())
         except CycleError:
             return finishes  # the project's own check lists the cycle
+        starts: dict[str, int] = {}
         for name in order:
-            duration, earliest = by_id[name]["duration"], by_id[name].get("earliest_start")
-            finishes[name] = duration + (
-                self.timeline.start_period(earliest) if isinstance(earliest, int | date) else 0
-            )
-            for link in by_id[name]["after"]:
-                origin = finishes[link["id"]] - by_id[link["id"]]["duration"] * (link["type"][0] == "S")
-                finishes[name] = max(
-                    finishes[name], origin + link["lag"] + duration * (link["type"][1] == "S")
-                )
+            activity, days = by_id[name], by_id[name]["duration"]
+            earliest = activity.get("earliest_start")
+            start = self.timeline.start_period(earliest) if isinstance(earliest, int | date) else 0
+            for link in activity["after"]:
+                origin = (starts if link["type"][0] == "S" else finishes)[link["id"]]
+                start = max(start, self.allowed_by(link, by_id[link["id"]], origin, activity, days))
+            starts[name] = self.first_start(activity, start, days)
+            finishes[name] = self.after(activity.get("calendar"), starts[name], days)
         return finishes

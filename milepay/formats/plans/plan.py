@@ -29,10 +29,14 @@ class HourlyCalendar(NamedTuple):
         """The working days of a week, and the hours that most of them have."""
         return _usual_week(self.hours)
 
+    @property
+    def is_round_the_clock(self) -> bool:
+        return self.usual_week == (7, 24)
+
     def span(self, hours: float) -> Span:
         """So many working hours, in days of this calendar's usual length."""
         days, usual = self.usual_week
-        return Span(hours / 24, "elapsed") if days * usual == 7 * 24 else Span(hours / usual, week=days)
+        return Span(hours / 24, "elapsed") if self.is_round_the_clock else Span(hours / usual, week=days)
 
     def works(self, day: date) -> bool:
         return day in self.days_on or (self.hours[day.weekday()] > 0 and day not in self.days_off)
@@ -52,6 +56,9 @@ class HourlyCalendar(NamedTuple):
         return (self.hours, self.days_off, self.days_on) != (other.hours, other.days_off, other.days_on)
 
 
+ROUND_THE_CLOCK = HourlyCalendar("", (24.0,) * 7, shifts=((0, 24 * 60),))  # on which elapsed time passes
+
+
 @lru_cache(maxsize=256)
 def _usual_week(hours: tuple[float, ...]) -> tuple[int, float]:
     days = [length for length in hours if length]
@@ -65,6 +72,7 @@ class Relation(NamedTuple):
     lag: Span = Span(0)
     calendar: HourlyCalendar | None = None  # that counts the lag, if not the plan's
     tie: bool = False
+    fields: Mapping[str, Any] = {}  # which go into the project's link as they are
 
 
 class Constraint(NamedTuple):
@@ -133,13 +141,15 @@ class Task:
 
 
 class PlannedStart(NamedTuple):
-    """A task's start in whole days of the file's own calendar. It is ``driven`` if a link explains it."""
+    """A task's start in whole days: a ``period`` of the file's main calendar, and the morning of a ``day``.
+
+    Its ``length`` counts its own working days. It is ``driven`` if a link explains it.
+    """
 
     period: int
     day: date
     length: int
     driven: bool
-    is_evening: bool  # it lies at the end of the working day before
 
 
 @dataclass
@@ -162,7 +172,9 @@ class Plan:
     start: datetime | None = None
     status: datetime | None = None
     must_finish: datetime | None = None  # P6's date for the whole project
-    retains_logic: bool = False  # the rest of work that began out of sequence waits for its predecessors
+    # Work that began before its predecessors goes on, or is split so that its rest waits for them. Under
+    # retained logic, so does what follows work that is done.
+    out_of_sequence: Literal["goes-on", "split", "retained"] = "goes-on"
     planned: dict[str, PlannedStart] = field(default_factory=dict)  # once its dates are followed
     is_moved: bool = False  # onto another calendar, where it keeps its periods and not its dates
 
@@ -180,6 +192,7 @@ class Plan:
         """A finished project as a plan again, so that terms can be put on it."""
         settings = project.model_dump(exclude={"activities"}, exclude_unset=True)
         own = {"id", "name", "wbs", "duration", "cost", "demand", "after"}
+        more = {"calendar", "max_lag"}
         tasks = [
             Task(
                 a.id,
@@ -193,7 +206,9 @@ class Plan:
             for a in project.activities
         ]
         links = [
-            Relation(link.id, a.id, link.type, Span(link.lag), tie=link.tie)
+            Relation(
+                link.id, a.id, link.type, Span(link.lag), tie=link.tie, fields=link.model_dump(include=more)
+            )
             for a in project.activities
             for link in a.after
         ]

@@ -50,17 +50,27 @@ def chosen_project(candidates: Sequence[Candidate], reading: Reading) -> int:
     )
 
 
-def one_calendar(plan: Plan, used: Iterable[HourlyCalendar], start: datetime, reading: Reading) -> Plan:
+def set_main_calendar(plan: Plan, used: Iterable[HourlyCalendar], start: datetime, reading: Reading) -> Plan:
     """Give the plan its start, and the calendar that most tasks work to."""
     main, *others = [calendar for calendar, _ in Counter(used).most_common()] or [HourlyCalendar("")]
-    if different := [other.name for other in others if other.differs_from(main)]:
-        reading.note(MERGED, f"{main.name} (kept)", *different)
+    if not reading.profile.dates:
+        main = _alone(main, others, start.date(), reading)
     if len(set(main.hours) - {0}) > 1:
         reading.note("The working days differ in length, and each counts as one period.", effect=Effect.MINOR)
-    if extra := sorted(day for day in main.days_on if day >= start.date() and not main.hours[day.weekday()]):
-        reading.note("Extra working days outside the usual week are dropped: {}.", *extra)
-    plan.calendar, plan.start, plan.settings["calendar"] = main, start, calendar_fields(main, start.date())
+    plan.calendar, plan.start = main, start
+    plan.settings["calendar"] = {"start": start.date()} | calendar_fields(main, start.date())
     return plan
+
+
+def _alone(
+    main: HourlyCalendar, others: Sequence[HourlyCalendar], start: date, reading: Reading
+) -> HourlyCalendar:
+    """Version 0.1 had one calendar, with no extra working days."""
+    if different := [other.name for other in others if other.differs_from(main)]:
+        reading.note(MERGED, f"{main.name} (kept)", *different)
+    if extra := calendar_fields(main, start)["worked"]:
+        reading.note("Extra working days outside the usual week are dropped: {}.", *extra)
+    return main._replace(days_on=main.days_on.difference(extra))
 
 
 def drive(task: Task, calendars: Sequence[HourlyCalendar]) -> None:
@@ -79,10 +89,15 @@ def drive(task: Task, calendars: Sequence[HourlyCalendar]) -> None:
 
 
 def calendar_fields(calendar: HourlyCalendar, start: date) -> dict[str, Any]:
+    """A calendar's week, and the days from ``start`` on that differ from it."""
+
+    def listed(days: Iterable[date]) -> list[date]:
+        return sorted(day for day in days if start <= day < date(2200, 1, 1))
+
     return {
-        "start": start,
         "working_days": [day for day, hours in zip(WEEKDAYS, calendar.hours, strict=True) if hours],
-        "holidays": sorted(day for day in calendar.days_off if start <= day < date(2200, 1, 1)),
+        "holidays": listed(calendar.days_off),
+        "worked": listed(day for day in calendar.days_on if not calendar.hours[day.weekday()]),
     }
 
 

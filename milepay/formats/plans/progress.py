@@ -2,30 +2,17 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from datetime import date
-from typing import NamedTuple
+from datetime import date, datetime
 
 from milepay.formats.plans.calendars import last_day
 from milepay.formats.plans.clock import Days
-from milepay.formats.plans.moments import Work
-from milepay.formats.plans.plan import Plan, Relation, Task
+from milepay.formats.plans.plan import Relation, Task
+from milepay.formats.plans.whole_days import Placed, WholeDays
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.spans import Span
 from milepay.instances import phrases
 
 FEW_OUT_OF_SEQUENCE = 3  # tasks; so many may well have begun early
-
-
-class Placed(NamedTuple):
-    """A task in whole periods, with the links into it."""
-
-    work: Work
-    start: int
-    finish: int
-    links: list[Relation]
-
-    def edge(self, letter: str) -> int:
-        return self.start if letter == "S" else self.finish
 
 
 def ignore_progress(tasks: Iterable[Task], advice: str, reading: Reading) -> None:
@@ -56,28 +43,36 @@ def ignore_unsound_progress(work: Sequence[Task], links: Sequence[Relation], rea
     ignore_progress(begun, f"{reason} Correct that, or give a status_date in a terms file.", reading)
 
 
-def add_progress(
-    plan: Plan, placed: dict[str, Placed], days: Days, given: date | int | None, reading: Reading
-) -> None:
+def add_progress(whole: WholeDays, given: date | int | None, reading: Reading) -> None:
     """Set the status date, and the progress of each task. A date that is ``given`` overrules the file's."""
+    plan, placed, days = whole.plan, whole.placed, whole.days
     begun = [own for own in placed.values() if own.work.task.has_begun]
+    stated = None if given is not None else plan.status
     if given is not None:
-        status = given if isinstance(given, int) else days.period(given)
-    elif plan.status:
-        status = days.boundary(plan.status, days.clock)
+        status = days.day(given) if isinstance(given, int) else given
+    elif stated:
+        # A data date in the course of a day leaves that day to the work that the file has on it.
+        starts = (own.start for own in placed.values() if not own.work.task.has_begun)
+        status = stated.date() if stated.date() in starts else days.clock.boundary(stated)
+    elif begun:
+        status = days.day(min(_reached(begun, days), _last_harmless_status(placed, days)))
     else:
-        status = min(_reached(begun, days), _last_harmless_status(placed)) if begun else 0
-    if not (begun or status > 0):
         return
-    status, is_stated = max(0, status), given is not None or plan.status is not None
-    plan.settings["status_date"] = days.day(status)
+    status = min(own.day(max(0, own.period(status))) for own in whole.used_days)
+    if not (begun or any(own.period(status) for own in whole.used_days)):
+        return
+    plan.settings["status_date"], is_stated = status, given is not None or plan.status is not None
     for own in begun:
         task = own.work.task
         _record(own, status, days, reading)
         if not task.is_done:
-            task.fields["remaining"] = _remaining(own, status, days, is_stated, plan.calendar is not None)
-    done = sum(own.work.task.is_done for own in begun)
-    today = phrases.day(days.day(status))
+            needed, planned = _needed(own, status, stated), own.days.between(status, own.finish)
+            # A planning tool's finish is a forecast, which allows for pauses. A sheet's was once planned.
+            if is_stated:
+                task.fields["remaining"] = max(needed, planned) if plan.calendar else needed
+            else:
+                task.fields["remaining"] = planned if planned > 0 else needed
+    done, today = sum(own.work.task.is_done for own in begun), phrases.day(status)
     reading.note(phrases.progress_note(today, len(placed), done, len(begun) - done), effect=Effect.SCOPE)
     if not is_stated:
         reading.note(
@@ -86,13 +81,13 @@ def add_progress(
         )
 
 
-def _record(own: Placed, status: int, days: Days, reading: Reading) -> None:
+def _record(own: Placed, status: date, days: Days, reading: Reading) -> None:
     """Give a task its actual dates: the planned ones if it has no others, and none after the status date."""
-    work, task = own.work, own.work.task
+    work, task, now = own.work, own.work.task, days.period(status)
     start, finish = task.actual_start or work.start, task.actual_finish or work.finish
-    eve = days.day(status - 1) if status else days.day(0)
-    latest_start = eve if task.is_done else days.day(status)
-    if days.period(start) > status or (task.is_done and days.boundary(finish, work.clock) > status):
+    eve = days.day(now - 1) if now else status
+    latest_start = eve if task.is_done else status
+    if days.period(start) > now or (task.is_done and days.period(work.day_clock.boundary(finish)) > now):
         reading.note(
             "Progress that is dated after the status date counts as made by then: {}.",
             task.id,
@@ -106,45 +101,44 @@ def _record(own: Placed, status: int, days: Days, reading: Reading) -> None:
         task.fields["actual_finish"] = max(last, task.fields["actual_start"])
 
 
-def _remaining(own: Placed, status: int, days: Days, is_stated: bool, is_forecast: bool) -> int:
-    """The periods of work that are left at the status date.
-
-    A planning tool's finish is a forecast, which allows for pauses. A sheet's is only what was once
-    planned.
-    """
-    clock, left = own.work.clock, own.work.task.remaining or Span(0)
-    resumed = days.clock.moment(days.clock.before(days.day(status)), "start")
-    needed = max(0, days.boundary(clock.after(resumed, left), clock) - status)
-    if not is_stated:
-        return own.finish - status if own.finish > status else needed
-    return max(needed, own.finish - status) if is_forecast else needed
+def _needed(own: Placed, status: date, stated: datetime | None) -> int:
+    """The task's working days from the status date that its remaining duration takes."""
+    work = own.work
+    resumed = stated or work.clock.moment(work.clock.before(status), "start")
+    if stated and work.task.resumes and work.task.resumes.date() == stated.date():
+        resumed = min(stated, work.task.resumes)  # it is up to date, to the day
+    finish = work.clock.after(resumed, work.task.remaining or Span(0))
+    return max(0, own.days.between(status, work.day_clock.boundary(finish)))
 
 
 def _reached(begun: Sequence[Placed], days: Days) -> int:
     """The period up to which the work has come."""
 
     def reached(own: Placed) -> int:
-        task = own.work.task
+        work, task = own.work, own.work.task
         if task.is_done:
-            return days.boundary(task.actual_finish, own.work.clock) if task.actual_finish else own.finish
-        start = days.period(task.actual_start) if task.actual_start else own.start
-        return start + max(1, int(task.share_done * (own.finish - own.start)))
+            return days.period(work.day_clock.boundary(task.actual_finish or work.finish))
+        start = days.period(task.actual_start or own.start)
+        return start + max(1, int(task.share_done * days.between(own.start, own.finish)))
 
     return max(map(reached, begun))
 
 
-def _last_harmless_status(placed: dict[str, Placed]) -> int:
+def _last_harmless_status(placed: dict[str, Placed], days: Days) -> int:
     """The last period from which the work that is left can still end when the plan does."""
-    end = max(own.finish for own in placed.values())
+    end = days.period(max(own.finish for own in placed.values()))
+    lengths = {name: days.between(own.start, own.finish) for name, own in placed.items()}
     status, latest = end, dict.fromkeys(placed, end)
     for name, own in reversed(placed.items()):
-        task, length = own.work.task, own.finish - own.start
+        task, length = own.work.task, lengths[name]
         if not task.is_done:
             left = math.ceil(task.remaining.amount) if task.has_begun and task.remaining else length
             status = min(status, latest[name] - min(left, length))
         for link in own.links if not task.has_begun else ():
-            before = placed[link.before]
-            edge = latest[name] - length * (link.type[1] == "S") - int(link.lag.amount)
-            finish = edge + (before.finish - before.start) * (link.type[0] == "S")
-            latest[link.before] = min(latest[link.before], finish)
+            # The gap in the plan caps a lag, which may count more days than the main calendar has.
+            gap = days.between(placed[link.before].boundary(link.type[0]), own.boundary(link.type[1]))
+            edge = latest[name] - length * (link.type[1] == "S") - min(int(link.lag.amount), gap)
+            latest[link.before] = min(
+                latest[link.before], edge + lengths[link.before] * (link.type[0] == "S")
+            )
     return status

@@ -7,7 +7,6 @@ links is made here too, and a task gets a constraint only where the pass leaves 
 from collections.abc import Mapping
 from datetime import datetime
 
-from milepay.formats.plans.clock import Days
 from milepay.formats.plans.dated_task import DatedTask, dated_tasks
 from milepay.formats.plans.moves import Dates, Hold, Move, PlannersFile, Setup
 from milepay.formats.plans.new_dates import Change, making_room, shifted
@@ -50,19 +49,19 @@ class Rescheduling:
         self._subjects: dict[str, list[str]] = {text: [] for text in NOTES}
         now = max(plan.start, plan.status or plan.start)
         self._opening = now if file.schedules_from_status else plan.start
-        tasks, days = dated_tasks(plan, plan.calendar, now), Days(plan.calendar, plan.start.date())
+        tasks = dated_tasks(plan, plan.calendar, now)
         # The dates in the file as it was, in the file as it is written, and once its tool has scheduled that.
         self._old = {name: dated.old for name, dated in tasks.items()}
         self._new, self._scheduled = dict(self._old), dict(self._old)
         ours = {
-            name: shifted(dated, changes[name], days)
+            name: shifted(dated, changes[name])
             for name, dated in tasks.items()
             if name in changes and not dated.task.has_begun
         }
         self._subjects[BEGUN] = [
-            name for name, change in changes.items() if change.new != change.planned and name not in ours
+            name for name, change in changes.items() if change.is_moved and name not in ours
         ]
-        for name, wanted in making_room(tasks, ours, changes).items():
+        for name, wanted in making_room(tasks, ours, changes, plan.out_of_sequence != "goes-on").items():
             dated = tasks[name]
             self._place(dated, file.setups[dated.task.key], wanted)
             if abs(off := round(dated.days(ours[name].start, self._new[name].start), 1)) >= 1:

@@ -55,7 +55,7 @@ def read_xer(path: Path, reading: Reading) -> Plan:
         xer.add_dates(plan, tasks)
     if reading.profile.money_details:
         xer.add_money(plan, tasks)
-    return planning_tools.one_calendar(plan, xer.calendar_of.values(), xer.start, reading)
+    return planning_tools.set_main_calendar(plan, xer.calendar_of.values(), xer.start, reading)
 
 
 class _Project:
@@ -187,7 +187,7 @@ class _Project:
 
     def add_dates(self, plan: Plan, tasks: dict[str, Task]) -> None:
         plan.status = self.project.moment("last_recalc_date")
-        plan.retains_logic = self.options["sched_progress_override"] != "Y"
+        plan.out_of_sequence = "goes-on" if self.options["sched_progress_override"] == "Y" else "retained"
         for row in self.rows:
             self._add_dates(task := tasks[row["task_id"]], row)
             planning_tools.drive(task, self.drivers.get(task.key, ()))

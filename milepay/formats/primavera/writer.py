@@ -5,7 +5,7 @@ from typing import Any
 
 from milepay.formats.mpxj.java import java_class, java_integer
 from milepay.formats.mpxj.ms_project_writer import NewPlan
-from milepay.formats.plans.export import MORNING, NO_CURRENCY, Bar, distinct_ids, left_out, shortened
+from milepay.formats.plans.export import MORNING, NO_CURRENCY, Bar, distinct_ids, shortened
 from milepay.instances.data.parts import Expense
 from milepay.instances.errors import listing
 from milepay.instances.money.charges import cost_rule
@@ -37,14 +37,14 @@ def write_xer(path: Path, outcome: Outcome) -> list[str]:
             "Some names need UTF-8, so the file is in UTF-8, with a byte-order mark. "
             "If P6 refuses or garbles it, save it in P6's code page with a text editor."
         )
-    return [*notes, *left_out(outcome.project)]
+    return [*notes, *project.plan.notes]
 
 
 class _Project:
     """MPXJ's ``file``, and the ids of the activities and resources whose text was ``cut``."""
 
     def __init__(self, outcome: Outcome) -> None:
-        self.plan, self.cut = NewPlan(outcome), list[str]()
+        self.plan, self.cut = NewPlan(outcome, for_p6=True), list[str]()
         stream = java_class("java.io.ByteArrayInputStream")(self.plan.xml())
         self.file = java_class("org.mpxj.mspdi.MSPDIReader")().read(stream)
         self.calendar = self.file.getDefaultCalendar()
@@ -58,6 +58,7 @@ class _Project:
     def _properties(self, title: str) -> None:
         properties = self.file.getProjectProperties()
         properties.setProjectID(printable(title)[:LONGEST_PROJECT_ID].strip())
+        properties.setRelationshipLagCalendar(java_class("org.mpxj.RelationshipLagCalendar").PREDECESSOR)
         properties.setExportFlag(True)  # or P6 takes the project for one that is only referred to
         properties.setStatusDate(self.data_date or properties.getStartDate())
         properties.setPlannedStart(properties.getStartDate())
@@ -88,7 +89,7 @@ class _Project:
             task = self.file.getTaskByUniqueID(java_integer(self.plan.uids[activity.id]))
             task.setActivityID(short)
             self._fit(task, LONGEST_ACTIVITY_NAME, activity.id, short)
-            task.setCalendar(self.calendar)
+            task.setCalendar(task.getEffectiveCalendar())
             self._dates(task, bar)
             _type(task, bar)
             for expense in (Expense(name="Cost", amount=activity.cost), *activity.expenses):
@@ -97,7 +98,7 @@ class _Project:
 
     def _dates(self, task: Any, bar: Bar) -> None:
         start, finish = task.getStart(), task.getFinish()
-        resume = self.data_date if bar.is_started else start
+        resume = (task.getResume() or self.data_date) if bar.is_started else start
         task.setPlannedDuration(task.getDuration())
         task.setEarlyStart(resume)
         task.setEarlyFinish(self.data_date if bar.is_finished else finish)
