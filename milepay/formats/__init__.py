@@ -237,6 +237,9 @@ def _project(path: Path, changes: list[TermsFile], reading: Reading) -> tuple[Pr
     suffix, due_date = path.suffix.lower(), None
     if suffix in PLAN_READERS:
         reading.own_words = tuple(change.sheet for change in changes if change.sheet)
+        reading.own_calendars = tuple(
+            calendar.model_dump(exclude_unset=True) for change in changes for calendar in change.calendars
+        )
         plan = read_plan(path, reading)
         _note_summaries(plan, reading)
         follow_dates(plan, _timing(changes), reading)

@@ -60,6 +60,7 @@ class Reading:
     mistakes: list[str] = field(default_factory=list)
     guessed_encoding: str | None = None
     own_words: tuple[Language, ...] = ()  # those of a terms file
+    own_calendars: tuple[dict[str, Any], ...] = ()  # those of a terms file, which a sheet may name
     words: Vocabulary = field(default_factory=Vocabulary)
     columns: dict[str, list[tuple[str, str]]] = field(default_factory=dict)  # by sheet, each with its field
     _notes: dict[tuple[Effect, str], dict[str, None]] = field(default_factory=dict)

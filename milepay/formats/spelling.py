@@ -39,6 +39,7 @@ CLOCK = re.compile(
 )
 DATE_SIGNS = re.compile(r"(?<=\d) ?(?:[年月日년월일]|(?:st|nd|rd|th|er|[гr])\b)|\b(?:of|del?)\b")
 QUANTITY = re.compile(r"(\d[\d.,]*|[.,]\d+) ?((?:[^\W\d_]|%)*(?:[ .-]{1,2}[^\W\d_]+)?)\.? ?")
+THROUGH = re.compile(r"(?i) (?:to|until|through|[-–—]) |\.\.+|(?<=\d{4})[–—]|(?<=-\d\d)[–—/]")
 FEWEST_GROUPED = 3
 LONGEST_WEEKDAY = 4  # letters of a word beside a whole date that is passed over, if it is not known
 
@@ -137,6 +138,11 @@ class Spelling:
 
     def day(self, value: Any) -> date:
         return self.moment(value).date()
+
+    def day_or_span(self, value: Any) -> date | tuple[date, date]:
+        """A date, or the first and the last of ``3 March 2027 to 16 March 2027``."""
+        ends = THROUGH.split(value) if isinstance(value, str) else [value]
+        return (self.day(ends[0]), self.day(ends[1])) if len(ends) == 2 else self.day(value)
 
     def moment(self, value: Any) -> datetime:
         """A date with its hour, which is 0 if none is given."""

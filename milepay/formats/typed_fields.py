@@ -17,14 +17,14 @@ def delay(spelling: Spelling, given: Any) -> Any:
 ACCRUALS = {"prorated": "spread", "uniform": "spread", "end": "finish"}  # as planning tools call them
 KINDS: dict[Callable[[Spelling, Any], Any], str] = {
     Spelling.money: "cost delay_cost payment penalty penalty_cap bonus bonus_cap overhead price "
-    "amount value credit_limit actual_cost remaining_cost certified received paid",
+    "amount value credit_limit start_values actual_cost remaining_cost certified received paid",
     Spelling.share: "curve rate advance retention share capacity demand penalty_cap_share bonus_cap_share",
-    Spelling.count: "duration lag optimistic pessimistic grace extension "
+    Spelling.count: "duration lag max_lag optimistic pessimistic grace extension "
     "interval instalments remaining max_move valuation_day",
     delay: "payment_delay retention_delay cost_delay delay lead_time",
     Spelling.when: "earliest_start latest_finish deadline horizon start finish status_date "
     "planned_start actual_start actual_finish released_start",
-    Spelling.day: "holidays",
+    Spelling.day_or_span: "holidays worked",
     Spelling.weekdays: "working_days",
     lambda _, word: "-".join(str(word).lower().split()): "payment_model penalty_days compounding per "
     "cost_billing penalty_per caps_of",
@@ -73,7 +73,7 @@ def stand_in(field: str) -> Any:
         "optimistic": None,
         "demand": 0,
     }
-    dated = dict.fromkeys(("start", "holidays"), "2000-01-01") | {"finish": None}
+    dated = dict.fromkeys(("start", "holidays", "worked"), "2000-01-01") | {"finish": None}
     return (
         harmless | dated | {"interval": 1, "instalments": 1, "valuation_day": 1, "penalty_per": "day"}
     ).get(field, 0)

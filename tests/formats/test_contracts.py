@@ -91,7 +91,10 @@ def test_terms_change_only_what_they_name(tmp_path):
         ("price =\n", "Give it a value"),
         ('[[milestones]]\nid = "m"\nid = "Crew"\n', 'line 3, `id = "Crew"`. It is set twice'),
         ("[terms]\n[terms]\n", "Keep one such heading"),
-        ('[discount]\nrate = 0\ncountry = "PL"', "discount: country belongs under [calendar]."),
+        (
+            '[discount]\nrate = 0\ncountry = "PL"',
+            "discount: country belongs under [calendar] or [[calendars]].",
+        ),
         ('[[milestones]]\nid = "m"\ncapacity = 2', "milestone 'm': capacity belongs under [[resources]]."),
         ("[terms]\nprice = 9", "terms: price belongs at the top of the file."),
         ("credit_limit = 9", "terms.toml: credit_limit belongs under [terms]."),

@@ -198,7 +198,7 @@ def test_all_mistakes_of_a_sheet_come_at_once(tmp_path):
         "a;soon;bFS+1;1;",
         "b;-1;a;NaN;Crew[x]",
         "b;1;;1;",
-        "c;;q;-5;",
+        "c;;q;5-5;",
         ";1;;;",
         "d;1;;1;;9",
     ]

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator
 
 from milepay.formats.contracts.headings import take_misplaced
+from milepay.formats.contracts.time_terms import add_calendars, change_link, changed_calendar
 from milepay.formats.documents import read_document
 from milepay.formats.languages.table import Language
 from milepay.formats.plans.costs import RULE, TIMING
@@ -39,12 +40,14 @@ from milepay.instances.data.parts import (
     Discount,
     Expense,
     Ledger,
+    LinkOrId,
     Milestone,
     Mode,
     Resource,
     RunningCost,
     Terms,
     Variation,
+    WorkCalendar,
 )
 from milepay.instances.data.record import Record
 from milepay.instances.errors import InputError
@@ -112,8 +115,11 @@ class ModeTerms(Mode):
 class ActivityTerms(Record):
     id: Id
     duration: Periods | None = None
-    cost: Money | None = None
+    cost: SignedMoney | None = None
+    start_values: Many[SignedMoney] = ()
     demand: Demand = FrozenDict()
+    calendar: Id | None = None
+    after: Many[LinkOrId] = ()
     earliest_start: When | None = None
     latest_finish: When | None = None
     delay_cost: Money | None = None
@@ -152,6 +158,7 @@ class TermsFile(Record):
     max_move: Periods | None = None
     discount: Discount | None = None
     calendar: CalendarTerms | None = None
+    calendars: Many[WorkCalendar] = ()
     terms: Terms | None = None
     resources: Many[ResourceTerms] = ()
     activities: Many[ActivityTerms] = ()
@@ -174,6 +181,7 @@ class TermsFile(Record):
 HEADINGS: dict[str, type[Record]] = {
     "[discount]": Discount,
     "[calendar]": CalendarTerms,
+    "[[calendars]]": WorkCalendar,
     "[terms]": Terms,
     "[[milestones]]": Stage,
     "[[costs]]": CostTerms,
@@ -222,11 +230,10 @@ def apply_terms(terms: TermsFile, plan: Plan, reading: Reading) -> None:
     plan.settings |= {
         field: given[field] for field in ("name", "currency", "horizon", "status_date") if field in given
     }
-    if holidays := given.get("calendar", {}).get("holidays"):
-        given["calendar"]["holidays"] = sorted(
-            {*holidays, *(plan.settings.get("calendar") or {}).get("holidays", ())}
-        )
-    for section in ("discount", "calendar", "terms", "ledger"):
+    if "calendar" in given:
+        plan.settings["calendar"] = changed_calendar(plan.settings.get("calendar") or {}, given["calendar"])
+    add_calendars(plan, given.get("calendars", ()))
+    for section in ("discount", "terms", "ledger"):
         if section in given:
             plan.settings[section] = (plan.settings.get(section) or {}) | given[section]
     for part in ("running_costs", "variations"):  # an entry takes the place of the plan's own with its id
@@ -273,6 +280,8 @@ def _change_activities(changes: Any, plan: Plan, reading: Reading) -> None:
         task.duration = Span(change.pop("duration")) if "duration" in change else task.duration
         task.cost = change.pop("cost", task.cost)
         task.demand |= change.pop("demand", {})
+        for link in change.pop("after", ()):
+            change_link(plan, name, link, tasks, reading)
         if rule := {field: change.pop(field) for field in RULE if field in change}:
             plan.cost_terms.append({"activities": [name], **rule})
         for field in change.keys() & {"modes", "expenses"}:  # several entries for one activity add up

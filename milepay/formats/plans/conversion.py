@@ -60,6 +60,8 @@ def project_fields(plan: Plan, reading: Reading) -> Fields:
         lift_limits(plan)
     resources = _resources(plan, activities, reading)
     settle_modes(outline.work, activities, resources, reading)
+    for name, links in plan.added_links.items():  # last, as the planner's dates owe nothing to them
+        by_id[name]["after"] += links
     fields = plan.settings | {"resources": resources, "activities": activities, "milestones": milestones}
     names = {task.wbs: task.name for task in plan.tasks if task.kind == "summary" and task.wbs and task.name}
     if names and reading.profile.wbs_names:

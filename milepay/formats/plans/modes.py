@@ -65,8 +65,10 @@ def _cost(mode: Fields, whole: float, own: float, name: str, reading: Reading) -
         cost = whole + amount * (whole if is_share else 1)
     elif cost is None:
         return None
-    elif cost < SUSPECT_SHARE * whole:
+    elif 0 <= cost < SUSPECT_SHARE * whole:
         reading.note(TOO_CHEAP, name, effect=Effect.SCOPE)
+    if whole < 0 or (cost < 0 and extra is None):  # a credit or an inflow has no least value
+        return cost - (whole - own)
     if cost < (fixed := whole - own) - HALF_A_CENT:
         why = f"the {fixed:,.2f} that are paid apart, as expenses" if fixed else "nothing"
         raise InputError(f"would cost {cost:,.2f}, which is less than {why}. Raise it.")

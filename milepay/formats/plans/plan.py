@@ -166,6 +166,7 @@ class Plan:
     milestones: list[dict[str, Any]] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
     cost_terms: list[dict[str, Any]] = field(default_factory=list)  # the costs of a terms file
+    added_links: dict[str, list[dict[str, Any]]] = field(default_factory=dict)  # its links, by successor
     firm_capacities: set[str] = field(default_factory=set)  # never raised to suit a demand
     own_limits: dict[str, dict[str, Any]] = field(default_factory=dict)  # resources, before the terms
     calendar: HourlyCalendar | None = None

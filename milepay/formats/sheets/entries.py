@@ -1,6 +1,7 @@
 """Which rows of a task sheet are tasks, and which are captions, totals, or more about the task above."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import pairwise, takewhile
@@ -14,6 +15,7 @@ from milepay.formats.sheets.grids import Row
 from milepay.formats.sheets.headers import TASKS
 from milepay.formats.sheets.tables import Table, text_of
 from milepay.formats.spans import Span
+from milepay.instances.data.parts import OWN_CALENDAR
 
 LEFT_OUT = "Rows that are captions or totals are left out: {}."
 LEVEL_PER_COLUMN = 100  # as spaces: a name in the next column lies deeper than any indented one
@@ -27,6 +29,7 @@ class RowLink(NamedTuple):
     type: str
     lag: Span
     tie: bool = False
+    fields: Mapping[str, Any] = {}  # its maximal lag and its calendar
 
 
 @dataclass(eq=False)
@@ -47,6 +50,12 @@ class Entry:
     @property
     def rows(self) -> list[Row]:
         return [self.row, *self.more]
+
+    @property
+    def calendar(self) -> str | None:
+        """The id of its calendar, unless that is the project's own."""
+        name: str | None = self.task.fields.get("calendar")
+        return None if name == OWN_CALENDAR else name
 
     @property
     def is_timed(self) -> bool:
@@ -179,6 +188,7 @@ def _owner(table: Table, row: Row, task: Task, same_id: Entry | None, above: Ent
     if first is None:
         return None
     differing = {f for f in table.columns if own(f) is not None and own(f) != table.cell(first.row, f)}
-    repeatable = {"predecessors", "successors", "link_type", "lag", *(["resources"] if task.id else [])}
+    repeatable = {"predecessors", "successors", "link_type", "lag", "max_lag", "lag_calendar"}
+    repeatable.update(["resources"] if task.id else [])
     is_listing = task.id or "link_type" in table.columns
     return first if is_listing and differing and differing <= repeatable else None

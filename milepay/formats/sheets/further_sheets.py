@@ -8,11 +8,14 @@ from typing import Any
 from milepay.formats.languages.table import plain
 from milepay.formats.plans.plan import Plan, Task
 from milepay.formats.sheets import headers, lists, money_cells
+from milepay.formats.sheets.calendar_rows import DAY_LISTS, days_in
 from milepay.formats.sheets.grids import Grid, Row
 from milepay.formats.sheets.lists import Names
 from milepay.formats.sheets.tables import Table, saved, text_of
 from milepay.formats.spelling import Spelling
 from milepay.formats.typed_fields import READERS, meant_field, stand_in
+from milepay.instances import limits
+from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError
 
 SELECTORS = ("activities", "wbs", "up_to")
@@ -87,7 +90,7 @@ def add_milestones_of_tasks(
 
 
 def add_terms(grid: Grid, plan: Plan, spelling: Spelling) -> None:
-    """Read rows of a term and its value. Holidays may take several rows."""
+    """Read rows of a term and its value. Holidays and worked days may take several rows."""
     paths = {name: path for path, names in headers.TERMS.items() for name in names}
     rows = [row for row in grid.rows() if len(row.cells) - row.cells.count(None) > 1]
     for row in rows:
@@ -103,13 +106,9 @@ def add_terms(grid: Grid, plan: Plan, spelling: Spelling) -> None:
         try:
             if not field:
                 raise InputError(f"is not a known term. {spelling.reading.suggestion(plain(term), paths)}")
-            if field == "holidays":
-                days = (
-                    re.split(r"[;\n]|(?<=\d{4}),|(?<=[-/.]\d\d),", value)
-                    if type(value) is str
-                    else [saved(value)]
-                )
-                holder.setdefault(field, []).extend(spelling.day(day) for day in days if str(day).strip())
+            if field in DAY_LISTS:
+                holder.setdefault(field, []).extend(days_in(spelling, saved(value)))
+                refuse_above(len(holder[field]), limits.DAYS_OFF, "days")
             else:
                 holder[field] = _reader(field, spelling)(saved(value))
             if field == "rate" and re.search("(?i)annual|year", str(term)):

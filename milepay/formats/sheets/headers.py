@@ -47,6 +47,10 @@ TASKS = _headers(
     remaining="Remaining, Remaining duration",
     released_start="Released start",
     ties="Ties",
+    calendar="Calendar, Task calendar, Activity calendar, Calendar name",
+    max_lag="Max lag, Maximum lag, Maximal lag",
+    lag_calendar="Lag calendar, Link calendar",
+    start_values="Start values",
     begins="Time of start",
     accrual="Accrual, Cost accrual",
     cost_billing="Cost billing",
@@ -80,6 +84,14 @@ CHANGES = _headers(
     start="From, Start, Available from",
     finish="Until, To, Finish, End, Available to",
 )
+CALENDARS = _headers(
+    id="Calendar, ID, Calendar ID",
+    name="Name, Calendar name",
+    working_days="Working days, Work days, Work week",
+    country="Country",
+    holidays="Holidays, Holiday, Days off, Day off",
+    worked="Worked, Worked days, Worked day",
+)
 MILESTONES = _headers(
     id="Milestone, ID, Milestone ID, Stage",
     name="Name, Milestone name, Description",
@@ -105,6 +117,7 @@ TERMS = _headers(
         "calendar.start": "Start date, Start, Project start",
         "calendar.working_days": "Working days",
         "calendar.holidays": "Holidays, Holiday",
+        "calendar.worked": "Worked, Worked day, Worked days",
         "calendar.country": "Country",
         "discount.rate": "Discount rate, Rate, Annual discount rate, Annual rate",
         "discount.per": "Rate per, Per",
@@ -132,6 +145,7 @@ SHEETS = _headers(
     changes="Capacity changes, Availability",
     milestones="Milestones, Stages, Payments",
     modes="Modes",
+    calendars="Calendars",
     terms="Terms, Contract terms",
     wbs_names="WBS names",
     notes="Import notes",
@@ -174,11 +188,14 @@ def of_further_tables(words: Vocabulary) -> dict[str, Headers]:
         "changes": CHANGES,
         "milestones": MILESTONES,
         "modes": MODES,
+        "calendars": CALENDARS,
         "links": {
             "predecessors": task["predecessors"],
             "successors": (*task["successors"], *task_ids),
             "link_type": task["link_type"],
             "lag": task["lag"],
+            "max_lag": task["max_lag"],
+            "lag_calendar": (*task["lag_calendar"], "calendar"),
         },
         "assignments": {
             "task": task_ids,

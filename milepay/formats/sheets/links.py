@@ -1,7 +1,8 @@
 """The links of a sheet: listed in a task's cell, one to a row, or in a table of their own."""
 
+import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from milepay.formats.languages.table import plain
 from milepay.formats.plans.plan import Task
 from milepay.formats.reading import Effect
 from milepay.formats.sheets import lists
+from milepay.formats.sheets.calendar_rows import Calendars
 from milepay.formats.sheets.entries import Entry, RowLink
 from milepay.formats.sheets.grids import Row
 from milepay.formats.sheets.link_keys import COUNTS, Key, Mention, chosen_key
@@ -20,6 +22,7 @@ from milepay.formats.spelling import Spelling
 from milepay.instances import limits
 from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError, listing
+from milepay.instances.phrases import count
 
 GHENT_HEADERS = {"baselineend", "resourcedemand", "costhour"}
 FEWEST_ROWS_CUT = 3  # so many missing rows are no slip of the hand
@@ -41,8 +44,14 @@ class Links:
     """Reads a sheet's links, from its cells or from a ``table`` of links. ``key`` is what they refer to."""
 
     def __init__(
-        self, tasks: Table, table: Table | None, entries: Sequence[Entry], spelling: Spelling
+        self,
+        tasks: Table,
+        table: Table | None,
+        entries: Sequence[Entry],
+        calendars: Calendars,
+        spelling: Spelling,
     ) -> None:
+        self.calendars = calendars
         self.tasks, self.table, self.entries, self.spelling = tasks, table, entries, spelling
         self.reading, self.words = tasks.reading, tasks.reading.words
         is_listed = "predecessors" in tasks.columns and tasks.column(tasks.columns["predecessors"]).cells
@@ -53,13 +62,12 @@ class Links:
         self._missing: list[Missing] = []
 
     def read(self) -> list[RowLink]:
+        fields = ["ties"] if self.table else [self.field, "ties"]
         links = [
             link
             for entry in self.entries
             for row in entry.rows
-            for field in (self.field, "ties")
-            if not (self.table and field == self.field)
-            for link in self._of_cell(self.tasks, row, field, entry)
+            for link in self._of_row(self.tasks, row, fields, entry)
         ]
         if self.table:
             links += self._of_table(self.table)
@@ -78,24 +86,58 @@ class Links:
         for row in table.rows:
             typed = table.text(row, "successors")
             if (name := self.key.names.find(typed)) is not None:
-                yield from self._of_cell(table, row, "predecessors", self.key.entries[name])
+                yield from self._of_row(table, row, ["predecessors"], self.key.entries[name])
             elif typed:
                 before = table.text(row, "predecessors")
                 stray = self.key.entries.get(before) or Entry(row, Task(before), None)
                 self._missing.append(Missing(table, row, "successors", stray, typed))
 
-    def _of_cell(self, table: Table, row: Row, field: str, entry: Entry) -> Iterator[RowLink]:
+    def _of_row(self, table: Table, row: Row, fields: list[str], entry: Entry) -> Iterator[RowLink]:
         def read(cell: Any) -> list[tuple[Reference, Span]]:
             return [
                 (each, self._lag(table, each.lag)) for each in self._references(table, row, self.key, cell)
             ]
 
-        for reference, lag in table.value(row, field, read) or ():
+        found = [(field, link) for field in fields for link in table.value(row, field, read) or ()]
+        if not found:
+            return
+        max_lags = self._for_each(table, row, "max_lag", len(found), partial(self._max_lag, table))
+        calendars = self._for_each(table, row, "lag_calendar", len(found), self.calendars.named)
+        for (field, (reference, lag)), max_lag, calendar in zip(found, max_lags, calendars, strict=True):
             if (other := self.key.entries.get(reference.id)) is None:
                 self._missing.append(Missing(table, row, field, entry, reference.id))
             else:
                 ends = (entry, other) if field == "successors" else (other, entry)
-                yield RowLink(*ends, reference.type, lag, tie=field == "ties")
+                yield RowLink(
+                    *ends, reference.type, lag, field == "ties", {"max_lag": max_lag, "calendar": calendar}
+                )
+
+    def _for_each(
+        self, table: Table, row: Row, field: str, links: int, read: Callable[[str], Any]
+    ) -> list[Any]:
+        """A cell gives one value for all of a row's links, or one for each, with a dash for none."""
+
+        def values(cell: Any) -> list[Any]:
+            typed = lists.entries(text_of(cell), self.calendars.names) or ["-"]
+            if len(typed) not in (1, links):
+                raise InputError(
+                    f"has {len(typed)} values for {count(links, 'link')}. Give one, or one for each."
+                )
+            return list(map(read, typed)) * (links // len(typed))
+
+        return table.value(row, field, values) or [None] * links
+
+    def _max_lag(self, table: Table, typed: str) -> int | None:
+        """Rounded down, so that no more time passes than is allowed."""
+        if self.words.is_nothing(typed):
+            return None
+        span = self.spelling.span(typed, self.words.unit_in(table.heading("max_lag")))
+        if span.kind != "working":
+            raise InputError(
+                f"should count the link's working days, not {typed!r}. For elapsed time, "
+                "give the link the Lag calendar every-day."
+            )
+        return math.floor(span.amount)
 
     def _references(self, table: Table, row: Row, key: Key, cell: Any) -> list[Reference]:
         """The links of a cell. Columns of types and lags give one value for all of them, or one for each."""

@@ -9,7 +9,7 @@ from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Effect
 from milepay.formats.sheets.lists import Names
 from milepay.formats.sheets.resources import Resources
-from milepay.formats.sheets.tables import Table, not_negative, text_of
+from milepay.formats.sheets.tables import Table, text_of
 from milepay.formats.spans import Span
 from milepay.formats.spelling import Spelling
 from milepay.instances.errors import InputError
@@ -42,7 +42,7 @@ def add_modes(table: Table, plan: Plan, resources: Resources, spelling: Spelling
     def cost(cell: Any) -> float:
         if text_of(cell).startswith("+") or text_of(cell).endswith("%"):
             raise InputError(f"is the whole cost. Put {text_of(cell)!r} in a column named Extra cost.")
-        return not_negative(spelling.money, cell)
+        return spelling.money(cell)
 
     def demand(cell: Any) -> dict[str, float]:
         units = resources.listed(cell)

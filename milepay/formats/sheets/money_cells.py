@@ -1,4 +1,4 @@
-"""The cells that say how work is paid for, read and written: accrual, expenses, value and releases."""
+"""The cells that say how work is paid for, read and written: accrual, expenses, values and releases."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -40,7 +40,15 @@ def task_fields(table: Table, row: Row, spelling: Spelling) -> dict[str, Any]:
 
 def task_cells(activity: Activity) -> tuple[Any, ...]:
     expenses = "; ".join(map(_expense_text, activity.expenses))
-    return activity.accrual, activity.cost_billing, activity.cost_delay, expenses, activity.value
+    start_values = "; ".join(map(_number_text, activity.start_values))
+    return (
+        activity.accrual,
+        activity.cost_billing,
+        activity.cost_delay,
+        expenses,
+        activity.value,
+        start_values,
+    )
 
 
 def releases_in(spelling: Spelling, cell: Any) -> list[dict[str, Any]]:
@@ -56,7 +64,14 @@ def _readers(spelling: Spelling) -> dict[str, Callable[[Any], Any]]:
         field: partial(READERS[field], spelling)
         for field in ("accrual", "cost_billing", "cost_delay", "value")
     }
-    return plain | {"expenses": partial(_entries, EXPENSE, "Steel: 900 finish monthly after 45", spelling)}
+    return plain | {
+        "start_values": partial(_amounts, spelling),
+        "expenses": partial(_entries, EXPENSE, "Steel: 900 finish monthly after 45", spelling),
+    }
+
+
+def _amounts(spelling: Spelling, cell: Any) -> list[float]:
+    return list(map(spelling.money, cell.rstrip(";").split(";") if isinstance(cell, str) else [cell]))
 
 
 def _reads(read: Callable[[Any], Any], cell: Any) -> bool:

@@ -7,6 +7,7 @@ from milepay.formats.languages.table import languages, plain
 from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.sheets import further_sheets, headers, proposal
+from milepay.formats.sheets.calendar_rows import Calendars
 from milepay.formats.sheets.files import open_grids
 from milepay.formats.sheets.grids import Grid
 from milepay.formats.sheets.layout import DEMAND, Layout, header_search, recognise
@@ -56,7 +57,8 @@ def _plan(layout: Layout, name: str, reading: Reading) -> Plan:
             further_sheets.add_changes(tables["changes"], plan, resources.names, spelling)
         for resource in resources.names.ids if "resources" not in tasks.columns else ():
             tasks.claim(DEMAND + resource, (plain(resource),))
-        rows = TaskRows(layout, plan, resources, spelling).read()
+        calendars = Calendars(tables.get("calendars"), plan, spelling)
+        rows = TaskRows(layout, plan, resources, calendars, spelling).read()
         if "modes" in tables:
             add_modes(tables["modes"], plan, resources, spelling)
         if "milestones" in tables:
@@ -83,7 +85,11 @@ def _unknown_headers(path: Path, grids: list[Grid], table: Table, reading: Readi
         columns = {field: header for field, header in guessed.items() if header not in given.values()} | given
         choices = reading.choices.replace(columns=columns, select=grid.title if len(grids) > 1 else None)
         for order in dict.fromkeys([choices.date_order, "dmy"]):
-            trial = Reading(choices.replace(date_order=order), own_words=reading.own_words)
+            trial = Reading(
+                choices.replace(date_order=order),
+                own_words=reading.own_words,
+                own_calendars=reading.own_calendars,
+            )
             with suppress(InputError):
                 layout = recognise(grids, trial)
                 if layout.is_readable and _plan(layout, "", trial).work and not trial.mistakes:

@@ -13,6 +13,7 @@ from milepay.formats.plans.plan import Plan, Relation, Task
 from milepay.formats.plans.planning_tools import constrain
 from milepay.formats.reading import Effect
 from milepay.formats.sheets import money_cells, working_time
+from milepay.formats.sheets.calendar_rows import Calendars
 from milepay.formats.sheets.columns import is_date
 from milepay.formats.sheets.dated_columns import DatedColumns, planned_time
 from milepay.formats.sheets.entries import LEFT_OUT, Entry, RowLink, entries_of
@@ -22,7 +23,7 @@ from milepay.formats.sheets.layout import Layout
 from milepay.formats.sheets.link_keys import COUNTS
 from milepay.formats.sheets.links import Links
 from milepay.formats.sheets.resources import Resources
-from milepay.formats.sheets.tables import not_negative, text_of
+from milepay.formats.sheets.tables import text_of
 from milepay.formats.spans import Span
 from milepay.formats.spelling import WEEKDAYS, Spelling
 from milepay.instances import limits
@@ -36,7 +37,10 @@ SCALED = re.compile(r"(?i)\bk(\b|eur|usd)|000|thousand|million|lakh|crore|тыс
 class TaskRows:
     """Adds the tasks and links of a layout to a plan that may already hold resources and terms."""
 
-    def __init__(self, layout: Layout, plan: Plan, resources: Resources, spelling: Spelling) -> None:
+    def __init__(
+        self, layout: Layout, plan: Plan, resources: Resources, calendars: Calendars, spelling: Spelling
+    ) -> None:
+        self.calendars = calendars
         self.layout, self.plan, self.resources, self.spelling = layout, plan, resources, spelling
         self.table, self.reading, self.words = layout.tasks, spelling.reading, spelling.reading.words
         self._unit = self.words.unit_in(self.table.heading("duration"))
@@ -54,7 +58,7 @@ class TaskRows:
         self._share_merged_costs(entries)
         self._restore_codes(entries)
         self._give_ids(entries)
-        reader = Links(self.table, self.layout.tables.get("links"), entries, self.spelling)
+        reader = Links(self.table, self.layout.tables.get("links"), entries, self.calendars, self.spelling)
         if reader.key.name in (*COUNTS, "wbs") and self.table.columns.keys().isdisjoint(("id", "unique_id")):
             for entry, number in reader.key.values.items():
                 entry.task.id = number
@@ -71,7 +75,8 @@ class TaskRows:
             self.resources.price([entry.task for entry in entries if entry.task.kind == "work"])
         self.plan.tasks = [entry.task for entry in entries]
         self.plan.links = [
-            Relation(k.before.task.id, k.after.task.id, k.type, k.lag, tie=k.tie) for k in links
+            Relation(k.before.task.id, k.after.task.id, k.type, k.lag, tie=k.tie, fields=k.fields)
+            for k in links
         ]
         return [(entry.row, entry.task) for entry in entries]
 
@@ -92,11 +97,13 @@ class TaskRows:
         if not is_remark:  # such as the figures under a table
             entry.start, entry.finish = self._day(row, "start"), self._day(row, "finish")
             entry.period = self._period(row) if self.reading.profile.dates and not entry.start else None
-        money = partial(not_negative, spelling.money)
+        money = spelling.money
         is_unknown = plain(table.cell(row, "cost")) in ("na", "tbd", "tbc")
         task.cost = None if is_unknown else table.value(row, "cost", money, 0)
         if not task.cost and (fixed := table.value(row, "fixed_cost", money, 0)) is not None:
             task.cost = fixed
+        if (task.cost or 0) < 0 and "released_start" not in table.columns:
+            self.reading.note("A negative cost is a credit, which is received: {}.", task.id or task.name)
         task.demand = self.resources.of_task(table, entry)
         readers = {
             "earliest_start": spelling.when,
@@ -108,6 +115,8 @@ class TaskRows:
         task.fields = {
             f: value for f, read in readers.items() if (value := table.given(row, f, read)) is not None
         }
+        if calendar := table.value(row, "calendar", self.calendars.named):
+            task.fields["calendar"] = calendar
         task.fields |= money_cells.task_fields(table, row, spelling)
         typed = table.text(row, "constraint")
         kind = self.words.constraint(typed) or "_".join(typed.upper().split())
@@ -253,7 +262,11 @@ class TaskRows:
             return
         elif start and finish and start <= finish:
             week = self.plan.settings["calendar"].get("working_days", WEEKDAYS[:5])
-            task.duration = Span(working_time.working_days(start, finish, week))
+            task.duration = Span(
+                self.calendars.working_days(entry.calendar, start, finish)
+                if entry.calendar
+                else working_time.working_days(start, finish, week)
+            )
             effect = Effect.DETAIL if "duration" in self.table.columns else Effect.MINOR
             text = "Missing durations are the working days from start to finish: {}."
             self.reading.note(text, task.id, effect=effect)

@@ -80,16 +80,19 @@ def set_calendar(plan: Plan, entries: Sequence[Entry], links: Sequence[RowLink],
         starts = [c.moment.date() for c in limits if c.edge == "start" and c.latest][:1]
     if not starts or "start" in calendar:
         return
-    finishes = [entry.finish for entry in entries if entry.finish]
+    first, witnesses = min(starts), [entry for entry in entries if not entry.calendar]
+    if len(witnesses) < len(entries):  # work on other calendars says nothing of the project's week
+        starts = [entry.start for entry in witnesses if entry.start]
+    finishes = [entry.finish for entry in witnesses if entry.finish]
     if reading.profile.sheet_timing:
         _note_strays(entries, reading)
-        counted, is_day_after = _counting(entries, links)
-        week = _widened(counted or _days_in_use(starts if is_day_after else starts + finishes), entries)
+        counted, is_day_after = _counting(witnesses, links)
+        week = _widened(counted or _days_in_use(starts if is_day_after else starts + finishes), witnesses)
     else:
         week, is_day_after = _days_in_use(starts + finishes), False
-    plan.settings["calendar"] = {"start": min(starts), "working_days": week} | calendar
+    plan.settings["calendar"] = {"start": first, "working_days": week} | calendar
     reading.note(
-        f"The planned dates suggest a start on {min(starts)} and work on "
+        f"The planned dates suggest a start on {first} and work on "
         f"{', '.join(week)} with no holidays, which hold unless the terms say otherwise.",
         effect=Effect.MINOR if len(week) == 5 else Effect.DETAIL,
     )

@@ -12,6 +12,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from milepay.formats.cells import append_row
 from milepay.formats.sheets import guide, money_cells
+from milepay.formats.sheets.calendar_rows import calendar_rows, day_cells
 from milepay.formats.sheets.lists import Names, quoted
 from milepay.formats.sheets.tables import letters, text_of
 from milepay.formats.spelling import SERIAL_DAYS
@@ -27,7 +28,7 @@ HEADER_FONT = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
 HEADER_FILL = PatternFill("solid", fgColor="1F4E79")
 TEXT = {"ID", "Name", "WBS", "Predecessors", "Resources", "Resource", "Milestone", "Ties"}
 TEXT |= {"Term", "Meaning", "Sheet", "Column", "Accrual", "Cost billing", "Expenses", "Penalty per", ""}
-TEXT |= {"Task", "Mode", "Renewable"}
+TEXT |= {"Task", "Mode", "Renewable", "Calendar", "Lag calendar", "Working days", "Country", "Start values"}
 MONEY = {"Cost", "Value", "Delay cost", "Payment", "Penalty", "Penalty cap", "Bonus", "Bonus cap"}
 
 
@@ -60,6 +61,7 @@ def write_workbook(project: Project, path: Path) -> None:
         "Resources": [(r.id, r.name, r.capacity, "Yes" if r.renewable else "No") for r in project.resources],
         "Modes": _modes(project),
         "Capacity changes": changes,
+        "Calendars": calendar_rows(project.calendars),
         "Milestones": milestones,
     }
     for title, rows in tables.items():
@@ -87,7 +89,7 @@ def _tasks(project: Project) -> Iterator[Sequence[Any]]:
             )
             for tie in (False, True)
         )
-        demand = _demand(a.demand)
+        demand, in_cells = _demand(a.demand), sorted(a.after, key=lambda link: link.tie)
         core = (a.id, a.name, a.wbs, a.duration, links, demand, a.cost, ", ".join(stages[a.id]))
         windows = (_when(a.earliest_start), _when(a.latest_finish))
         risk = (a.delay_cost or None, a.optimistic, a.pessimistic)
@@ -101,9 +103,19 @@ def _tasks(project: Project) -> Iterator[Sequence[Any]]:
             _when(a.released_start),
             ties,
             a.begins,
+            a.calendar and quoted(a.calendar, PLAIN_NAME),
+            _for_each([link.max_lag for link in in_cells]),
+            _for_each([link.calendar and quoted(link.calendar, PLAIN_NAME) for link in in_cells]),
             *money_cells.task_cells(a),
             "No",
         )
+
+
+def _for_each(values: Sequence[int | str | None]) -> int | str | None:
+    """One value if all of a task's links have the same, or else one for each."""
+    if len(set(values)) <= 1:
+        return next(iter(values), None)
+    return "; ".join("-" if value is None else str(value) for value in values)
 
 
 def _modes(project: Project) -> Iterator[Sequence[Any]]:
@@ -144,9 +156,13 @@ def _terms(project: Project) -> Iterator[Sequence[Any]]:
     } | {field.replace("_", " ").capitalize(): value for field, value in project.terms}
     values["Releases"] = money_cells.releases_text(project.terms.releases)
     yield from ((term, value, guide.TERMS[term]) for term, value in values.items())
-    holidays = calendar.holidays if calendar else ()
-    yield "Holiday", next(iter(holidays), None), guide.TERMS["Holiday"]
-    yield from (("Holiday", day) for day in holidays[1:])
+    for term, days in (
+        ("Worked day", calendar and calendar.worked),
+        ("Holiday", calendar and calendar.holidays),
+    ):
+        cells = day_cells(days or ())
+        yield term, next(cells, None), guide.TERMS[term]
+        yield from ((term, cell) for cell in cells)
 
 
 def _fill(sheet: Worksheet, header: list[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -48,7 +48,7 @@ def _link_from_id(link: Any) -> Any:
     return {"id": link} if isinstance(link, str | int) else link
 
 
-_LinkOrId = Annotated[Link, BeforeValidator(_link_from_id, json_schema_input_type=Link | str)]
+LinkOrId = Annotated[Link, BeforeValidator(_link_from_id, json_schema_input_type=Link | str)]
 
 
 class Expense(Record):
@@ -84,7 +84,7 @@ class Activity(Record):
     duration: Annotated[Periods, "The whole periods that it takes, 0 or more."]
     cost: Annotated[SignedMoney, "What it costs, without its expenses. An inflow is negative."] = 0
     demand: Annotated[Demand, "The units that it needs, by resource id, to two decimals."] = FrozenDict()
-    after: Annotated[Many[_LinkOrId], "Its predecessors: links, or ids for finish-to-start links."] = ()
+    after: Annotated[Many[LinkOrId], "Its predecessors: links, or ids for finish-to-start links."] = ()
     earliest_start: Annotated[When | None, "A hard limit: it starts no sooner."] = None
     latest_finish: Annotated[When | None, "A hard limit: it finishes no later."] = None
     delay_cost: Annotated[Money, "Under risk, the cost of each period that it starts later than planned."] = 0
