@@ -143,6 +143,8 @@ def _holds_makespans(row: dict[str, str]) -> bool:
 def _known(row: dict[str, str]) -> Known:
     if _holds_makespans(row):
         lower, upper = _number(row, "lower"), _number(row, "upper")
+        if (lower or 0) % 1 or (upper or 0) % 1:
+            raise ValueError("makespans are whole numbers. Write them like 1234, with no separator.")
         if lower is not None and upper is not None and lower > upper:
             raise ValueError(f"the lower bound {lower:g} is above the upper bound {upper:g}. Swap them.")
         return Known.of(None if upper is None else -upper, None if lower is None else -lower)

@@ -10,33 +10,10 @@ from milepay import Project
 from milepay.instances.compiled.early_start import early_starts
 from milepay.instances.compiled.feasibility import is_feasible
 from milepay.instances.compiled.problem import compile_project
+from milepay.studies.papers.worked_example import ACTIVITIES, PROJECT
 from tests.tiny import tiny_project
 
-# Klimek and Łebkowski (2013), tables 1 and 2: duration, demand, cost, delay cost, predecessors.
-ACTIVITIES = {
-    "1": (3, 6, 40, 2, ""),
-    "2": (2, 4, 20, 1, ""),
-    "3": (3, 3, 30, 1, "2"),
-    "4": (2, 4, 20, 1, ""),
-    "5": (2, 4, 20, 1, "4"),
-    "6": (3, 3, 30, 2, "5"),
-    "7": (2, 3, 10, 1, ""),
-    "8": (4, 1, 10, 0, "2"),
-    "9": (3, 2, 10, 2, "38"),
-}
-MILESTONES = [("1", 100, 4, 5), ("23458", 100, 10, 5), ("679", 200, 15, 20)]
-
-PAPER = Project(
-    resources=[{"id": "crew", "capacity": 8}],
-    activities=[
-        {"id": i, "duration": d, "demand": {"crew": r}, "cost": c, "delay_cost": late, "after": list(after)}
-        for i, (d, r, c, late, after) in ACTIVITIES.items()
-    ],
-    milestones=[
-        {"id": f"M{m}", "activities": list(ids), "payment": payment, "deadline": due, "penalty": penalty}
-        for m, (ids, payment, due, penalty) in enumerate(MILESTONES, 1)
-    ],
-)
+PAPER = PROJECT
 
 
 def paper_plan(*starts):

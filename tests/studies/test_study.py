@@ -109,6 +109,7 @@ def test_a_reference_is_read_as_a_spreadsheet_saves_it(tmp_path):
         ("instance,npv,proven\nx,nan,no\ny,1,maybe\nz,,yes", "(?s)line 2: npv.*line 3: proven.*line 4"),
         ("instance,npv,proven\nx,1,5,no", "line 2: has more cells"),
         ("instance,lower,upper\nx,9,8", "line 2: the lower bound 9 is above"),
+        ("instance,lower,upper\nx,1.047,1.050", "line 2: makespans are whole numbers"),
     ],
 )
 def test_a_bad_reference_names_each_line(tmp_path, text, advice):
