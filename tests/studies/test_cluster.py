@@ -60,7 +60,7 @@ def test_a_cluster_that_loses_a_worker_in_mid_run_gives_the_rows_of_a_local_stud
     def rows(**where):
         projects = [generate(12, seed=seed).replace(name=f"p{seed}") for seed in range(4)]
         study = bench(projects, [file_order, "multi-pass:passes=9"], seeds=2, work_limit=5, **where)
-        return [row | {"seconds": None} for row in study.rows()]
+        return [row | {"seconds": None, "seconds_to_best": None} for row in study.rows()]
 
     give_up = threading.Timer(200, (stop := threading.Event()).set)  # fail, rather than hang
     give_up.daemon = True
