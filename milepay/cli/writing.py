@@ -21,6 +21,8 @@ Writer = Callable[[Path], list[str] | None]  # it may return notes
 SPELLING_FLAGS = (
     "select",
     "columns",
+    "links_by",
+    "outline",
     "drop_missing_links",
     "hours_per_day",
     "decimal",

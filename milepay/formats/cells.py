@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import io
 import re
+import zipfile
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from openpyxl import Workbook
     from openpyxl.cell import Cell
     from openpyxl.worksheet.worksheet import Worksheet
 
@@ -32,6 +35,31 @@ def append_row(sheet: Worksheet, values: Iterable[object]) -> list[Cell]:
     cells = [sheet_cell(sheet, value) for value in values]
     sheet.append(cells)
     return cells
+
+
+def workbook_bytes(book: Workbook) -> bytes:
+    """The file of a workbook, made in memory.
+
+    openpyxl's own ``save`` puts each sheet in a temporary file. If a disk fills up, its half-closed writers
+    then print tracebacks that no caller can catch.
+    """
+    from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
+    from openpyxl.worksheet._writer import WorksheetWriter
+    from openpyxl.writer.excel import ExcelWriter
+
+    class InMemory(ExcelWriter):  # type: ignore[misc]
+        def write_worksheet(self, sheet: Worksheet) -> None:
+            sheet._drawing = SpreadsheetDrawing()
+            sheet._drawing.charts, sheet._drawing.images = sheet._charts, sheet._images
+            writer = WorksheetWriter(sheet, io.BytesIO())
+            writer.write()
+            sheet._rels = writer._rels
+            self._archive.writestr(sheet.path[1:], writer.read())
+            self.manifest.append(sheet)
+
+    content = io.BytesIO()
+    InMemory(book, zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED)).save()
+    return content.getvalue()
 
 
 def csv_cell(value: object) -> object:

@@ -11,6 +11,9 @@ ALPHABETS = {
     "cp1257": "ąčęėįšųūž āčēģīķļņšūž",
 }
 OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp936", "cp949", "cp950"]
+LATIN_PAGES = (*ALPHABETS, "latin-1")
+# Punctuation, kana and the first level of ideographs.
+EVERYDAY_PAIRS = {"cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]", "cp950": rb"[\xa1\xa4-\xc6][\x40-\xfe]"}
 SIGNS = "°²€£¥–—‘’“”„«»×\xa0"
 
 
@@ -24,8 +27,7 @@ def decodes(content: bytes, encoding: str) -> bool:
 
 def likeliest_code_page(content: bytes) -> str:
     """The code page in which the text looks most natural. Of several equally good ones, the commonest."""
-    sample = b"\n".join(line for line in content[: 100 * SAMPLE_BYTES].splitlines() if not line.isascii())
-    words = [word for word in re.split(rb'[\s,;"]', sample[:SAMPLE_BYTES]) if not word.isascii()]
+    words = _words_beyond_ascii(content)
     latin = [
         word for word in words if re.search(rb"[A-Za-z]", word) and not re.search(rb"[\x80-\xff]{5}", word)
     ]
@@ -38,12 +40,36 @@ def likeliest_code_page(content: bytes) -> str:
         pages = [page for page in OTHER_SCRIPTS if decodes(content, page)]
         if pages and (match := from_bytes(b" ".join(words), cp_isolation=pages).best()):
             return _chinese_or(match.encoding, b" ".join(words))
+    pages = [page for page in ALPHABETS if decodes(content, page)]
+    return min(pages, key=lambda page: _misfits(latin, page), default="latin-1")
 
-    def misfits(page: str) -> int:
-        letters = re.sub(f"[\x00-\x7f\u0307{SIGNS}]", "", b"".join(latin).decode(page).lower())
-        return min(sum(letter not in alphabet for letter in letters) for alphabet in ALPHABETS[page].split())
 
-    return min((page for page in ALPHABETS if decodes(content, page)), key=misfits, default="latin-1")
+def two_byte_page(content: bytes) -> str | None:
+    """Shift JIS or Big5, whose second bytes may be ASCII letters, so that short words pass for Latin.
+
+    No Latin alphabet must fit, and most of the text must be runs of the page's everyday characters.
+    """
+    words = _words_beyond_ascii(content)
+    if any(decodes(content, page) and not _misfits(words, page) for page in ALPHABETS):
+        return None
+    sample = b" ".join(words)
+    for page, pair in EVERYDAY_PAIRS.items():
+        in_runs = sum(map(len, re.findall(b"(?:%s){2,}" % pair, sample))) / 2
+        others = len(re.findall(rb"[\x80-\xff]", re.sub(b"(?:%s){2,}" % pair, b"", sample)))
+        if in_runs > others and decodes(content, page):
+            return page
+    return None
+
+
+def _words_beyond_ascii(content: bytes) -> list[bytes]:
+    sample = b"\n".join(line for line in content[: 100 * SAMPLE_BYTES].splitlines() if not line.isascii())
+    return [word for word in re.split(rb'[\s,;"]', sample[:SAMPLE_BYTES]) if not word.isascii()]
+
+
+def _misfits(words: list[bytes], page: str) -> int:
+    """How many letters the best-fitting alphabet of a Latin page lacks."""
+    letters = re.sub(f"[\x00-\x7f\u0307{SIGNS}]", "", b"".join(words).decode(page).lower())
+    return min(sum(letter not in alphabet for letter in letters) for alphabet in ALPHABETS[page].split())
 
 
 def _chinese_or(guess: str, sample: bytes) -> str:

@@ -18,6 +18,9 @@ class Profile(NamedTuple):
     # The currency, accruals, P6's default price, a sheet's values and expenses, and its rates without a
     # table of assignments are read. Else they are not, and each cost is paid at its activity's start.
     money_details: bool
+    # Currencies must agree, a header's scale and rate apply, and columns of cost are added up. Else each
+    # amount is the bare number in its cell.
+    money_units: bool
     # Summary tasks give their names to the WBS. Else its branches have only codes.
     wbs_names: bool
     # P6's shifts may be written as 8:00 AM, and a calendar inherits from its base. Else neither is seen.
@@ -42,6 +45,9 @@ class Profile(NamedTuple):
     # Links that could refer to either of two columns are refused, and those to rows that a filter hid are
     # dropped. Else the likelier column is taken, and a link to a hidden row is a mistake.
     sheet_links: bool
+    # An error in an XLS or ODS cell is refused, a month needs more than three letters in common with an
+    # English one, and short Japanese or Chinese text is recognised. Else an error is an empty cell.
+    strict_cells: bool
     # A sheet's dates are set beside its durations and links, to find the week, what a finish means, and
     # which rows disagree. Else the week is Monday to Friday, with any weekend day that many dates fall on.
     sheet_timing: bool

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import Field
 
+from milepay.formats.currencies import Currency, is_currency
 from milepay.formats.languages.table import Language
 from milepay.formats.languages.vocabulary import Vocabulary
 from milepay.formats.profiles import CURRENT, VERSION_0_1, Profile
@@ -62,6 +63,7 @@ class Reading:
     own_words: tuple[Language, ...] = ()  # those of a terms file
     own_calendars: tuple[dict[str, Any], ...] = ()  # those of a terms file, which a sheet may name
     words: Vocabulary = field(default_factory=Vocabulary)
+    currency: Currency = field(default_factory=Currency)
     columns: dict[str, list[tuple[str, str]]] = field(default_factory=dict)  # by sheet, each with its field
     _notes: dict[tuple[Effect, str], dict[str, None]] = field(default_factory=dict)
 
@@ -104,6 +106,10 @@ class Reading:
                 f"The file is not Unicode, and is read as {self.guessed_encoding}. "
                 f"If {accented[0]!r} is misspelt, add --encoding NAME."
             )
+        named = str(fields.get("currency") or "").strip()
+        if (other := self.currency.contradiction(named)) and is_currency(named):
+            text = f"Amounts are marked {other}, but the project's currency is {named}. Nothing is converted."
+            self.note(text, effect=Effect.FINISH)
         notes = [
             MINOR * (effect == Effect.MINOR)
             + (

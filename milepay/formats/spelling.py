@@ -5,9 +5,10 @@ import re
 import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any, NoReturn, TypeVar, get_args
 
+from milepay.formats import currencies
 from milepay.formats.languages.calendar_names import Kind, number_of
 from milepay.formats.reading import Reading
 from milepay.formats.spans import Span
@@ -25,10 +26,6 @@ WORKING_DAYS = {"day": 1, "week": 5, "month": 20, "year": 260}
 ELAPSED_DAYS = {"day": 1, "week": 7, "month": 30, "year": 365, "hour": 1 / 24, "minute": 1 / 1440}
 HOURS = {"hour": 1, "minute": 1 / 60}
 
-CURRENCY = re.compile(
-    r"\b(?:[A-Z]{1,2}\$|[A-Z]{3}\b)|(?<=\d)[A-Z]{3}\b|\b[A-Z]{3}(?=\d)|[$€£¥₹₽₩₺₪]|zł|Kč|kr\.?|[.,]-$"
-    r"|[円元원₫฿]|руб\.?|р\.|Rs\.?|Rp\.?|S/\.?"
-)
 GROUPED = {
     mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{2,3}})*[{mark}]\d{{3}}") for mark in (",", ".", " '’")
 }
@@ -40,6 +37,7 @@ CLOCK = re.compile(
 DATE_SIGNS = re.compile(r"(?<=\d) ?(?:[年月日년월일]|(?:st|nd|rd|th|er|[гr])\b)|\b(?:of|del?)\b")
 QUANTITY = re.compile(r"(\d[\d.,]*|[.,]\d+) ?((?:[^\W\d_]|%)*(?:[ .-]{1,2}[^\W\d_]+)?)\.? ?")
 THROUGH = re.compile(r"(?i) (?:to|until|through|[-–—]) |\.\.+|(?<=\d{4})[–—]|(?<=-\d\d)[–—/]")
+HOURS_AND_MINUTES = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 FEWEST_GROUPED = 3
 LONGEST_WEEKDAY = 4  # letters of a word beside a whole date that is passed over, if it is not known
 
@@ -85,7 +83,8 @@ class Spelling:
     def money(self, value: Any) -> float:
         if not isinstance(value, str):
             return self.number(value)
-        text = CURRENCY.sub("", _tidy(value, "an amount")).strip()
+        marks = currencies.MARK.findall(text := _tidy(value, "an amount"))
+        text = currencies.MARK.sub("", re.sub(r"[.,]-$", "", text)).strip()
         if text in ("-", "—"):  # zero, in the accounting format
             return 0.0
         if (
@@ -96,7 +95,12 @@ class Spelling:
         digits = match[2]
         if ("$" in value or "£" in value) and not match[3] and GROUPED[","].fullmatch(digits):
             digits = digits.replace(",", "")
-        return self.number(digits, thousands=True) * SCALES[match[3]] * (-1 if match[1] else 1)
+        amount = self.number(digits, thousands=True) * SCALES[match[3]] * (-1 if match[1] else 1)
+        for mark in marks if amount and self.reading.profile.money_units else ():
+            if not currencies.is_currency(mark):
+                raise InputError(f"has {mark!r}, which is no currency's code. Write the amount in full.")
+            self.reading.currency.meet(mark)
+        return amount
 
     def share(self, value: Any) -> float:
         """A number, or a percentage."""
@@ -111,6 +115,8 @@ class Spelling:
 
     def span(self, value: Any, unit: str = "") -> Span:
         """A length such as ``5 days``, ``2w``, ``1d 4h``, ``3ed`` or ``-50%``. A bare one is in ``unit``."""
+        if (hours := hours_on_clock(value)) is not None:
+            return self._in_unit(hours, "h", value)
         if not isinstance(value, str) or re.fullmatch(r"[\d.]+E[-+]\d+", value):
             return self._in_unit(self.number(value), unit, value)
         text = _tidy(value, "a duration").lower().strip("?*~ ")
@@ -238,7 +244,10 @@ class Spelling:
             return MONTHS.index(month) + 1
         english = MONTHS if kind == "months" else WEEKDAYS if kind == "days" else ()
         if word[:3] in english and not (own and number_of(word, kind, own) is not None):
-            return english.index(word[:3]) + (kind == "months")
+            number = english.index(word[:3]) + (kind == "months")
+            # Finnish marraskuu is November, and not March.
+            if not self.reading.profile.strict_cells or number_of(word, kind, ["en"]) == number:
+                return number
         return number_of(word, kind, own)
 
     def _date(self, text: str, value: Any) -> date | None:
@@ -287,6 +296,15 @@ class Spelling:
     def _settled(self, chosen: str | None, *ways: str) -> str | None:
         seen = self._seen.intersection(ways)
         return chosen or (seen.pop() if len(seen) == 1 else None)
+
+
+def hours_on_clock(value: Any) -> float | None:
+    """The hours of a length such as 40:00, which a spreadsheet may hold as a time."""
+    if isinstance(value, timedelta):
+        return value / timedelta(hours=1)
+    if isinstance(value, str | time) and (found := HOURS_AND_MINUTES.fullmatch(str(value)[:LONGEST])):
+        return int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600
+    return None
 
 
 def _valid_date(year: str, month: int | str, day: str) -> date | None:

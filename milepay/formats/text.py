@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from milepay.formats.code_pages import decodes, likeliest_code_page
+from milepay.formats.code_pages import LATIN_PAGES, decodes, likeliest_code_page, two_byte_page
 from milepay.formats.reading import Reading
 from milepay.instances import limits
 from milepay.instances.errors import InputError
@@ -77,6 +77,8 @@ def _encoding(content: bytes, reading: Reading) -> str:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         raise InputError(f"line {line}: is not UTF-8, as the rest is. Type it again, or add --encoding NAME.")
     reading.guessed_encoding = likeliest_code_page(content)
+    if reading.profile.strict_cells and reading.guessed_encoding in LATIN_PAGES:
+        reading.guessed_encoding = two_byte_page(content) or reading.guessed_encoding
     return reading.guessed_encoding
 
 

@@ -5,6 +5,7 @@ TOML_BYTES = 1_000_000
 UNPACKED_BYTES = 100_000_000  # of a workbook
 NESTING = 32
 VALUES = 4_000_000  # in a JSON file, or the cells of a sheet
+CELL_TEXT = 25_000_000  # characters of an ODS file, with each repeated cell in full
 ACTIVITIES = 50_000
 MODES = 50  # of one activity
 MILESTONES = 50_000

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from milepay.advice.cases.results import WhatIf
+from milepay.formats.cells import workbook_bytes
 from milepay.formats.json_files import line_per_entry
 from milepay.formats.output import replacing
 from milepay.instances.errors import located
@@ -58,7 +59,7 @@ def _write_workbook(path: Path, found: WhatIf) -> None:
     notes = Sheet(book, "Notes", 0)
     for note in (words.headline(found), *words.remarks(found), *found.notices):
         notes.add(note)
-    book.save(path)
+    path.write_bytes(workbook_bytes(book))
 
 
 WRITERS: dict[str, Callable[[Path, WhatIf], None]] = {

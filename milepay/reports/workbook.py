@@ -13,7 +13,7 @@ from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.worksheet import Worksheet
 
 from milepay.advice.results import Advice
-from milepay.formats.cells import sheet_cell
+from milepay.formats.cells import sheet_cell, workbook_bytes
 from milepay.instances.data.result import CashFlow
 from milepay.instances.data.timeline import DAYS_PER_YEAR
 from milepay.reports.advice_tables import advice_figures, deadline_rows, move_rows, question_rows
@@ -116,7 +116,7 @@ def write_workbook(path: Path, report: Report) -> None:
     _cash_flow(Sheet(book, "Cash flow", decimals), report)
     if report.loads:
         _load(Sheet(book, "Resource load", decimals=-1), report)
-    book.save(path)
+    path.write_bytes(workbook_bytes(book))
 
 
 def _advice(sheet: Sheet, report: Report, advice: Advice) -> None:

@@ -10,7 +10,7 @@ from milepay.instances.errors import InputError
 Kind = Literal["months", "days", "day_periods"]
 
 # Windows writes dates in its own language, even in an export from an English program.
-FURTHER_LOCALES = ("vi", "tr", "el", "sv", "da", "nb", "cs", "sk", "hu", "ro", "uk", "id", "ar", "th")
+FURTHER_LOCALES = ("vi", "tr", "el", "sv", "da", "nb", "cs", "sk", "hu", "ro", "uk", "id", "ar", "th", "fi")
 
 
 def number_of(word: str, kind: Kind, own_locales: Sequence[str]) -> int | None:

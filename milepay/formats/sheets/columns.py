@@ -29,6 +29,8 @@ def is_date(cell: Any) -> bool:
 
 
 def is_length(cell: Any) -> bool:
+    if isinstance(cell, timedelta):
+        return True
     return not is_date(cell) and LENGTH.fullmatch(text_of(cell)[:30]) is not None
 
 

@@ -8,6 +8,7 @@ from milepay.formats.sheets.archives import as_workbook, checked_parts
 from milepay.formats.sheets.csv_files import csv_grid
 from milepay.formats.sheets.grids import Grid, Row
 from milepay.formats.sheets.other_workbooks import calamine_grids
+from milepay.formats.sheets.xls_files import xls_grids
 from milepay.formats.sheets.xlsx_files import xlsx_grids
 from milepay.formats.text import COMPOUND_FILE, read_bytes
 from milepay.instances.errors import InputError
@@ -23,7 +24,9 @@ def open_grids(path: Path, reading: Reading, known_headers: Callable[[Row], int]
             raise InputError("is a web page or XML, not a workbook. Open it, and save it as .xlsx.")
         return [csv_grid(path, reading, known_headers)]
     with as_workbook(kind):
-        parts = {} if content.startswith(COMPOUND_FILE) else checked_parts(content)
+        if content.startswith(COMPOUND_FILE):
+            return xls_grids(content, reading.profile.strict_cells)
+        parts = checked_parts(content)
         if not parts or "content.xml" in parts or "xl/workbook.bin" in parts:
-            return calamine_grids(content, parts, kind)
+            return calamine_grids(content, parts, kind, reading.profile.strict_cells)
         return xlsx_grids(content, parts)

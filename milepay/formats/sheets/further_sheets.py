@@ -11,6 +11,7 @@ from milepay.formats.sheets import headers, lists, money_cells
 from milepay.formats.sheets.calendar_rows import DAY_LISTS, days_in
 from milepay.formats.sheets.grids import Grid, Row
 from milepay.formats.sheets.lists import Names
+from milepay.formats.sheets.money_headers import money_header
 from milepay.formats.sheets.tables import Table, saved, text_of
 from milepay.formats.spelling import Spelling
 from milepay.formats.typed_fields import READERS, meant_field, stand_in
@@ -111,10 +112,22 @@ def add_terms(grid: Grid, plan: Plan, spelling: Spelling) -> None:
                 refuse_above(len(holder[field]), limits.DAYS_OFF, "days")
             else:
                 holder[field] = _reader(field, spelling)(saved(value))
+            if READERS.get(field) is Spelling.money and spelling.reading.profile.money_units:
+                holder[field] = _as_labelled(str(term), holder[field], value, spelling)
             if field == "rate" and re.search("(?i)annual|year", str(term)):
                 holder["per"] = "year"
         except InputError as error:
             spelling.reading.mistakes.append(f"sheet {grid.title!r}, row {row.number} ({term}): {error}")
+
+
+def _as_labelled(term: str, amount: float, cell: Any, spelling: Spelling) -> Any:
+    """A term's name may give a scale and a currency, as a header does."""
+    label = money_header(term, spelling.reading.words)
+    if label.per not in ("", "day"):
+        raise InputError(f"is an amount per {label.per}. Give it per working day.")
+    for mark in label.marks:
+        spelling.reading.currency.meet(mark, is_label=True)
+    return label.scaled(amount, cell)
 
 
 def _reader(field: str, spelling: Spelling) -> Callable[[Any], Any]:
@@ -126,10 +139,16 @@ def _reader(field: str, spelling: Spelling) -> Callable[[Any], Any]:
 def _values(table: Table, row: Row, spelling: Spelling, fields: Any) -> dict[str, Any]:
     given = [field for field in fields if not table.is_blank(row, field)]
     meant = {meant_field(field, table.cell(row, field)): field for field in given}
-    return {
+    values = {
         name: table.value(row, field, _reader(name, spelling), stand_in(name))
         for name, field in meant.items()
     }
+    for field in ("penalty", "bonus"):
+        if values.get(field) and (per := table.money_header(field).per) == "week":
+            values.setdefault("penalty_per", per)
+        elif values.get(field) and per not in ("", "day", "eday"):
+            table.refuse(table.header, field, f"holds amounts per {per}. Give them per day or per week.")
+    return values
 
 
 def _listed(names: Names, cell: Any) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ class Row(NamedTuple):
     fills: Mapping[int, str] = {}  # colours
     merged: frozenset[int] = frozenset()  # cells that continue the one above
     widths: Mapping[int, int] = {}  # of cells that are merged with those to their right
+    currencies: Mapping[int, str] = {}  # that the number formats show
     group: int = 0  # the level of a spreadsheet's row grouping
 
     def at(self, column: int | None) -> Any:
@@ -42,6 +44,7 @@ class Grid:
     title: str
     rows: Callable[[], Iterator[Row]]
     ends_in_mid_line: bool = False
+    is_hidden: bool = False
 
     @cached_property
     def head(self) -> list[Row]:
@@ -63,6 +66,7 @@ class Structure:
 
     merges: list[Merge] = field(default_factory=list)
     groups: dict[int, int] = field(default_factory=dict)
+    currencies: dict[int, dict[int, str]] = field(default_factory=dict)  # by row and column
 
     def applied(self, rows: Iterable[Row]) -> Iterator[Row]:
         """The rows with their level, and with each merged cell's value in all of its rows."""
@@ -78,10 +82,18 @@ class Structure:
                 row.cells.extend([None] * (column + 1 - len(row.cells)))
                 row.cells[column] = value
             widths = {merge.column: merge.width for merge in starting.get(row.number, ()) if merge.width > 1}
-            yield row._replace(merged=frozenset(running), widths=widths, group=self.groups.get(row.number, 0))
+            marks, group = self.currencies.get(row.number, row.currencies), self.groups.get(row.number, 0)
+            yield row._replace(merged=frozenset(running), widths=widths, currencies=marks, group=group)
             for merge in starting.get(row.number, ()):
                 if (value := row.at(merge.column)) is not None:
                     running[merge.column] = merge.bottom, value
+
+
+def as_in_xlsx(value: Any) -> Any:
+    """Another library's value as openpyxl gives it."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return int(value)
+    return datetime(value.year, value.month, value.day) if type(value) is date else value
 
 
 def trimmed(number: int, values: Sequence[Any]) -> Row | None:

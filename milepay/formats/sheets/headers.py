@@ -152,6 +152,12 @@ SHEETS = _headers(
     guide="Guide",
 )
 
+COST_PART = "cost."  # a field such as cost.Labour is a column of one part of the cost
+# The fields of any table that hold money, and those of them that are by nature a rate.
+RATES = {"rate", "use_cost", "penalty", "bonus", "delay_cost"}
+MONEY = {"cost", "fixed_cost", "extra_cost", "expenses", "value", "payment", "penalty_cap", "bonus_cap"}
+MONEY |= {"start_values", *RATES}
+
 # Fields of other programs' sheets. Without the essential ones, a plan is misread.
 ESSENTIAL = ("unique_id", "fixed_cost", "parent", "active", "link_type", "lag", "predecessors", "successors")
 FURTHER = ("depth", "mode", "kind", "assignments")

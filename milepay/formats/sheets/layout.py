@@ -10,7 +10,7 @@ from functools import partial
 from milepay.formats.languages.table import Language, languages, plain
 from milepay.formats.languages.vocabulary import Vocabulary
 from milepay.formats.reading import Effect, Reading
-from milepay.formats.sheets import columns, headers
+from milepay.formats.sheets import columns, cost_columns, headers
 from milepay.formats.sheets.bars import add_dates_of_bars
 from milepay.formats.sheets.grids import Grid, Row
 from milepay.formats.sheets.header_rows import HeaderSearch
@@ -41,12 +41,16 @@ def recognise(grids: Sequence[Grid], reading: Reading) -> Layout:
     if not grids:
         raise InputError("has no sheets. Save it again.")
     reading.words = Vocabulary([*reading.own_words, *_language(grids, reading)])
+    if reading.profile.sheet_layout:  # a hidden sheet is often an old version of a visible one
+        grids = sorted(grids, key=lambda grid: grid.is_hidden)
     titled = _titled(grids, reading)
     sheet, tasks = _task_sheet(grids, titled, reading)
     sheets = {role: grid for role, grid in titled.items() if role != "tasks" and grid is not sheet}
     for grid in grids:
         if grid is not sheet and grid not in sheets.values() and (role := _role_by_headers(grid, reading)):
             sheets.setdefault(role, grid)
+    if hidden := [grid.title for grid in (sheet, *sheets.values()) if grid.is_hidden]:
+        reading.note("These sheets are hidden, but are read: {}.", *hidden, effect=Effect.SCOPE)
     if block := _cut_off_resources(tasks):
         sheets.setdefault("resources", block)
     if unread := [grid.title for grid in grids if grid not in (sheet, *sheets.values()) and grid.head]:
@@ -137,8 +141,8 @@ def _task_sheet(grids: Sequence[Grid], titled: dict[str, Grid], reading: Reading
         others.sort(key=lambda grid: _score(grid, reading), reverse=True)
     else:
         others.sort(key=lambda grid: len(_fields(grid, headers.TASKS)), reverse=True)
-    tried = []
-    for grid in [*filter(None, [titled.get("tasks")]), *others] or grids:
+    tried, candidates = [], [*filter(None, [titled.get("tasks")]), *others] or grids
+    for grid in sorted(candidates, key=lambda grid: grid.is_hidden and reading.profile.sheet_layout):
         tried.append((grid, table := _task_table(grid, reading), len(table.columns)))
         if _gives_durations(table) and table.rows:
             return grid, table
@@ -154,6 +158,8 @@ def _task_table(grid: Grid, reading: Reading) -> Table:
         table = Table(grid, headers.of_tasks(words), reading, chosen, partial(columns.rank, words))
         table.claim_by_stem(headers.of_tasks(words), [f for f in headers.BY_STEM if f not in chosen])
         columns.complete(table)
+    if reading.profile.money_units:
+        cost_columns.complete(table)
     columns.drop_useless(table)
     columns.find_id(table)
     if not _holds_times(table):
@@ -179,7 +185,7 @@ def _chosen_columns(reading: Reading) -> dict[str, str]:
     for key, header in reading.choices.columns.items():
         same = (field for field, names in headers.TASKS.items() if plain(key) in (plain(field), *names))
         field = key if key in known else next(same, key)
-        if field not in known and not field.startswith(DEMAND):
+        if field not in known and not field.startswith((DEMAND, headers.COST_PART)):
             raise InputError(f"--column FIELD=HEADER: there is no field {key!r}. {suggestion(key, known)}")
         chosen[field] = header
     return chosen

@@ -59,9 +59,12 @@ class Links:
         listed = (text_of(tasks.cell(row, self.field)) for row in tasks.rows)
         refuse_above(sum(max(map(cell.count, ",;")) + bool(cell) for cell in listed), limits.LINKS, "links")
         self.key = chosen_key(tasks, entries, self._mentions)
+        self._unit = ""
         self._missing: list[Missing] = []
 
-    def read(self) -> list[RowLink]:
+    def read(self, unit: str) -> list[RowLink]:
+        """A lag with no unit counts in that of the durations."""
+        self._unit = unit
         fields = ["ties"] if self.table else [self.field, "ties"]
         links = [
             link
@@ -171,7 +174,7 @@ class Links:
         if not typed.strip("+- 0"):
             return Span(0)
         is_ghent = {plain(cell) for cell in table.header.cells} >= GHENT_HEADERS
-        unit = "h" if is_ghent else self.words.unit_in(self.tasks.heading("duration"))
+        unit = "h" if is_ghent else self._unit
         if unit and typed[-1].isdecimal():
             self.reading.note(f"This sheet's lags have no unit: +8 is read as +8 {unit}.")
         return self.spelling.span(typed, unit)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
+from milepay.formats.currencies import MixedCurrenciesError
 from milepay.formats.sheets import lists
 from milepay.formats.sheets.grids import Row
 from milepay.formats.sheets.tables import Table, text_of
@@ -77,6 +78,8 @@ def _amounts(spelling: Spelling, cell: Any) -> list[float]:
 def _reads(read: Callable[[Any], Any], cell: Any) -> bool:
     try:
         read(cell)
+    except MixedCurrenciesError:  # which is refused where the cell is read
+        return True
     except InputError:
         return False
     return True
@@ -96,6 +99,8 @@ def _entries(form: re.Pattern[str], example: str, spelling: Spelling, cell: Any)
             texts = {field: text.strip() for field, text in found.groupdict().items() if text}
             name = {"name": lists.unquoted(texts.pop("name"))} if "name" in texts else {}
             entries.append(name | {field: READERS[field](spelling, text) for field, text in texts.items()})
+        except MixedCurrenciesError:
+            raise
         except InputError:
             raise InputError(f"{entry!r:.60} is not understood. Write it like this: {example}.") from None
     return entries

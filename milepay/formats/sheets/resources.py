@@ -182,6 +182,7 @@ class Resources:
         """A rate for an hour of work, or for one unit of a material."""
         amount, _, per = text_of(cell).partition("/")
         money = self.spelling.money(amount if isinstance(cell, str) else cell)
+        per = per or (self.table.money_header("rate").per if self.table else "")
         if not self.reading.words.unit(per):
             return money
         return money / (self.spelling.span(1, per.strip()).amount * self.reading.choices.hours_per_day)

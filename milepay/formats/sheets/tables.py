@@ -9,10 +9,11 @@ from milepay.formats.languages.table import plain
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.sheets.grids import Grid, Row, Unsaved
 from milepay.formats.sheets.header_rows import HeaderSearch
-from milepay.formats.sheets.headers import Headers, names_of
+from milepay.formats.sheets.headers import COST_PART, MONEY, RATES, Headers, names_of
+from milepay.formats.sheets.money_headers import MoneyHeader, money_header
 from milepay.instances import limits
 from milepay.instances.data.validation import refuse_above
-from milepay.instances.errors import InputError, listing, suggestion
+from milepay.instances.errors import InputError, listing, located, suggestion
 
 SAMPLE_ROWS = 200  # the filled cells by which a column is judged
 FEWEST_DAYS = 5  # columns, for a grid of days
@@ -53,6 +54,7 @@ class Table:
         refuse_above(len(self.rows), limits.ACTIVITIES, "rows")
         self.columns = {field: self._chosen(field, name) for field, name in chosen.items() if name}
         self.also_read: set[int] = set()
+        self.rates = set(RATES)  # the fields whose reader heeds a header such as "per day"
         self.repeated: list[str] = []  # fields whose header stands over two different columns
         self._samples: dict[int, Column] = {}
         for field, field_names in headers.items():
@@ -103,6 +105,14 @@ class Table:
     def cell(self, row: Row, field: str) -> Any:
         return row.at(self.columns.get(field))
 
+    def money_header(self, field: str) -> MoneyHeader:
+        heading = self.heading(field)
+        return (
+            money_header(heading, self.reading.words)
+            if self.reading.profile.money_units
+            else MoneyHeader(heading)
+        )
+
     def is_blank(self, row: Row, field: str) -> bool:
         """Whether the cell is empty, or says so as "-" and "N/A" do."""
         cell = self.cell(row, field)
@@ -116,7 +126,9 @@ class Table:
         if (cell := self.cell(row, field)) is None:
             return None
         try:
-            return read(saved(cell))
+            value = read(saved(cell))
+            is_money = field in MONEY or field.startswith(COST_PART)
+            return self._as_headed(row, field, value) if is_money and value and read is not text_of else value
         except InputError as error:
             for mistake in error.mistakes:
                 self.refuse(row, field, mistake)
@@ -158,6 +170,25 @@ class Table:
             sheet = f" of {self.title!r}" if self.title else ""
             text = f"These columns{sheet} are not read: {listing(unused, 20)}. {advice}"
             self.reading.note(text.strip(), effect=effect)
+
+    def _as_headed(self, row: Row, field: str, amount: Any) -> Any:
+        """An amount in whole units, if its header and its format agree with the other money."""
+        header, reading = self.money_header(field), self.reading
+        try:
+            if header.per and field not in self.rates:
+                raise InputError(f"holds amounts per {header.per}. Give whole amounts in this column.")
+            for mark in header.marks:
+                reading.currency.meet(mark, is_label=True)
+            amount = header.scaled(amount, self.cell(row, field))
+        except InputError as error:
+            self.refuse(self.header, field, str(error))
+        if header.scale not in (1, None):
+            text = f"As their header says, the amounts under {{}} are multiplied by {header.scale:,.0f}."
+            reading.note(text, repr(self.heading(field)[:40]), effect=Effect.SCOPE)
+        if reading.profile.money_units and (shown := row.currencies.get(self.columns[field])):
+            with located("by its format"):
+                reading.currency.meet(shown)
+        return amount
 
     def _is_header(self, row: Row) -> bool:
         """The header may come again on each page, or be merged with the rows under it."""

@@ -8,13 +8,13 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from milepay.formats.languages.table import plain
 from milepay.formats.plans.plan import Plan, Relation, Task
 from milepay.formats.plans.planning_tools import constrain
 from milepay.formats.reading import Effect
 from milepay.formats.sheets import money_cells, working_time
 from milepay.formats.sheets.calendar_rows import Calendars
 from milepay.formats.sheets.columns import is_date
+from milepay.formats.sheets.cost_columns import Costs
 from milepay.formats.sheets.dated_columns import DatedColumns, planned_time
 from milepay.formats.sheets.entries import LEFT_OUT, Entry, RowLink, entries_of
 from milepay.formats.sheets.grids import Row
@@ -31,7 +31,6 @@ from milepay.instances.errors import InputError
 
 EMPTY_YEAR = 1900  # in which a formula ends up that adds days to an empty date
 HAMMOCKS = re.compile(r"(?i)level of effort|wbs summary|tt_loe|tt_wbs")
-SCALED = re.compile(r"(?i)\bk(\b|eur|usd)|000|thousand|million|lakh|crore|тыс|万|千")
 
 
 class TaskRows:
@@ -40,14 +39,11 @@ class TaskRows:
     def __init__(
         self, layout: Layout, plan: Plan, resources: Resources, calendars: Calendars, spelling: Spelling
     ) -> None:
-        self.calendars = calendars
+        self.calendars, self.costs = calendars, Costs(layout.tasks, spelling)
         self.layout, self.plan, self.resources, self.spelling = layout, plan, resources, spelling
         self.table, self.reading, self.words = layout.tasks, spelling.reading, spelling.reading.words
-        self._unit = self.words.unit_in(self.table.heading("duration"))
+        self._unit = working_time.duration_unit(self.table, spelling)
         self._misdated: set[int] = set()  # rows whose date is refused, and so need no second mistake
-        if SCALED.search(heading := self.table.heading("cost")):
-            text = "The costs under {} are not scaled: give all money in that unit."
-            self.reading.note(text, repr(heading), effect=Effect.SCOPE)
 
     def read(self) -> list[tuple[Row, Task]]:
         money_cells.leave_other_meanings(self.table, self.spelling)
@@ -55,20 +51,22 @@ class TaskRows:
         self.resources.note_bare_numbers(self.table)
         for entry in entries:
             self._read_values(entry)
-        self._share_merged_costs(entries)
+        self.costs.share_merged([(entry.row, entry.task) for entry in entries])
         self._restore_codes(entries)
         self._give_ids(entries)
         reader = Links(self.table, self.layout.tables.get("links"), entries, self.calendars, self.spelling)
         if reader.key.name in (*COUNTS, "wbs") and self.table.columns.keys().isdisjoint(("id", "unique_id")):
             for entry, number in reader.key.values.items():
                 entry.task.id = number
-        entries, links = self._active(entries, reader.read())
+        entries, links = self._active(entries, reader.read(self._unit))
         entries = self._outlined(entries, links)
         working_time.set_calendar(self.plan, entries, links, self.reading)
         for entry in entries:
             self._set_duration(entry)
         DatedColumns(self.table, self.spelling, self._length).read(entries, has_links=bool(links))
-        priced = any(entry.task.cost and self.table.cell(entry.row, "cost") for entry in entries)
+        tasks = [(entry.row, entry.task) for entry in entries]
+        self.costs.apply_rates(tasks)
+        priced = self.costs.are_stated(tasks)
         if assignments := self.layout.tables.get("assignments"):
             self.resources.assign(assignments, entries, priced)
         elif not priced and self.reading.profile.money_details:
@@ -78,7 +76,8 @@ class TaskRows:
             Relation(k.before.task.id, k.after.task.id, k.type, k.lag, tie=k.tie, fields=k.fields)
             for k in links
         ]
-        return [(entry.row, entry.task) for entry in entries]
+        self.costs.note_unread(self.plan.tasks)
+        return tasks
 
     def _read_values(self, entry: Entry) -> None:
         table, spelling, row, task = self.table, self.spelling, entry.row, entry.task
@@ -97,11 +96,7 @@ class TaskRows:
         if not is_remark:  # such as the figures under a table
             entry.start, entry.finish = self._day(row, "start"), self._day(row, "finish")
             entry.period = self._period(row) if self.reading.profile.dates and not entry.start else None
-        money = spelling.money
-        is_unknown = plain(table.cell(row, "cost")) in ("na", "tbd", "tbc")
-        task.cost = None if is_unknown else table.value(row, "cost", money, 0)
-        if not task.cost and (fixed := table.value(row, "fixed_cost", money, 0)) is not None:
-            task.cost = fixed
+        task.cost = self.costs.of(row)
         if (task.cost or 0) < 0 and "released_start" not in table.columns:
             self.reading.note("A negative cost is a credit, which is received: {}.", task.id or task.name)
         task.demand = self.resources.of_task(table, entry)
@@ -147,19 +142,6 @@ class TaskRows:
             if not isinstance(when, date):
                 return (when if isinstance(when, Span) else self.spelling.span(when, self._unit)).amount
         return None
-
-    def _share_merged_costs(self, entries: list[Entry]) -> None:
-        """One amount across several rows is paid once."""
-        column, groups = self.table.columns.get("cost"), list[list[Task]]()
-        for entry in entries:
-            if column not in entry.row.merged or not groups:
-                groups.append([])
-            groups[-1].append(entry.task)
-        for tasks in groups:
-            for task in tasks if len(tasks) > 1 else ():
-                task.cost = task.cost and task.cost / len(tasks)
-                text = "A cost in a merged cell is shared equally by its rows: {}."
-                self.reading.note(text, task.id or task.name, effect=Effect.SCOPE)
 
     def _restore_codes(self, entries: list[Entry]) -> None:
         """A spreadsheet takes the code 7.10 for the number 7.1."""

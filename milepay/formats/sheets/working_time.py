@@ -41,6 +41,27 @@ def settle_date_order(table: Table, spelling: Spelling) -> None:
             spelling.learn_date_order(order)
 
 
+def duration_unit(table: Table, spelling: Spelling) -> str:
+    """The unit that the header names, unless the dates lie as many days apart as the numbers say.
+
+    P6 heads its durations with (h) even where it writes days.
+    """
+    unit = table.reading.words.unit_in(table.heading("duration"))
+    if not (unit and table.reading.profile.sheet_timing):
+        return unit
+    fits = []
+    for row in table.rows[:SAMPLE_ROWS]:
+        with suppress(InputError):
+            start, finish = (spelling.day(table.cell(row, field)) for field in ("start", "finish"))
+            if (number := spelling.number(table.cell(row, "duration"))) > 1:
+                fits.append(number in {working_days(start, finish, WEEKDAYS[:days]) for days in (5, 6, 7)})
+    if sum(fits) < FEWEST_WITNESSES or 2 * sum(fits) <= len(fits):
+        return unit
+    text = "The numbers under {} are read as days, since the dates lie that many days apart."
+    table.reading.note(text, repr(table.heading("duration")[:40]), effect=Effect.SCOPE)
+    return ""
+
+
 def unswap_dates(table: Table, spelling: Spelling) -> None:
     """Swap day and month back where a spreadsheet misread them.
 

@@ -10,7 +10,7 @@ import openpyxl
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.worksheet.worksheet import Worksheet
 
-from milepay.formats.cells import append_row
+from milepay.formats.cells import append_row, workbook_bytes
 from milepay.formats.sheets import guide, money_cells
 from milepay.formats.sheets.calendar_rows import calendar_rows, day_cells
 from milepay.formats.sheets.lists import Names, quoted
@@ -73,7 +73,7 @@ def write_workbook(project: Project, path: Path) -> None:
         _fill(workbook.create_sheet("WBS names"), [], [(b.code, b.name) for b in project.wbs_names])
     if project.notes:
         _fill(workbook.create_sheet("Import notes"), [], [[note] for note in project.notes])
-    workbook.save(path)
+    path.write_bytes(workbook_bytes(workbook))
 
 
 def _tasks(project: Project) -> Iterator[Sequence[Any]]:

@@ -9,6 +9,7 @@ from functools import cache, partial
 from itertools import islice, repeat
 from typing import Any
 
+from milepay.formats.currencies import of_number_format
 from milepay.formats.sheets import grids
 from milepay.formats.sheets.archives import as_workbook
 from milepay.formats.sheets.grids import Grid, Merge, Row, Structure, Unsaved
@@ -65,7 +66,10 @@ def xlsx_grids(content: bytes, parts: Mapping[str, bytes]) -> list[Grid]:
         with as_workbook("XLSX"):
             yield from _structure(parts.get(sheet._worksheet_path, b"")).applied(plain_rows(sheet.title))
 
-    return [Grid(sheet.title, partial(rows, sheet)) for sheet in workbook(True).worksheets]
+    return [
+        Grid(sheet.title, partial(rows, sheet), is_hidden=sheet.sheet_state != "visible")
+        for sheet in workbook(True).worksheets
+    ]
 
 
 def _was_never_calculated(parts: Mapping[str, bytes]) -> bool:
@@ -104,8 +108,15 @@ def _has_style(cell: Any) -> bool:
         return False
 
 
+def _currency_of(cell: Any) -> str | None:
+    try:
+        return of_number_format(cell.number_format or "")
+    except IndexError:  # as for a style
+        return None
+
+
 def _with_looks(row: Row, cells: Sequence[Any]) -> Row:
-    indents, bold, fills = dict(row.indents), set(), {}
+    indents, bold, fills, marks = dict(row.indents), set(), {}, {}
     for at, cell in enumerate(cells):
         if not _has_style(cell):
             continue
@@ -114,6 +125,8 @@ def _with_looks(row: Row, cells: Sequence[Any]) -> Row:
                 indents[at] = indents.get(at, 0) + grids.SPACES_PER_INDENT * indent
             if cell.font.b:
                 bold.add(at)
+        elif row.cells[at] and (mark := _currency_of(cell)):
+            marks[at] = mark
         if getattr(fill := cell.fill, "patternType", None):
             fills[at] = f"{fill.fgColor.value} {fill.fgColor.tint:.2f}"
-    return row._replace(indents=indents, bold=frozenset(bold), fills=fills)
+    return row._replace(indents=indents, bold=frozenset(bold), fills=fills, currencies=marks)

@@ -52,6 +52,14 @@ def test_awkward_ids_spans_and_ties_come_back_from_a_workbook(tmp_path):
     assert bare(milepay.read(tmp_path / "plan.xlsx")) == bare(project)
 
 
+def test_a_sheet_names_the_calendars_of_a_terms_file_and_keeps_its_dates(tmp_path):
+    sheet = "ID,Start,Finish,Calendar\nA,2027-03-01,2027-03-06,six days\nB,2027-03-01,2027-03-08,\n"
+    project = with_terms(tmp_path, SIX_DAYS, sheet)
+    assert [(a.calendar, a.duration) for a in project.activities] == [("six", 4), (None, 6)]
+    assert "sat" not in project.calendar.working_days
+    assert [a.finish_date for a in milepay.check(project).activities] == [date(2027, 3, 6), date(2027, 3, 8)]
+
+
 def test_a_calendar_that_nothing_defines_gets_a_note_but_a_slip_beside_a_list_is_refused(tmp_path):
     project = read(tmp_path, "plan.csv", "ID,Duration,Calendar\nA,2,Standard\nB,2,None\n")
     assert noted(project, "named but not defined, so their work keeps to the project's own: Standard.")
