@@ -240,6 +240,7 @@ def _project(path: Path, changes: list[TermsFile], reading: Reading) -> tuple[Pr
         reading.own_calendars = tuple(
             calendar.model_dump(exclude_unset=True) for change in changes for calendar in change.calendars
         )
+        reading.is_given_status = any(change.status_date is not None for change in changes)
         plan = read_plan(path, reading)
         _note_summaries(plan, reading)
         follow_dates(plan, _timing(changes), reading)

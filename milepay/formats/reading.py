@@ -62,6 +62,7 @@ class Reading:
     guessed_encoding: str | None = None
     own_words: tuple[Language, ...] = ()  # those of a terms file
     own_calendars: tuple[dict[str, Any], ...] = ()  # those of a terms file, which a sheet may name
+    is_given_status: bool = False  # whether a terms file has a status date
     words: Vocabulary = field(default_factory=Vocabulary)
     currency: Currency = field(default_factory=Currency)
     columns: dict[str, list[tuple[str, str]]] = field(default_factory=dict)  # by sheet, each with its field

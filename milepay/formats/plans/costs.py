@@ -13,6 +13,7 @@ from milepay.formats.reading import Effect
 
 RULE = ("accrual", "cost_billing", "cost_delay")
 TIMING = ("lead_time", "curve")  # which only an expense can have
+OWN_RULE = (*RULE, "lead_time")  # what a task's own fields may say of its cost
 MOST_NAMED = 3  # of the parts that an expense adds up
 
 
@@ -27,6 +28,7 @@ def settle_costs(outline: Outline, stages: Stages) -> None:
     for number, entry in enumerate(plan.cost_terms, 1):
         _apply(entry, cost_place(number), parts, stages)
     for name, of_task in parts.items():
+        stages.activities[name].pop("lead_time", None)
         _write(stages.activities[name], of_task)
     for number, cost in enumerate(plan.settings.get("running_costs", ()), 1):
         if cost.get("wbs") or cost.get("activities"):
@@ -60,7 +62,7 @@ def _parts(task: Task, outline: Outline) -> list[CostPart]:
     rest = cost - total if cost - total > HALF_A_CENT or not itemised else 0
     rule: Fields = {}
     for holder in (*reversed([outline.tasks[name] for name in outline.above(task)]), task):
-        rule |= {field: holder.fields[field] for field in RULE if holder.fields.get(field) is not None}
+        rule |= {field: holder.fields[field] for field in OWN_RULE if holder.fields.get(field) is not None}
     # Planning tools spread a cost unless they are told otherwise.
     accrual = "spread" if outline.plan.calendar and outline.reading.profile.money_details else None
     parts = [CostPart(rest, accrual=accrual), *itemised]

@@ -20,6 +20,10 @@ PART = re.compile(
     r"(?:budgeted)?(?:(?:non)?labou?r|manpower|materials?|equipment|plant|machinery|subcontract(?:ors?)?"
     r"|expenses?|transport|other|misc)(?P<says_cost>costs?|budget)?"
 )
+NO_STATUS = (
+    "The actual and remaining costs are not read, as the sheet shows no progress. "
+    "Give a status_date in a terms file, and the work's actual dates."
+)
 MAYBE_MONEY = ("cost", "costs", "price", "budget", "amount", "rate", "fee", "fees", "total")
 
 
@@ -100,6 +104,26 @@ class Costs:
                     self.table.refuse(row, field, "counts other days than the duration. Give the whole cost.")
                 else:
                     task.cost = (task.cost or 0) - rate + rate * task.duration.amount / unit.amount
+
+    def read_spending(self, tasks: Sequence[tuple[Row, Task]], has_status: bool) -> None:
+        """Give the tasks their actual and remaining costs, where these say more than the budget."""
+        if not self.reading.profile.money_units:
+            return
+        is_exact = "released_start" in self.table.columns  # milepay's own workbook
+        figures = [
+            (task, self._amount(row, "actual_cost"), self._amount(row, "remaining_cost"))
+            for row, task in tasks
+            if task.kind == "work"
+        ]
+        has_actuals = any(spent for _, spent, _ in figures)  # an export fills the column with zeros
+        if has_actuals and not (is_exact or has_status or any(task.has_begun for _, task in tasks)):
+            self.reading.note(NO_STATUS, effect=Effect.SCOPE)
+            return
+        for task, spent, left in figures:
+            is_budget = not spent and left in (None, task.cost or 0) and not (has_actuals and task.has_begun)
+            if is_exact or not is_budget:
+                given = {"actual_cost": spent if has_actuals or is_exact else None, "remaining_cost": left}
+                task.fields |= {field: amount for field, amount in given.items() if amount is not None}
 
     def note_unread(self, tasks: Sequence[Task]) -> None:
         """Beside a total, other amounts are its parts or its history. Without one, they may be missed."""

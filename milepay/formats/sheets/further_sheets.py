@@ -26,7 +26,7 @@ def add_changes(table: Table, plan: Plan, resources: Names, spelling: Spelling) 
     for row in table.rows:
         typed, change = (
             table.text(row, "resource"),
-            _values(table, row, spelling, ("capacity", "start", "finish")),
+            values_of(table, row, spelling, ("capacity", "start", "finish")),
         )
         if (name := resources.find(typed)) is None:
             table.refuse(
@@ -47,8 +47,8 @@ def add_milestones(table: Table, plan: Plan, spelling: Spelling) -> None:
         if not (name := table.text(row, "id") or table.text(row, "name")):
             table.refuse(row, "id", "is empty. Give the milestone an id.")
             continue
-        chosen = {field: table.value(row, field, partial(_listed, tasks)) or [] for field in SELECTORS}
-        money = _values(table, row, spelling, [field for field in headers.MILESTONES if field in READERS])
+        chosen = {field: table.value(row, field, partial(listed, tasks)) or [] for field in SELECTORS}
+        money = values_of(table, row, spelling, [field for field in headers.MILESTONES if field in READERS])
         plan.milestones.append({"id": name, "name": table.text(row, "name"), **chosen, **money})
     table.note_unused()
 
@@ -57,7 +57,7 @@ def add_milestones_of_tasks(
     table: Table, tasks: list[tuple[Row, Task]], plan: Plan, spelling: Spelling
 ) -> None:
     """A task joins the milestones that its row names. A row with only a payment is one itself."""
-    listed = Names(
+    known = Names(
         [stage["id"] for stage in plan.milestones],
         [(stage["name"], stage["id"]) for stage in plan.milestones],
     )
@@ -68,10 +68,10 @@ def add_milestones_of_tasks(
     if is_flag or not (stages or "payment" in table.columns):
         table.columns.pop("milestone", None)
     for row, task in tasks:
-        money = _values(table, row, spelling, ("payment", "deadline", "penalty"))
-        names = table.value(row, "milestone", partial(_listed, listed)) or []
+        money = values_of(table, row, spelling, ("payment", "deadline", "penalty"))
+        names = table.value(row, "milestone", partial(listed, known)) or []
         for name in names:
-            if name not in stages and listed.ids:
+            if name not in stages and known.ids:
                 table.refuse(
                     row,
                     "milestone",
@@ -136,7 +136,7 @@ def _reader(field: str, spelling: Spelling) -> Callable[[Any], Any]:
     return partial(READERS[field], spelling) if field in READERS else text_of
 
 
-def _values(table: Table, row: Row, spelling: Spelling, fields: Any) -> dict[str, Any]:
+def values_of(table: Table, row: Row, spelling: Spelling, fields: Any) -> dict[str, Any]:
     given = [field for field in fields if not table.is_blank(row, field)]
     meant = {meant_field(field, table.cell(row, field)): field for field in given}
     values = {
@@ -151,5 +151,5 @@ def _values(table: Table, row: Row, spelling: Spelling, fields: Any) -> dict[str
     return values
 
 
-def _listed(names: Names, cell: Any) -> list[str]:
+def listed(names: Names, cell: Any) -> list[str]:
     return [names.find(entry) or lists.unquoted(entry) for entry in lists.entries(text_of(cell), names)]

@@ -51,6 +51,9 @@ TASKS = _headers(
     max_lag="Max lag, Maximum lag, Maximal lag",
     lag_calendar="Lag calendar, Link calendar",
     start_values="Start values",
+    actual_cost="Actual cost, Actual total cost, Actual costs, Cost to date, Spent, Spent to date, ACWP",
+    remaining_cost="Remaining cost, Remaining total cost, Cost to complete, Estimate to complete",
+    lead_time="Cost lead time",
     begins="Time of start",
     accrual="Accrual, Cost accrual",
     cost_billing="Cost billing",
@@ -107,6 +110,31 @@ MILESTONES = _headers(
     penalty_per="Penalty per",
     penalty_cap_share="Penalty cap share",
     bonus_cap_share="Bonus cap share",
+    caps_of="Caps of",
+)
+RUNNING_COSTS = _headers(
+    id="ID, Running cost, Code",
+    name="Name, Description",
+    activities="Activities, Tasks, Activity IDs, Task IDs",
+    wbs="WBS, WBS branch, Branch",
+    starts_with="Starts with",
+    amount="Amount per day, Amount, Cost per day, Daily cost, Cost",
+    value="Value per day, Value",
+    actual_cost="Actual cost, Cost to date",
+    cost_billing="Cost billing",
+    cost_delay="Cost delay",
+)
+VARIATIONS = _headers(
+    id="Variation, ID, No, Ref, Change order",
+    name="Name, Description",
+    amount="Amount, Value",
+    milestone="Milestone, Stage",
+    extension="Extension, Extension of time, EOT",
+)
+LEDGER = _headers(
+    certified="Certified, Certified to date",
+    received="Received, Received to date",
+    paid="Paid, Paid to date",
 )
 TERMS = _headers(
     **{
@@ -146,6 +174,9 @@ SHEETS = _headers(
     milestones="Milestones, Stages, Payments",
     modes="Modes",
     calendars="Calendars",
+    running_costs="Running costs",
+    variations="Variations, Change orders",
+    ledger="Ledger",
     terms="Terms, Contract terms",
     wbs_names="WBS names",
     notes="Import notes",
@@ -156,7 +187,7 @@ COST_PART = "cost."  # a field such as cost.Labour is a column of one part of th
 # The fields of any table that hold money, and those of them that are by nature a rate.
 RATES = {"rate", "use_cost", "penalty", "bonus", "delay_cost"}
 MONEY = {"cost", "fixed_cost", "extra_cost", "expenses", "value", "payment", "penalty_cap", "bonus_cap"}
-MONEY |= {"start_values", *RATES}
+MONEY |= {"start_values", "actual_cost", "remaining_cost", "amount", *LEDGER, *RATES}
 
 # Fields of other programs' sheets. Without the essential ones, a plan is misread.
 ESSENTIAL = ("unique_id", "fixed_cost", "parent", "active", "link_type", "lag", "predecessors", "successors")
@@ -195,6 +226,9 @@ def of_further_tables(words: Vocabulary) -> dict[str, Headers]:
         "milestones": MILESTONES,
         "modes": MODES,
         "calendars": CALENDARS,
+        "running_costs": RUNNING_COSTS,
+        "variations": VARIATIONS,
+        "ledger": LEDGER,
         "links": {
             "predecessors": task["predecessors"],
             "successors": (*task["successors"], *task_ids),

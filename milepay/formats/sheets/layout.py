@@ -21,7 +21,8 @@ DEMAND = "demand."  # a field such as demand.Crew is a column of one resource's 
 # A sheet of key dates may well be called Milestones, and hold nothing that can be used.
 KEY_FIELDS = {"resources": {"capacity", "rate"}, "changes": {"start", "finish"}}
 KEY_FIELDS |= {"milestones": {"payment", "penalty"}, "modes": {"duration", "cost"}}
-KEY_FIELDS |= {"calendars": {"working_days", "holidays"}}
+KEY_FIELDS |= {"calendars": {"working_days", "holidays"}, "running_costs": {"amount", "value"}}
+KEY_FIELDS |= {"variations": {"amount", "extension"}, "ledger": {"certified", "received", "paid"}}
 
 
 @dataclass

@@ -26,6 +26,9 @@ UNITS = re.compile(
     r"(?s)(.*?)(?:[\[(]([^\[\]()#]*)(?:#[^\[\]]*)?[\])]|[:=×*]\s*([\d.,]+\s*%?)|\sx\s*([\d.,]+))"
 )
 LONGEST_ENTRY = 500
+# What may be written without quotes.
+PLAIN_ID = r"(?i)(?!(?:none|na)$)\w[\w.-]*"
+PLAIN_NAME = r"(?i)(?!(?:none|na)$)\w(?:[\w .-]*[\w.])?"
 
 
 class Names:

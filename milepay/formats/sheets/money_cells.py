@@ -16,9 +16,11 @@ from milepay.instances.errors import InputError
 
 EXPENSE = re.compile(
     rf"(?is)(?:(?P<name>{lists.QUOTED}|[^:]*+):)?(?P<amount>.+?)(?:\s(?P<accrual>start|spread|finish))?"
+    r"(?:\slead\s(?P<lead_time>\d+(?:\s?(?:d|days?|months?))?))?(?:\scurve\s(?P<curve>\S+))?"
     r"(?:\s(?P<cost_billing>at[- ]once|monthly))?(?:\safter\s(?P<cost_delay>.+))?"
 )
 RELEASE = re.compile(r"(?i)(?P<share>.+?)(?:\safter\s(?P<delay>.+))?")
+LONGEST_ENTRY = 4000  # with room for a long curve
 PLAIN_NAME = r"\w(?:[\w .-]*[\w.])?"
 
 
@@ -49,6 +51,9 @@ def task_cells(activity: Activity) -> tuple[Any, ...]:
         expenses,
         activity.value,
         start_values,
+        activity.actual_cost,
+        activity.remaining_cost,
+        None,  # a cost with a lead time is one of the expenses
     )
 
 
@@ -63,7 +68,7 @@ def releases_text(releases: Iterable[Release]) -> str:
 def _readers(spelling: Spelling) -> dict[str, Callable[[Any], Any]]:
     plain = {
         field: partial(READERS[field], spelling)
-        for field in ("accrual", "cost_billing", "cost_delay", "value")
+        for field in ("accrual", "cost_billing", "cost_delay", "lead_time", "value")
     }
     return plain | {
         "start_values": partial(_amounts, spelling),
@@ -94,10 +99,12 @@ def _entries(form: re.Pattern[str], example: str, spelling: Spelling, cell: Any)
         if not entry or entry.casefold() in lists.NOTHING:
             continue
         try:
-            if len(entry) > lists.LONGEST_ENTRY or not (found := form.fullmatch(entry)):
+            if len(entry) > LONGEST_ENTRY or not (found := form.fullmatch(entry)):
                 raise InputError("It is too long.")
             texts = {field: text.strip() for field, text in found.groupdict().items() if text}
-            name = {"name": lists.unquoted(texts.pop("name"))} if "name" in texts else {}
+            name: dict[str, Any] = {"name": lists.unquoted(texts.pop("name"))} if "name" in texts else {}
+            if "curve" in texts:
+                name["curve"] = list(map(spelling.share, texts.pop("curve").split("/")))
             entries.append(name | {field: READERS[field](spelling, text) for field, text in texts.items()})
         except MixedCurrenciesError:
             raise
@@ -109,9 +116,10 @@ def _entries(form: re.Pattern[str], example: str, spelling: Spelling, cell: Any)
 def _expense_text(expense: Expense) -> str:
     name = expense.name and f"{lists.quoted(expense.name, PLAIN_NAME)}:"
     delay = None if expense.cost_delay is None else f"after {expense.cost_delay}"
-    return " ".join(
-        filter(None, [name, _number_text(expense.amount), expense.accrual, expense.cost_billing, delay])
-    )
+    lead = f"lead {expense.lead_time}" if expense.lead_time else None
+    curve = f"curve {'/'.join(map(_number_text, expense.curve))}" if expense.curve else None
+    words = [name, _number_text(expense.amount), expense.accrual, lead, curve, expense.cost_billing, delay]
+    return " ".join(filter(None, words))
 
 
 def _share_text(share: float) -> str:

@@ -7,6 +7,7 @@ from milepay.formats.languages.table import languages, plain
 from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.sheets import further_sheets, headers, proposal
+from milepay.formats.sheets.account_rows import add_accounts
 from milepay.formats.sheets.calendar_rows import Calendars
 from milepay.formats.sheets.files import open_grids
 from milepay.formats.sheets.grids import Grid
@@ -64,6 +65,7 @@ def _plan(layout: Layout, name: str, reading: Reading) -> Plan:
         if "milestones" in tables:
             further_sheets.add_milestones(tables["milestones"], plan, spelling)
         further_sheets.add_milestones_of_tasks(tasks, rows, plan, spelling)
+        add_accounts(tables, plan, spelling)
         return plan
 
     plan = spelling.with_hindsight(read)

@@ -76,6 +76,7 @@ class TaskRows:
             Relation(k.before.task.id, k.after.task.id, k.type, k.lag, tie=k.tie, fields=k.fields)
             for k in links
         ]
+        self.costs.read_spending(tasks, self.reading.is_given_status or "status_date" in self.plan.settings)
         self.costs.note_unread(self.plan.tasks)
         return tasks
 

@@ -12,8 +12,9 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from milepay.formats.cells import append_row, workbook_bytes
 from milepay.formats.sheets import guide, money_cells
+from milepay.formats.sheets.account_rows import account_rows
 from milepay.formats.sheets.calendar_rows import calendar_rows, day_cells
-from milepay.formats.sheets.lists import Names, quoted
+from milepay.formats.sheets.lists import PLAIN_ID, PLAIN_NAME, Names, quoted
 from milepay.formats.sheets.tables import letters, text_of
 from milepay.formats.spelling import SERIAL_DAYS
 from milepay.instances.data.parts import Link
@@ -22,14 +23,15 @@ from milepay.instances.errors import InputError
 
 LONGEST_CELL = 32_767
 NARROWEST_COLUMN, WIDEST_COLUMN = 10, 90
-PLAIN_ID = r"(?i)(?!(?:none|na)$)\w[\w.-]*"
-PLAIN_NAME = r"(?i)(?!(?:none|na)$)\w(?:[\w .-]*[\w.])?"
 HEADER_FONT = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
 HEADER_FILL = PatternFill("solid", fgColor="1F4E79")
 TEXT = {"ID", "Name", "WBS", "Predecessors", "Resources", "Resource", "Milestone", "Ties"}
 TEXT |= {"Term", "Meaning", "Sheet", "Column", "Accrual", "Cost billing", "Expenses", "Penalty per", ""}
 TEXT |= {"Task", "Mode", "Renewable", "Calendar", "Lag calendar", "Working days", "Country", "Start values"}
+TEXT |= {"Caps of", "Activities", "Starts with", "Variation"}
 MONEY = {"Cost", "Value", "Delay cost", "Payment", "Penalty", "Penalty cap", "Bonus", "Bonus cap"}
+MONEY |= {"Actual cost", "Remaining cost", "Amount", "Amount per day", "Value per day"}
+MONEY |= {"Certified", "Received", "Paid"}
 
 
 def write_workbook(project: Project, path: Path) -> None:
@@ -53,6 +55,7 @@ def write_workbook(project: Project, path: Path) -> None:
             m.penalty_per,
             m.penalty_cap_share,
             m.bonus_cap_share,
+            m.caps_of,
         )
         for m in project.milestones
     ]
@@ -63,6 +66,7 @@ def write_workbook(project: Project, path: Path) -> None:
         "Capacity changes": changes,
         "Calendars": calendar_rows(project.calendars),
         "Milestones": milestones,
+        **account_rows(project),
     }
     for title, rows in tables.items():
         _fill(workbook.create_sheet(title), list(guide.COLUMNS[title]), rows)
@@ -190,7 +194,7 @@ def _fill(sheet: Worksheet, header: list[str], rows: Iterable[Sequence[Any]]) ->
                 cell.alignment = wrapped
             elif column not in TEXT:
                 cell.alignment = right
-            elif column in ("ID", "Task", "Mode", "WBS", "Predecessors", "Ties"):
+            elif column in ("ID", "Task", "Mode", "WBS", "Predecessors", "Ties", "Activities", "Starts with"):
                 cell.number_format = "@"  # or a spreadsheet turns 1.10 into 1.1 when someone edits it
             if isinstance(row[at], float):
                 cell.value, cell.data_type = repr(row[at]), "n"  # openpyxl would drop the last digit
