@@ -20,6 +20,7 @@ project_file = click.option(
 
 def give_project(project: Project, output: Path | None, all_notes: bool = False) -> None:
     """Write a project to a file, or else print it as JSON. Its notices go to standard error."""
+    from milepay.formats.contracts.cost_plus import forecast_costs
     from milepay.formats.json_files import project_json
     from milepay.formats.saving import write_project
 
@@ -28,7 +29,7 @@ def give_project(project: Project, output: Path | None, all_notes: bool = False)
     else:
         write_project(output, project)
         links = sum(not link.tie for activity in project.activities for link in activity.after)
-        cost = sum(activity.total_cost for activity in project.activities)
+        cost = sum(forecast_costs(project))
         click.echo(
             f"Wrote {output}: activities {len(project.activities):,}, links {links:,}, resources "
             f"{len(project.resources):,}, milestones {len(project.milestones):,}, cost {cost:,.2f}, "

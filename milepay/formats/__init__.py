@@ -19,6 +19,7 @@ from milepay.formats.plans.conversion import project_fields
 from milepay.formats.plans.dates import follow_dates
 from milepay.formats.plans.freedom import freed, held, undated
 from milepay.formats.plans.plan import Plan
+from milepay.formats.plans.spent import finished
 from milepay.formats.reading import Choices, LinksBy, OutlineBy, Reading
 from milepay.formats.spelling import Spelling
 from milepay.instances.benchmark_contracts import RULES
@@ -264,7 +265,7 @@ def _project(path: Path, changes: list[TermsFile], reading: Reading) -> tuple[Pr
     move_saved_dates(plan, _timing(changes)["calendar"], reading)
     for change in changes:
         apply_terms(change, plan, reading)
-    project = reading.project(project_fields(plan, reading))
+    project = finished(project_fields(plan, reading), plan, reading)
     return project, {task.id for task in plan.tasks if task.cost is None}, due_date
 
 

@@ -21,6 +21,10 @@ class Profile(NamedTuple):
     # Currencies must agree, a header's scale and rate apply, and columns of cost are added up. Else each
     # amount is the bare number in its cell.
     money_units: bool
+    # Actual and remaining costs, curves, prices, costs per use, credits and the timing of a summary's own
+    # cost are read, level of effort runs with its work, and waiting time gets no share of a budget. Else
+    # each task costs its stated budget, and the own cost of any other row is shared out by duration.
+    job_costs: bool
     # Summary tasks give their names to the WBS. Else its branches have only codes.
     wbs_names: bool
     # P6's shifts may be written as 8:00 AM, and a calendar inherits from its base. Else neither is seen.

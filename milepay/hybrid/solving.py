@@ -15,12 +15,14 @@ from pydantic import Field
 from milepay import __version__
 from milepay.hybrid.confirming import confirm, is_confirmed, second_run
 from milepay.hybrid.features import Feature
+from milepay.hybrid.leaders import led_schedule, with_leaders, without_leaders
 from milepay.hybrid.methods import Method, ProofOptions, choose
 from milepay.hybrid.own_methods import OwnMethod, label_of, run_own
 from milepay.hybrid.verdict import result_of
 from milepay.instances.checking import compile_for, starts_of
 from milepay.instances.compiled.feasibility import faults
 from milepay.instances.compiled.horizon import is_provisional, widened
+from milepay.instances.compiled.problem import compile_project
 from milepay.instances.data.project import Project
 from milepay.instances.data.record import Record
 from milepay.instances.data.result import Progress, Result, Schedule
@@ -140,6 +142,9 @@ def solve_within(
 
     ``work`` takes the place of a method from the table.
     """
+    if work is None and project.running_costs and (led := with_leaders(compile_project(project))):
+        start = None if start is None else led_schedule(project, led, start)
+        return without_leaders(project, led, solve_within(budget, led, settings, start, on_progress, stop))
     options = Options()
     if work is None:
         method, options = settings.chosen()

@@ -48,6 +48,7 @@ def warnings(problem: Problem, starts: Ints, planned: PlannedPlan | None) -> Ite
             "Under payment_model 'progress' the instalments that are past depend on the finish, so a later "
             "finish seems to leave more to collect. Use 'equal-intervals' for instalments that are fixed."
         )
+    yield from _early_release(problem, starts)
     if planned and planned.faults:
         finishes = np.array([planned.finish, problem.network.finish(starts).max()])
         delay = np.diff(problem.contract.timeline.own_days(finishes)).item()
@@ -57,6 +58,24 @@ def warnings(problem: Problem, starts: Ints, planned: PlannedPlan | None) -> Ite
                 f"the planner's, {moment(planned.finish, planned.finish_date)}. That plan needs "
                 f"{listing(short, MOST_NAMED)}. Raise a limit if it is not real."
             )
+
+
+def _early_release(problem: Problem, starts: Ints) -> Iterator[str]:
+    """No client pays back retention that it has not yet held."""
+    if not problem.contract.terms.retention:
+        return
+    cash = [cash for cash, _ in problem.contract.all_cash(starts, problem.network.finish(starts))]
+
+    def total(kind: str, day: int) -> float:
+        return abs(sum(c.amounts[c.moments.numbers <= day].sum() for c in cash if c.kind == kind))
+
+    for day in sorted(int(c.moments.numbers[0]) for c in cash if c.kind == "release"):
+        if (released := total("release", day)) > (held := total("retention", day)) + problem.tolerance:
+            yield (
+                f"The terms release {released:,.0f} of retention when only {held:,.0f} has been withheld. "
+                "Give the release a delay that ends after the last payment."
+            )
+            return
 
 
 def _limits_behind_delay(problem: Problem) -> list[str]:

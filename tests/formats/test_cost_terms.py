@@ -9,7 +9,7 @@ from click.testing import CliRunner
 import milepay
 from milepay.cli import milepay as command
 from milepay.formats.examples.terms_template import terms_template
-from milepay.instances.money.charges import costs_by_rule
+from milepay.instances.compiled.problem import compile_project
 from tests.formats.samples import SHEET, noted, read, refusal, saved
 
 AT_END = Path(__file__).parents[1] / "cases" / "plans" / "xer-accrual-at-end.xer"
@@ -50,7 +50,7 @@ def paying(project):
     """The costs by activity, accrual, whether they are billed monthly, and delay."""
     return {
         (project.activities[i].id, *rule[:3]): round(amount, 6)
-        for rule, activities, amounts in costs_by_rule(project)
+        for rule, activities, amounts, _ in compile_project(project).contract.charges
         for i, amount in zip(activities, amounts.tolist(), strict=True)
     }
 

@@ -141,7 +141,8 @@ def _with_total(project: Project, key: str, value: str) -> Project:
         a.model_copy(update={"expenses": scaled(a.expenses, "amount"), "modes": scaled(a.modes, "cost")})
         for a in project.activities
     ]
-    return project.model_copy(update={"activities": scaled(activities, "cost")})
+    changes = {"activities": scaled(scaled(activities, "cost"), "remaining_cost")}  # what is spent stays
+    return project.model_copy(update=changes | {"running_costs": scaled(project.running_costs, "amount")})
 
 
 def _costs(project: Project) -> Iterator[float]:

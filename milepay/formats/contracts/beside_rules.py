@@ -17,7 +17,8 @@ from milepay.instances.errors import InputError, listing
 
 MADE_UP = ("discount", "price", "costs", "milestones")  # by a benchmark rule, with the activities' costs
 MONEY = {*MADE_UP, "terms", "cost", "extra_cost", "delay_cost", "expenses", "value", "start_values"}
-MONEY |= {"accrual", "cost_billing", "cost_delay"}
+MONEY |= {"accrual", "cost_billing", "cost_delay", "actual_cost", "remaining_cost"}
+MONEY |= {"running_costs", "variations", "ledger"}
 
 
 def before_rule(terms: TermsFile, contract: str | None, cost_plus: CostPlus | None) -> TermsFile:

@@ -48,7 +48,9 @@ def with_cost_plus(
             activities=activities, discount=discount, notes=[note, *estimate, *project.notes]
         )
     stages, basis = _stages(project, contract.stages)
-    costs = np.bincount(stages.of_activity, [a.total_cost for a in activities], contract.stages)
+    costs = np.bincount(
+        stages.of_activity, forecast_costs(project.replace(activities=activities)), contract.stages
+    )
     if price is not None and not costs.sum():
         raise InputError("has no costs by which cost-plus could share out the price. Give milestones.")
     margin = contract.margin if price is None else price / costs.sum() - 1
@@ -66,6 +68,18 @@ def with_cost_plus(
     return project.replace(activities=activities, milestones=milestones, discount=discount, notes=notes)
 
 
+def forecast_costs(project: Project) -> list[float]:
+    """What each activity will have cost. A running cost counts with the last of its work, as planned."""
+    if not (project.running_costs or any(activity.is_tracked for activity in project.activities)):
+        return [activity.total_cost for activity in project.activities]
+    problem = compile_project(project)
+    starts = problem.early_starts if problem.planned_starts is None else problem.planned_starts
+    costs, finishes = problem.contract.costs.copy(), problem.network.finish(starts)
+    for running in problem.contract.running:
+        costs[running.members[finishes[running.members].argmax()]] += running.total(starts, finishes)
+    return list(costs.tolist())
+
+
 def _stages(project: Project, count: int) -> tuple[Stages, str]:
     """Equal spans of the plan's time, and the name of that plan."""
     if project.status_date is None and all(a.planned_start is None for a in project.activities):
@@ -81,7 +95,7 @@ def _stages(project: Project, count: int) -> tuple[Stages, str]:
 
 def estimated(project: Project, uncosted: Set[str]) -> set[str]:
     """The work with no cost given: the ``uncosted``, or all if the plan has no cost at all."""
-    has_costs = any(activity.total_cost for activity in project.activities)
+    has_costs = any(a.total_cost or a.actual_cost or a.remaining_cost for a in project.activities)
     return {
         a.id
         for a in project.activities

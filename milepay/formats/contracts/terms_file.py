@@ -278,7 +278,8 @@ def _change_activities(changes: Any, plan: Plan, reading: Reading) -> None:
             )
             continue
         task.duration = Span(change.pop("duration")) if "duration" in change else task.duration
-        task.cost = change.pop("cost", task.cost)
+        if "cost" in change:  # so the file's forecast no longer holds
+            task.cost, task.left = change.pop("cost"), None
         task.demand |= change.pop("demand", {})
         for link in change.pop("after", ()):
             change_link(plan, name, link, tasks, reading)

@@ -9,6 +9,7 @@ from string import Template
 from typing import Any
 
 from milepay.formats import PLAN_READERS, read, read_plan
+from milepay.formats.contracts.cost_plus import forecast_costs
 from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Choices, Reading
 from milepay.instances.compiled.problem import compile_project
@@ -18,6 +19,7 @@ from milepay.instances.phrases import printable
 MARGIN = 0.1  # on the plan's costs, for a first price
 STAND_IN_PRICE = 1_000_000
 WEEKLY_DAMAGES = 0.0025  # of the price
+UPDATE = "[update] "  # the mark of lines that need a status date
 MOST_BRANCHES = 40
 COMMENT_COLUMN = 36
 DATED, UNDATED = "[dated] ", "[undated] "  # the marks of lines that need a calendar, or the lack of one
@@ -27,7 +29,7 @@ def terms_template(path: Path | None = None, **how: Any) -> str:
     """The file's text. Given a plan, and ``how`` to read it, it names the plan's resources and branches."""
     project = read(path, **how) if path else None
     plan = _plan(path, project, how) if path and project else None
-    cost = sum(activity.total_cost for activity in project.activities) if project else 0
+    cost = sum(forecast_costs(project)) if project else 0
     price = (project and project.price) or cost * (1 + MARGIN) or STAND_IN_PRICE
     text = Template((files(__package__) / "terms_template.txt").read_text("utf-8")).substitute(
         title=printable(project.name) if project and project.name else "a plan",
@@ -46,6 +48,8 @@ def terms_template(path: Path | None = None, **how: Any) -> str:
     )
     kept, dropped = (UNDATED, DATED) if project and not project.calendar else (DATED, UNDATED)
     lines = (line.removeprefix(kept) for line in text.splitlines() if not line.startswith(dropped))
+    is_update = project is None or project.status_date is not None
+    lines = (line.removeprefix(UPDATE) for line in lines if is_update or not line.startswith(UPDATE))
     return "\n".join(map(_aligned, lines)).rstrip() + "\n"
 
 

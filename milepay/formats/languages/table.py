@@ -41,6 +41,7 @@ class Language(Record):
     no: Words = ()
     nothing: Words = ()  # what stands for an empty cell
     totals: Words = ()
+    waiting: Words = ()  # phrases in the name of a task that is only time passing
     materials: Words = ()  # the types of resource that set no limit
 
 

@@ -23,6 +23,8 @@ def mend(file: Any, xml: bytes, profile: Profile) -> None:
         _mend_calendar(file, root)
         _mend_tasks(file, root)
         _mend_loads(file, root)
+    if profile.job_costs:
+        _add_costs(file, root)
 
 
 def _unique_id(element: Element, attribute: str = "id") -> Any:
@@ -75,6 +77,37 @@ def _mend_loads(file: Any, root: Element) -> None:
             if assignment.getResourceUniqueID() == resource:
                 assignment.setUnits(java_class("java.lang.Double")(load))
                 assignment.setWork(None)
+
+
+def _add_costs(file: Any, root: Element) -> None:
+    """A task costs what is typed in, or else the daily rates of its resources and all below it."""
+
+    def number(element: Element, attribute: str) -> float:
+        with suppress(ValueError):
+            if math.isfinite(value := float(element.get(attribute, 0))):
+                return value
+        raise InputError(
+            f"{attribute} should be a number, not {element.get(attribute)!r:.60}. Save it again."
+        )
+
+    resources = (r for r in root.iterfind("resources/resource[@id]"))
+    rates = {
+        _unique_id(r): sum(number(rate, "value") for rate in r.iterfind("rate[@name='standard']"))
+        for r in resources
+    }
+    double = java_class("java.lang.Double")
+    for element in reversed(root.findall("tasks//task[@id]")):  # each task before its summary
+        if (task := file.getTaskByUniqueID(_unique_id(element))) is None:
+            continue
+        if element.get("cost-calculated") == "false":
+            task.setCost(double(number(element, "cost-manual-value")))
+            continue
+        total = sum(float(child.getCost() or 0) for child in task.getChildTasks())
+        for assignment in task.getResourceAssignments():
+            days = number(element, "duration") * float(assignment.getUnits() or 0) / 100
+            assignment.setCost(double(cost := days * rates.get(assignment.getResourceUniqueID(), 0)))
+            total += cost
+        task.setCost(double(total))
 
 
 def _add_links_of_subtasks(file: Any, root: Element) -> None:

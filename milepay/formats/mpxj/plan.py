@@ -1,18 +1,17 @@
 """From MPXJ's objects to a plan."""
 
 from collections import Counter
-from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from statistics import mode
 from typing import Any
 
+from milepay.formats.mpxj.costs import Costs
 from milepay.formats.mpxj.java import java_class, java_integer
 from milepay.formats.plans import planning_tools
 from milepay.formats.plans.plan import (
     STANDARD_SHIFTS,
     STANDARD_WEEK,
     Constraint,
-    CostPart,
     HourlyCalendar,
     Plan,
     Relation,
@@ -24,7 +23,6 @@ from milepay.formats.spans import Span
 from milepay.instances.errors import InputError
 
 ELAPSED_DAYS = {"em": 1 / 1440, "eh": 1 / 24, "ed": 1, "ew": 7, "emo": 30, "ey": 365}
-ACCRUALS = {"START": "start", "END": "finish"}
 MS_PROJECT = ("MPP", "MSPDI", "MPX")  # MPXJ's names of its file types
 NO_END = 2049  # MS Project ends an open range in this year
 LONGEST_EXCEPTION = 3660  # days
@@ -61,6 +59,7 @@ class _File:
         self.resources: dict[str, dict[str, Any]] = {}
         self._namesakes = Counter(map(_name, file.getResources()))
         self._calendars: dict[int, HourlyCalendar] = {}
+        self._costs = Costs(file, reading, self._resource_id, _moment)
         self._hours = java_class("org.mpxj.TimeUnit").HOURS
 
     @property
@@ -89,12 +88,10 @@ class _File:
             task.kind = "hammock"
         if (parent := row.getParentTask()) is not None:
             task.parent = self._id(parent)
-        duration, cost = (
-            (row.getPlannedDuration(), row.getPlannedCost())
-            if self.from_p6
-            else (row.getDuration(), row.getCost())
-        )
-        task.duration, task.cost = self._span(duration, row.getEffectiveCalendar()), float(cost or 0)
+        duration = row.getPlannedDuration() if self.from_p6 else row.getDuration()
+        task.duration = self._span(duration, row.getEffectiveCalendar())
+        if task.kind == "hammock" and self.reading.profile.job_costs:
+            task.start, task.finish = _moment(row.getStart()), _moment(row.getFinish())
         if task.kind == "work":
             task.actual_start = _moment(row.getActualStart())
             task.share_done = float(row.getPercentageComplete() or 0) / 100
@@ -117,7 +114,7 @@ class _File:
             self._assign(task, assignment.getResource(), self._units(assignment, row))
         if task.demand:
             self._follow_resources(task, row)
-        task.cost_parts = list(self._cost_parts(row)) if task.cost and task.kind == "work" else []
+        self._costs.add(task, row)
         return task
 
     def links_into(self, row: Any, tasks: dict[int, Task]) -> list[Relation]:
@@ -228,20 +225,6 @@ class _File:
             else float(duration.convertUnits(self._hours, self.properties).getDuration())
         )
 
-    def _cost_parts(self, row: Any) -> Iterator[CostPart]:
-        for assignment in row.getResourceAssignments():
-            if (resource := assignment.getResource()) is not None and _name(resource):
-                amount = float((assignment.getPlannedCost() if self.from_p6 else assignment.getCost()) or 0)
-                accrual = _accrual(None if self.from_p6 else resource.getAccrueAt())
-                yield CostPart(amount, _name(resource), self._resource_id(resource), accrual)
-        for expense in row.getExpenseItems():
-            amount = float(expense.getPlannedCost() or 0)
-            yield CostPart(amount, expense.getName() or "", accrual=_accrual(expense.getAccrueType()))
-        if not self.from_p6:
-            yield CostPart(
-                float(row.getFixedCost() or 0), "Fixed cost", accrual=_accrual(row.getFixedCostAccrual())
-            )
-
     def _resource_id(self, resource: Any) -> str:
         name = _name(resource)
         return name if self._namesakes[name] == 1 else f"{name} ({resource.getUniqueID()})"
@@ -282,10 +265,6 @@ class _File:
     def _wbs(self, row: Any) -> str:
         code = row.getWBS() or ""
         return code.removeprefix(f"{self.properties.getProjectID()}.") if self.from_p6 else code
-
-
-def _accrual(kind: Any) -> str:
-    return ACCRUALS.get("" if kind is None else kind.name(), "spread")
 
 
 def _shifts(ranges: Any) -> Shifts:

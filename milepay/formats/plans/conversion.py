@@ -14,6 +14,7 @@ from milepay.formats.plans.outline import Outline
 from milepay.formats.plans.periods import Fields, Periods, further_calendars_of, sound_calendar
 from milepay.formats.plans.plan import Plan, Task
 from milepay.formats.plans.stages import Stages
+from milepay.formats.plans.summary_costs import hand_down_costs
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.spans import Span
 from milepay.instances import limits
@@ -30,6 +31,7 @@ def project_fields(plan: Plan, reading: Reading) -> Fields:
     if calendar and reading.profile.dates:
         _count_elapsed_time(plan)
     periods = Periods(calendar, reading, further_calendars_of(plan))
+    hand_down_costs(outline)
     outline.hand_down()
     discount = plan.settings.get("discount", {})
     if plan.settings.get("calendar") and "per" not in discount and discount.get("rate", 0) > DAILY_RATE:

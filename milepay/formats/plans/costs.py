@@ -8,6 +8,7 @@ from milepay.formats.plans.budgets import cost_place, share_budgets
 from milepay.formats.plans.outline import HALF_A_CENT, Outline
 from milepay.formats.plans.periods import Fields
 from milepay.formats.plans.plan import CostPart, Plan, Task
+from milepay.formats.plans.spent import add_actual_costs
 from milepay.formats.plans.stages import Stages
 from milepay.formats.reading import Effect
 
@@ -21,6 +22,7 @@ def settle_costs(outline: Outline, stages: Stages) -> None:
     """Give the activities of ``stages`` their accrual, billing and delay, and split off their expenses."""
     plan = outline.plan
     _note_summaries(outline)
+    add_actual_costs(plan, stages.activities)
     share_budgets(stages)
     _note_uncosted(outline)
     parts = {task.id: _parts(task, outline) for task in outline.work}
@@ -30,6 +32,11 @@ def settle_costs(outline: Outline, stages: Stages) -> None:
     for name, of_task in parts.items():
         stages.activities[name].pop("lead_time", None)
         _write(stages.activities[name], of_task)
+    for entry in (entry for entry in plan.cost_terms if not (entry.get("activities") or entry.get("wbs"))):
+        for _, cost in (
+            plan.hammock_costs if not entry.get("resources") and entry.get("share", 1) == 1 else ()
+        ):
+            cost |= {field: entry[field] for field in ("cost_billing", "cost_delay") if field in entry}
     for number, cost in enumerate(plan.settings.get("running_costs", ()), 1):
         if cost.get("wbs") or cost.get("activities"):
             cost["activities"] = stages.chosen(cost, f"in the terms, running_costs no. {number}")
@@ -55,19 +62,27 @@ def _note_summaries(outline: Outline) -> None:
 
 def _parts(task: Task, outline: Outline) -> list[CostPart]:
     """A task's cost in parts that add up to it. The first is all that the file does not itemise."""
-    cost, itemised = task.cost or 0, [part for part in task.cost_parts if part.amount > 0]
+    cost, with_credits = task.cost or 0, outline.reading.profile.job_costs
+    itemised = [part for part in task.cost_parts if part.amount > 0 or (part.amount and with_credits)]
     total = sum(part.amount for part in itemised)
-    if total > cost + HALF_A_CENT:  # the file holds a credit, or the terms lower the cost
-        itemised = [part._replace(amount=part.amount * max(cost, 0) / total) for part in itemised]
-    rest = cost - total if cost - total > HALF_A_CENT or not itemised else 0
+    rest = cost - total if abs(cost - total) > HALF_A_CENT or not itemised else 0
+    if itemised and rest < 0 and (cost >= 0 or not with_credits):  # as when the terms lower the cost
+        itemised, rest = [part._replace(amount=part.amount * max(cost, 0) / total) for part in itemised], 0
     rule: Fields = {}
     for holder in (*reversed([outline.tasks[name] for name in outline.above(task)]), task):
         rule |= {field: holder.fields[field] for field in OWN_RULE if holder.fields.get(field) is not None}
     # Planning tools spread a cost unless they are told otherwise.
     accrual = "spread" if outline.plan.calendar and outline.reading.profile.money_details else None
     parts = [CostPart(rest, accrual=accrual), *itemised]
+    keeps_curves = (rule.get("accrual") or (outline.plan.settings.get("terms") or {}).get("accrual")) in (
+        None,
+        "spread",
+    )
     return [
-        part._replace(accrual=part.accrual and (part.accrual if accrual else None), rule=rule)
+        part._replace(
+            accrual=part.accrual and (part.accrual if accrual else None),
+            rule=rule | {"curve": part.curve} if part.curve and keeps_curves else rule,
+        )
         for part in parts
     ]
 

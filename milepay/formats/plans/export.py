@@ -101,6 +101,13 @@ class Export:
         limited = [(link.id, a.id) for a in activities for link in a.after if link.max_lag is not None]
         subjects = {
             "Non-renewable resources are left out: {}.": [r.id for r in project.resources if not r.renewable],
+            "Running costs are left out: {}.": [c.title(n) for n, c in enumerate(project.running_costs, 1)],
+            "Each task has its budget, and not its actual and remaining cost: {}.": [
+                a.id for a in activities if a.is_tracked
+            ],
+            "Costs lose their curves and lead times: {}.": [
+                a.id for a in activities if any(e.curve or e.lead_time for e in a.expenses)
+            ],
             "Maximal lags, and links that close a cycle, are left out: {}.": [
                 f"{before} -> {after}" for before, after in sorted({*limited, *self._left_out})
             ],

@@ -1,7 +1,7 @@
 """Leaving summary tasks out, and handing what attaches to them to their activities."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 
 from milepay.formats.plans.plan import Plan, Relation, Task
@@ -11,13 +11,6 @@ from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError
 
 HALF_A_CENT = 0.005
-
-
-def share_cost(cost: float, tasks: Sequence[Task], days: Sequence[float]) -> None:
-    """Add a cost to the tasks in proportion to their days, or equally if they have none."""
-    total = sum(days)
-    for task, own in zip(tasks, days, strict=True):
-        task.cost = (task.cost or 0) + cost * (own / total if total else 1 / len(tasks))
 
 
 class Outline:
@@ -35,6 +28,9 @@ class Outline:
 
     def activities_of(self, task: Task) -> list[Task]:
         return [task] if task.kind == "work" else self._below[task.id]
+
+    def below(self, summary: str | None) -> list[Task]:
+        return self._below[summary]
 
     def links(self) -> list[Relation]:
         """The plan's links, between activities only, and with no lag that is a share."""
@@ -88,17 +84,11 @@ class Outline:
                     )
 
     def hand_down(self) -> None:
-        """Give the activities the costs and constraints of the tasks that are left out."""
+        """Give the activities the constraints of the tasks that are left out."""
         self.hand_down_constraints()
-        of_children: dict[str | None, float] = defaultdict(float)
-        for task in self.plan.tasks:
-            of_children[task.parent] += self._stated_cost(task)
-        own_costs = [
-            (task, (task.cost or 0) - of_children[task.id]) for task in self.plan.tasks if task.kind != "work"
-        ]
-        for task, cost in own_costs:
+        for task in (task for task in self.plan.tasks if task.kind != "work"):
             activities = self.activities_of(task)
-            if task.kind == "hammock":
+            if task.kind == "hammock" and all(task is not other for other, _ in self.plan.hammock_costs):
                 self.reading.note(
                     "Level-of-effort tasks, which only follow other work, are left out: {}.",
                     task.id,
@@ -110,25 +100,11 @@ class Outline:
                     task.id,
                     effect=Effect.MINOR,
                 )
-            if cost > HALF_A_CENT * (1 + len(activities)):
-                self._spread(task, cost, activities or self._below[task.parent] or self.work)
             for field, tighter in (("earliest_start", max), ("latest_finish", min)):
                 for activity in activities if field in task.fields else ():
                     limit = task.fields[field]
                     own = activity.fields.get(field, limit)
                     activity.fields[field] = tighter(own, limit) if type(own) is type(limit) else own
-
-    def _stated_cost(self, task: Task) -> float:
-        """The cost of a task, or for a summary that states none, that of its activities."""
-        return task.cost or sum(activity.cost or 0 for activity in self.activities_of(task))
-
-    def _spread(self, task: Task, cost: float, activities: list[Task]) -> None:
-        self.reading.note(
-            "The own cost of a summary or level of effort is spread over its branch by duration: {}.",
-            f"{task.id} ({cost:,.2f})",
-            effect=Effect.SCOPE,
-        )
-        share_cost(cost, activities, [activity.duration.amount for activity in activities])
 
     def above(self, task: Task) -> Iterator[str]:
         name = task.id

@@ -91,6 +91,8 @@ class CostPart(NamedTuple):
     resource: str = ""
     accrual: str | None = None  # as the file has it
     rule: Mapping[str, Any] = {}  # the fields that say how it is paid, where the project's terms do not
+    curve: tuple[float, ...] = ()  # where the file does not spread it evenly
+    line: int = 0  # in the file
 
 
 @dataclass(slots=True)
@@ -110,6 +112,8 @@ class Task:
     duration: Span = field(default=Span(0))
     cost: float | None = 0
     cost_parts: list[CostPart] = field(default_factory=list)
+    spent: float | None = None  # the file's actual cost
+    left: float | None = None  # and its remaining cost
     demand: dict[str, float] = field(default_factory=dict)
     constraints: list[Constraint] = field(default_factory=list)
     fields: dict[str, Any] = field(default_factory=dict)
@@ -167,6 +171,10 @@ class Plan:
     settings: dict[str, Any] = field(default_factory=dict)
     cost_terms: list[dict[str, Any]] = field(default_factory=list)  # the costs of a terms file
     added_links: dict[str, list[dict[str, Any]]] = field(default_factory=dict)  # its links, by successor
+    hammock_costs: list[tuple[Task, dict[str, Any]]] = field(
+        default_factory=list
+    )  # running, with no rate yet
+    stated_totals: tuple[float, float] | None = None  # what the file has spent, and has left
     firm_capacities: set[str] = field(default_factory=set)  # never raised to suit a demand
     own_limits: dict[str, dict[str, Any]] = field(default_factory=dict)  # resources, before the terms
     calendar: HourlyCalendar | None = None
@@ -182,6 +190,10 @@ class Plan:
     @property
     def work(self) -> list[Task]:
         return [task for task in self.tasks if task.kind == "work"]
+
+    @property
+    def has_actual_costs(self) -> bool:
+        return bool(self.stated_totals and self.stated_totals[0])
 
     @property
     def is_scheduled(self) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 from milepay.formats.plans import planning_tools
 from milepay.formats.plans.plan import Constraint, CostPart, HourlyCalendar, Plan, Relation, Task
 from milepay.formats.plans.planning_tools import Candidate
+from milepay.formats.primavera.costs import add_job_costs
 from milepay.formats.primavera.tables import Row, Tables, work_calendar
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.spans import Span
@@ -55,6 +56,8 @@ def read_xer(path: Path, reading: Reading) -> Plan:
         xer.add_dates(plan, tasks)
     if reading.profile.money_details:
         xer.add_money(plan, tasks)
+    if reading.profile.job_costs:
+        add_job_costs(tables, tasks, xer.rows, xer.project.number("def_cost_per_qty"))
     return planning_tools.set_main_calendar(plan, xer.calendar_of.values(), xer.start, reading)
 
 
@@ -120,7 +123,7 @@ class _Project:
             if charged := tasks.get(row["task_id"]):
                 charged.cost = (charged.cost or 0) + (amount := row.number("target_cost"))
                 accrual = ACCRUALS.get(row["cost_load_type"], "spread")
-                charged.cost_parts.append(CostPart(amount, row["cost_name"], accrual=accrual))
+                charged.cost_parts.append(CostPart(amount, row["cost_name"], accrual=accrual, line=row.line))
         return tasks
 
     def links(self, tasks: dict[str, Task]) -> list[Relation]:
@@ -168,7 +171,7 @@ class _Project:
                 continue
             name = resource["rsrc_short_name"]
             name = name if name and shared_names[name] == 1 else f"{name} ({row['rsrc_id']})"
-            task.cost_parts.append(CostPart(amount, resource["rsrc_name"], name, "spread"))
+            task.cost_parts.append(CostPart(amount, resource["rsrc_name"], name, "spread", line=row.line))
             if resource["rsrc_type"] == "RT_Mat":
                 self.reading.note(planning_tools.MATERIALS, name, effect=Effect.MINOR)
             elif units := row.number("target_qty_per_hr"):

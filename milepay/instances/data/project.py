@@ -121,6 +121,13 @@ class Project(Parts):
                         f"The {name}_cap of {milestone.id!r} is an amount of {cap:g}. "
                         f'For a share of the price, write "{cap * 100:g}%".'
                     )
+        capped = [m for m in self.milestones if m.penalty and m.penalty_cap_share and m.caps_of == "price"]
+        if len(capped) > 1:
+            yield (
+                f"The penalty caps of {listing(repr(m.id) for m in capped)} are each a share of the whole "
+                f"price, and come to {100 * sum(m.penalty_cap_share or 0 for m in capped):.4g}% of it. "
+                'To cap each by its own payment, set its caps_of to "payment".'
+            )
         if model not in BY_ACTIVITY and any(activity.value is not None for activity in self.activities):
             yield f"An activity's value has no effect under payment_model {model!r}. Use 'valuation'."
         payments = sum(milestone.payment for milestone in self.milestones)

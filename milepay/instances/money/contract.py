@@ -97,7 +97,7 @@ class Contract(Work):
             yield from of_work(charges)
         yield from ((self.on_curves(curves, starts), ()) for curves in self.spending.curves)
         for running in self.running:
-            days = running.days(running.first_day(starts), int(finishes[running.members].max()))
+            days = running.days_ahead(starts, finishes)
             yield from ((cash.by_bill(), ()) for cash in running.on_days(days))
         if self.terms.overhead:
             yield self.overhead(max(0, finish.item())), ()

@@ -44,9 +44,10 @@ class Running:
         brings = ((self.cost_rule, self.cost.amount < 0), (self.value_rule, self.cost.value > 0))
         return {rule for rule, is_income in brings if is_income}
 
-    def first_day(self, starts: Ints) -> int:
-        """When it begins to run under a schedule, from the status date on."""
-        return self._actuals.now if self.begun is not None else int(starts[self.openers].min())
+    def days_ahead(self, starts: Ints, finishes: Ints) -> Ints:
+        """The days on which it runs under a schedule, from the status date on."""
+        first = self._actuals.now if self.begun is not None else int(starts[self.openers].min())
+        return self.days(first, int(finishes[self.members].max()))
 
     def past_days(self) -> Ints:
         if self.begun is None:
@@ -74,6 +75,11 @@ class Running:
             days = days if len(days) else ints([self._actuals.now - 1])
             moments = self.cost_rule.paid_for_days(self._timeline, days)
             yield Cash("cost", np.full(len(days), -actual / len(days)), moments)
+
+    def total(self, starts: Ints, finishes: Ints) -> float:
+        """All that it costs under a schedule."""
+        cash = [*self.past(), *self.on_days(self.days_ahead(starts, finishes))]
+        return -sum(float(part.amounts.sum()) for part in cash if part.kind == "cost")
 
     @cached_property
     def has_leader(self) -> bool:

@@ -40,6 +40,17 @@ class Work:
             i: np.array(a.start_values) for i, a in enumerate(project.activities) if a.start_values
         }
 
+    @property
+    def spent(self) -> float:
+        """The costs of the activities that have arisen by the status date, whether or not they are paid."""
+        actuals, fixed = self.actuals, self.spending.fixed
+        total = sum(float(daily.amounts[daily.days < actuals.now].sum()) for daily in fixed)
+        for charges in self.charges:
+            has_arisen = actuals.started if charges.rule.accrual == "start" else actuals.done
+            left = self.split_at_status(charges)[2] if charges.rule.accrual == "spread" else charges.amounts
+            total += float(charges.amounts.sum() - left[~has_arisen[charges.activities]].sum())
+        return total
+
     def first_date(self, calendar: Ints | int, not_before: Ints | int, finishes: Ints) -> Ints | int:
         """``not_before`` for some finishes. An instant just after its days off is dated the next day."""
         if (time := self.timeline.working_time) is None:

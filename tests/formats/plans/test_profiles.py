@@ -13,6 +13,7 @@ CASES = Path(__file__).parents[2] / "cases"
 WITNESSES = {  # a file or a sheet's text, and its fingerprint under cost-plus, as release 4224a0e gives it
     "dates": (CASES / "plans/dates-only.csv", "7a314f9d9e69c365"),
     "money_details": (CASES / "plans/xer-default-price.xer", "bf4314ae0c9e1d71"),
+    "job_costs": (CASES / "money/actual-cost.xer", "1c950419600950f6"),
     "wbs_names": (CASES / "plans/progress.xer", "cef59567e1d94360"),
     "p6_calendars": (CASES / "plans/xer-12-hour-clock.xer", "d881216e7e3d6d25"),
     "p6_limits": (CASES / "plans/xer-shift-limits.xer", "f56d2087be6d9238"),
