@@ -19,6 +19,13 @@ HERE = Path(__file__).parent
 PUBLIC = [getattr(milepay, name) for name in milepay.__all__]
 
 
+def toolkit_parts():
+    for name in milepay.toolkit.__all__:
+        yield name, (part := getattr(milepay.toolkit, name))
+        methods = inspect.getmembers(part, inspect.isfunction) if inspect.isclass(part) else []
+        yield from ((f"{name}.{method}", function) for method, function in methods if method[0] != "_")
+
+
 def interface():
     def members(thing):
         if hasattr(thing, "model_fields"):
@@ -33,6 +40,7 @@ def interface():
     drawing = {name: plot for module in (plots, gaps) for name, plot in vars(module).items()}
     return {
         "python": {name: members(getattr(milepay, name)) for name in milepay.__all__},
+        "toolkit": {f"toolkit.{name}": members(part) for name, part in toolkit_parts()},
         "plots": {name: members(plot) for name, plot in drawing.items() if name.startswith("plot_")},
         "commands": {
             name: " ".join(flag for p in c.params for flag in p.opts) for name, c in commands.items()

@@ -52,6 +52,7 @@ def _best_compiler() -> Any:
 event.register("numba:compile", _CompilationListener())
 _compiler = _best_compiler()
 
+has_internals = _compiler is not numba_plain
 keeps_kernels = _compiler.keeps_kernels
 optimise_helpers_only_in_kernels = _compiler.optimise_helpers_only_in_kernels
 

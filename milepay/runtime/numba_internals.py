@@ -1,4 +1,4 @@
-"""All that milepay takes from the private parts of numba, each for speed alone.
+"""All that milepay's kernels take from the private parts of numba, each for speed alone.
 
 Only ``jit`` imports this file. If it fails to load, or fails ``check``, plain ``njit`` takes its place.
 """

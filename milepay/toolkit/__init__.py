@@ -6,9 +6,12 @@ other solvers.
 """
 
 from milepay.hybrid.own_methods import OwnBudget as Budget
-from milepay.toolkit import in_numba  # noqa: F401  (it teaches numba the methods of a problem)
+from milepay.runtime import jit
 from milepay.toolkit.exact import CpModel
 from milepay.toolkit.exports.writing import export
 from milepay.toolkit.problem import Problem, compile
+
+if jit.has_internals:
+    from milepay.toolkit import in_numba  # noqa: F401  (it teaches numba the methods of a problem)
 
 __all__ = ["Budget", "CpModel", "Problem", "compile", "export"]

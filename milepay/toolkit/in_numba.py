@@ -1,19 +1,23 @@
-"""The hot methods of a ``Problem``, for a caller's own numba code. To numba, a problem is a named tuple."""
+"""The hot methods of a ``Problem``, for a caller's own numba code."""
 
 from typing import Any
 
 import numpy as np
 from numba import TypingError, types
-from numba.extending import models, overload_method, register_model, typeof_impl
+from numba.extending import overload, overload_attribute, overload_method, typeof_impl
 
 from milepay.instances.errors import InputError
+from milepay.runtime.numba_handles import Handle, HandleType, call, field
 from milepay.toolkit import kernels
 from milepay.toolkit.kernels import (
     BAD_STARTS,
     BREAKS_LINK,
+    DECODE,
     DOES_NOT_FIT,
     FAILURES,
     NO_PERMUTATION,
+    NPV,
+    OVERRUN,
     Way,
     way_of,
 )
@@ -24,16 +28,39 @@ _NO_PERMUTATION, _BREAKS_LINK, _DOES_NOT_FIT = (
 )
 
 
-class _ProblemType(types.NamedTuple):  # type: ignore[misc]
-    """A type of its own, as a method of all named tuples would hide their fields of that name."""
-
-
-register_model(_ProblemType)(models.TupleModel)
+ATTRIBUTES = ("duration", "cost", "earliest_start", "latest_finish", "demand", "capacity", "links", "horizon")
+SIZE, SPACE = len(ATTRIBUTES), len(ATTRIBUTES) + 1  # the fields after those
 
 
 @typeof_impl.register(Problem)  # type: ignore[untyped-decorator]
-def _typeof(problem: Problem, context: Any) -> Any:
-    return _ProblemType([typeof_impl(field, context) for field in problem], Problem)
+def _typeof(problem: Any, _: Any) -> Any:
+    if not hasattr(problem, "_handle"):
+        fields = (*(getattr(problem, name) for name in ATTRIBUTES), problem._size, problem._space)
+        problem._handle = Handle(fields, kernels.calls(problem._decoder))
+    return problem._handle.type
+
+
+def _show(number: int, name: str) -> None:
+    overload_attribute(HandleType, name)(lambda problem: lambda problem: field(problem, number))
+
+
+for _number, _name in enumerate(ATTRIBUTES):
+    _show(_number, _name)
+
+
+def _indexes(values: Any) -> Any:
+    """In compiled code: an array of integers, as the one type that the kernels take."""
+
+
+@overload(_indexes, inline="always")  # type: ignore[untyped-decorator]
+def _compile_indexes(values: Any) -> Any:
+    def same(values: Any) -> Any:
+        return values
+
+    def converted(values: Any) -> Any:
+        return np.ascontiguousarray(values.astype(np.int64))
+
+    return same if values.dtype == types.int64 and values.layout == "C" else converted
 
 
 def _expect_indexes(name: str, kind: Any) -> None:
@@ -49,7 +76,7 @@ def _written(name: Any) -> str:
     return text
 
 
-@overload_method(_ProblemType, "decode", prefer_literal=True)  # type: ignore[untyped-decorator]
+@overload_method(HandleType, "decode", prefer_literal=True)  # type: ignore[untyped-decorator]
 def _decode(
     problem: Any,
     order: Any,
@@ -70,9 +97,9 @@ def _decode(
         justification: Any = "none",
         shifts: Any = "none",
     ) -> Any:
-        cells, starts = np.empty(problem.decoder.space, np.int64), np.empty(len(problem.duration), np.int64)
+        cells, starts = np.empty(field(problem, SPACE), np.int64), np.empty(field(problem, SIZE), np.int64)
         way = Way(is_backward, is_parallel, by_finish, rounds, passes, sides)
-        failure = kernels.decode(problem.decoder, way, order, cells, starts)
+        failure = call(problem, DECODE, (way, _indexes(order), cells, starts))
         if failure == NO_PERMUTATION:
             raise InputError(_NO_PERMUTATION)
         if failure == BREAKS_LINK:
@@ -84,12 +111,12 @@ def _decode(
     return decode
 
 
-@overload_method(_ProblemType, "npv")  # type: ignore[untyped-decorator]
+@overload_method(HandleType, "npv")  # type: ignore[untyped-decorator]
 def _npv(problem: Any, starts: Any) -> Any:
     _expect_indexes("starts", starts)
 
     def npv(problem: Any, starts: Any) -> Any:
-        value = kernels.npv(problem.decoder.setup.forward, problem.decoder.setup.values, starts)
+        value = call(problem, NPV, (_indexes(starts),))
         if np.isnan(value):
             raise InputError(BAD_STARTS)
         return value
@@ -97,12 +124,12 @@ def _npv(problem: Any, starts: Any) -> Any:
     return npv
 
 
-@overload_method(_ProblemType, "overrun")  # type: ignore[untyped-decorator]
+@overload_method(HandleType, "overrun")  # type: ignore[untyped-decorator]
 def _overrun(problem: Any, starts: Any) -> Any:
     _expect_indexes("starts", starts)
 
     def overrun(problem: Any, starts: Any) -> Any:
-        periods = kernels.periods_over(problem.decoder.setup.forward, starts)
+        periods = call(problem, OVERRUN, (_indexes(starts),))
         if periods < 0:
             raise InputError(BAD_STARTS)
         return periods

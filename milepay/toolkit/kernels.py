@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from milepay.heuristics.decoding.generation import links_into
+from milepay.heuristics.decoding.generation import clear, links_into, releases, serial
 from milepay.heuristics.decoding.layout import DURATION, OTHER, Direction
 from milepay.heuristics.decoding.scoring import overrun, worth
 from milepay.heuristics.published.decoder import SHIFTS
@@ -35,6 +35,7 @@ BAD_STARTS = (
     "starts should hold a whole period for each activity, from 0 and ending within twice the horizon."
 )
 MADE, ALLOWED = range(2)  # the cells of a count of schedules
+DECODE, NPV, OVERRUN = range(3)  # the rows of ``calls``
 MOST_JUSTIFICATIONS = 32
 LISTS = 6  # in the working space: that of a ``Memory``, and those of a ``Workspace`` but its starts
 
@@ -45,7 +46,6 @@ class Decoder(NamedTuple):
     setup: Setup
     no_memory: Memory
     counter: Ints  # MADE and ALLOWED
-    space: int  # the length of the working space
 
 
 class Way(NamedTuple):
@@ -96,6 +96,15 @@ def _check(forward: Direction, order: Ints, is_listed: Ints) -> int:
             breaks_link |= not is_listed[forward.links[link, OTHER]]
         is_listed[activity] = 1
     return BREAKS_LINK if breaks_link else DECODED
+
+
+@inlined
+def _is_in_tables(forward: Direction, starts: Ints) -> bool:
+    is_within = len(starts) == len(forward.activities) - 1
+    for activity in range(len(starts) if is_within else 0):
+        last = forward.horizon - forward.activities[activity, DURATION]
+        is_within &= (starts[activity] >= 0) & (starts[activity] <= last)
+    return is_within
 
 
 @inlined
@@ -159,14 +168,21 @@ def decode(decoder: Decoder, way: Way, order: Ints, cells: Ints, starts: Ints) -
     failure = _check(setup.forward, order, space.retry)
     if failure:
         return failure
-    own, allowed = Memory(cells[: len(starts)], none.rows, none.scores), _allowed(counter)
-    space.progress[EVENT] = FRESH
-    space.progress[STEP] = 0
-    score = schedule(setup, space, none, own, order, max(1, allowed - way.justifications))
-    counter[MADE] += space.progress[STEP]
-    if score == -np.inf:
+    allowed = _allowed(counter)
+    if way.is_backward or way.is_parallel:
+        own = Memory(cells[: len(starts)], none.rows, none.scores)
+        space.progress[EVENT] = FRESH
+        fits = schedule(setup, space, none, own, order, max(1, allowed - way.justifications)) > -np.inf
+        made = space.progress[STEP]
+    else:  # the same, without valuing the schedule
+        clear(setup.forward, space.profile)
+        releases(setup.forward, space.release)
+        fits = serial(setup.forward, space.profile, order, space.release, starts)
+        fits, made = fits and _is_in_tables(setup.forward, starts), 1
+    counter[MADE] += made
+    if not fits:
         return DOES_NOT_FIT
-    counter[MADE] += _justify(setup, space, way, allowed - space.progress[STEP])
+    counter[MADE] += _justify(setup, space, way, allowed - made)
     return DECODED
 
 
@@ -175,15 +191,6 @@ def justify_feasible(decoder: Decoder, way: Way, cells: Ints, starts: Ints) -> N
     """Justify a schedule in place. The caller has checked that it is feasible."""
     space = _workspace(decoder.setup, cells, starts)
     decoder.counter[MADE] += _justify(decoder.setup, space, way, _allowed(decoder.counter))
-
-
-@inlined
-def _is_in_tables(forward: Direction, starts: Ints) -> bool:
-    is_within = len(starts) == len(forward.activities) - 1
-    for activity in range(len(starts) if is_within else 0):
-        last = forward.horizon - forward.activities[activity, DURATION]
-        is_within &= (starts[activity] >= 0) & (starts[activity] <= last)
-    return is_within
 
 
 @kernel
@@ -196,3 +203,13 @@ def npv(forward: Direction, values: Values, starts: Ints) -> float:
 def periods_over(forward: Direction, starts: Ints) -> int:
     """Negative, for starts that are out of range."""
     return overrun(forward, starts) if _is_in_tables(forward, starts) else -1
+
+
+def calls(decoder: Decoder) -> list[tuple[Any, tuple[Any, ...], tuple[Any, ...]]]:
+    """The hot kernels, each with its first arguments and with samples of the others."""
+    setup, array = decoder.setup, np.empty(0, np.int64)
+    return [
+        (decode, (decoder,), (way_of("serial", "forward", "none", "none"), array, array, array)),
+        (npv, (setup.forward, setup.values), (array,)),
+        (periods_over, (setup.forward,), (array,)),
+    ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
@@ -37,21 +37,7 @@ Indexes = Ints | Sequence[int]
 Priorities = str | Floats | Sequence[float] | Callable[[int], float]
 
 
-class _Arrays(NamedTuple):
-    """What numba sees of a ``Problem``."""
-
-    duration: Ints
-    demand: np.ndarray
-    capacity: np.ndarray
-    cost: Floats
-    earliest_start: Ints
-    latest_finish: Ints
-    links: Ints
-    horizon: int
-    decoder: Decoder
-
-
-class Problem(_Arrays):
+class Problem:
     """A project in one choice of modes, from ``compile``. An activity is its index in file order.
 
     An ``order`` lists each index once, and ``starts`` has a period for each. The arrays cannot be changed.
@@ -79,7 +65,17 @@ class Problem(_Arrays):
         By resource and period: the capacity that changes and work in progress leave.
     """
 
-    _compiled: compiled.Problem
+    def __init__(self, inner: compiled.Problem, schedules: ScheduleCount) -> None:
+        network, setup = inner.network, setup_of(inner, Decoding())
+        self.duration, self.cost = _frozen(network.duration), _frozen(inner.contract.costs)
+        self.earliest_start = _frozen(network.earliest_start)
+        self.latest_finish = _frozen(np.minimum(network.latest_finish, inner.horizon))
+        self.demand, self.capacity = _in_units(network.demand, network.capacity)
+        self.links, self.horizon = _frozen(np.column_stack(network.arcs)), inner.horizon
+        self._compiled, self._size = inner, network.size
+        no_memory = Memory.empty(0, network.size, len(setup.deadlines))
+        self._decoder = Decoder(setup, no_memory, np.frombuffer(schedules.cells, np.int64))
+        self._space = kernels.space_for(setup)
 
     @cached_property
     def ids(self) -> list[str]:
@@ -91,11 +87,11 @@ class Problem(_Arrays):
 
     @cached_property
     def predecessors(self) -> tuple[Ints, ...]:
-        return _each(Groups.by_key(self.links[:, 1], self.links[:, 0], len(self.ids)))
+        return _each(Groups.by_key(self.links[:, 1], self.links[:, 0], self._size))
 
     @cached_property
     def successors(self) -> tuple[Ints, ...]:
-        return _each(Groups.by_key(self.links[:, 0], self.links[:, 1], len(self.ids)))
+        return _each(Groups.by_key(self.links[:, 0], self.links[:, 1], self._size))
 
     @cached_property
     def milestones(self) -> tuple[Ints, ...]:
@@ -103,7 +99,7 @@ class Problem(_Arrays):
 
     @cached_property
     def deadlines(self) -> Ints:
-        return _frozen(self.decoder.setup.deadlines[: len(self.milestones)])
+        return _frozen(self._decoder.setup.deadlines[: len(self.milestones)])
 
     @cached_property
     def available(self) -> np.ndarray:
@@ -124,7 +120,7 @@ class Problem(_Arrays):
         """
         if not isinstance(seed, int | np.integer) or seed < 0:
             raise InputError(f"seed should be a whole number from 0, not {seed!r:.60}.")
-        lists, order = self._lists._replace(rank=self._ranks(rule, seed)), np.empty(len(self.ids), np.int64)
+        lists, order = self._lists._replace(rank=self._ranks(rule, seed)), np.empty(self._size, np.int64)
         complete(lists.for_thread(int(seed)), order, 0, BIASED if biased else BY_RANK)
         return order
 
@@ -155,15 +151,15 @@ class Problem(_Arrays):
             _whole(order, FAILURES[kernels.NO_PERMUTATION]),
             _way(scheme, direction, justification, shifts),
         )
-        starts = np.empty(len(self.duration), INT64)
-        if failure := self._decode(way, order, np.empty(self.decoder.space, INT64), starts):
+        starts = np.empty(self._size, INT64)
+        if failure := self._decode(way, order, np.empty(self._space, INT64), starts):
             raise InputError(self._broken_link(order) if failure == BREAKS_LINK else FAILURES[failure])
         return starts
 
     def justify(self, starts: Indexes, justification: str = "RJ") -> Ints:
         """A feasible schedule after some passes, such as ``LJ+RJ``. ``RJ`` holds each milestone's time."""
         way, justified = _way("serial", "forward", justification, "none"), self._feasible(starts).copy()
-        kernels.justify_feasible(self.decoder, way, np.empty(self.decoder.space, INT64), justified)
+        kernels.justify_feasible(self._decoder, way, np.empty(self._space, INT64), justified)
         return justified
 
     def npv(self, starts: Indexes) -> float:
@@ -202,43 +198,41 @@ class Problem(_Arrays):
         from milepay.toolkit.timing import retimed
 
         best = retimed(self._compiled, self._feasible(starts), allocation, seed)
-        self.decoder.counter[kernels.MADE] += 1
+        self._decoder.counter[kernels.MADE] += 1
         return best
 
     def __repr__(self) -> str:
-        return (
-            f"<Problem: {len(self.ids)} activities, {len(self.resources)} resources, horizon {self.horizon}>"
-        )
+        return f"<Problem: {self._size} activities, {len(self.resources)} resources, horizon {self.horizon}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _compile_again, (self._compiled.own.project, self._compiled.chosen_modes)
 
-    __eq__, __ne__, __hash__ = object.__eq__, object.__ne__, object.__hash__
-
     @cached_property
     def _decode(self) -> Callable[..., int]:
-        way, cells = way_of("serial", "forward", "none", "none"), np.empty(0, INT64)
-        return specialised(kernels.decode, self.decoder, then=(way, cells, cells, cells))
+        return self._specialised(kernels.DECODE)
 
     @cached_property
-    def _npv(self) -> Callable[[Ints], float]:
-        setup = self.decoder.setup
-        return specialised(kernels.npv, setup.forward, setup.values, then=(np.empty(0, INT64),))
+    def _npv(self) -> Callable[..., float]:
+        return self._specialised(kernels.NPV)
 
     @cached_property
-    def _overrun(self) -> Callable[[Ints], int]:
-        return specialised(kernels.periods_over, self.decoder.setup.forward, then=(np.empty(0, INT64),))
+    def _overrun(self) -> Callable[..., int]:
+        return self._specialised(kernels.OVERRUN)
+
+    def _specialised(self, number: int) -> Callable[..., Any]:
+        kernel, fixed, samples = kernels.calls(self._decoder)[number]
+        return specialised(kernel, *fixed, then=samples)
 
     @cached_property
     def _lists(self) -> Lists:
-        return Lists.of(self._compiled.network, self.decoder.setup.file_order, 0)
+        return Lists.of(self._compiled.network, self._decoder.setup.file_order, 0)
 
     def _ranks(self, rule: Any, seed: int) -> Ints:
         if isinstance(rule, str):
             if rule not in get_args(Rule):
                 raise InputError(f"the rule {rule!r:.60} is not known. {suggestion(rule, get_args(Rule))}")
             return ranks(self._compiled, rule, seed)  # type: ignore[arg-type]
-        size = len(self.ids)
+        size = self._size
         given = [rule(activity) for activity in range(size)] if callable(rule) else rule
         try:
             keys = np.asarray(given, np.float64)
@@ -285,24 +279,7 @@ def compile(
     if not isinstance(budget, OwnBudget | None):
         raise InputError(f"budget should be the one that your method was given, not {budget!r:.60}.")
     inner = problem_for(project, "the toolkit's decoder", SUPPORTS, "Use toolkit.CpModel, or milepay.solve.")
-    inner = inner.in_modes(modes or {})
-    network, setup = inner.network, setup_of(inner, Decoding())
-    counter = np.frombuffer((budget._counter if budget else ScheduleCount()).cells, np.int64)
-    no_memory = Memory.empty(0, network.size, len(setup.deadlines))
-    demand, capacity = _in_units(network.demand, network.capacity)
-    problem = Problem(
-        duration=_frozen(network.duration),
-        demand=demand,
-        capacity=capacity,
-        cost=_frozen(inner.contract.costs),
-        earliest_start=_frozen(network.earliest_start),
-        latest_finish=_frozen(np.minimum(network.latest_finish, inner.horizon)),
-        links=_frozen(np.column_stack(network.arcs)),
-        horizon=inner.horizon,
-        decoder=Decoder(setup, no_memory, counter, kernels.space_for(setup)),
-    )
-    problem._compiled = inner
-    return problem
+    return Problem(inner.in_modes(modes or {}), budget._counter if budget else ScheduleCount())
 
 
 def _compile_again(project: Project, modes: Mapping[str, str]) -> Problem:

@@ -16,12 +16,15 @@ import milepay
 from milepay import toolkit
 from milepay.cli import milepay as command
 from milepay.instances.compiled.problem import compile_project
+from tests.dated import dated_optimum, dated_project
 from tests.tiny import tiny_project
 from tests.tiny_modes import tiny_with_modes
 
 
 def mixed(seed):
     features = {"terms": True, "changing_capacity": seed % 3 == 0, "progress": seed % 5 == 0}
+    if seed % 4 == 2:
+        return dated_project(seed, size=4, calendars=False, max_lags=True, signed=True, modes=seed % 8 == 2)
     if seed % 2:
         return tiny_with_modes(seed, size=4, credit=seed % 4 == 1, **features)
     return tiny_project(seed, size=7, **features)
@@ -71,6 +74,15 @@ def test_another_solver_reaches_our_optimum(suffix, optimum_of, tmp_path):
         toolkit.export(path := tmp_path / f"model{suffix}", project)
         assert result.status == "optimal"
         assert optimum_of(path) == pytest.approx(result.npv, abs=1.1 * compile_project(project).tolerance)
+
+
+def test_several_calendars_are_held_by_cp_sat_and_refused_by_name_elsewhere(tmp_path):
+    project = dated_project(1)
+    toolkit.export(path := tmp_path / "model.pb", project)
+    assert with_cp_sat(path) == pytest.approx(dated_optimum(project), abs=compile_project(project).tolerance)
+    for suffix in (".mps", ".mzn"):
+        with pytest.raises(milepay.InputError, match="cannot hold this project's calendars"):
+            toolkit.export(path.with_suffix(suffix), project)
 
 
 @needs_minizinc
