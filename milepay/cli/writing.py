@@ -89,7 +89,12 @@ def given_schedule(source: Source, path: Path | None) -> Schedule | Project | No
         return None
     if path.suffix.lower() in PLAN_READERS or holds_project(path):
         how = {name: value for name, value in source.how.items() if name in SPELLING_FLAGS}
-        return Source(path, how).read()
+        try:
+            return Source(path, how).read()
+        except InputError:  # the terms would change its dates, but it may need their words or calendars
+            if not source.how.get("terms"):
+                raise
+        return Source(path, how | {"terms": source.how["terms"]}).read()
     return read_schedule(path)
 
 

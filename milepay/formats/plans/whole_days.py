@@ -128,7 +128,8 @@ class WholeDays:
     def _link(self, link: Incoming, own: Placed) -> Relation:
         relation, before = link.relation, self.placed[link.relation.before]
         kind, days = relation.type, relation.lag.amount
-        clock = link.clock if days else own.work.clock
+        has_max_lag = relation.fields.get("max_lag") is not None
+        clock = link.clock if days or has_max_lag else own.work.clock
         calendar = self._id_of(clock)
         if own.work.task.has_begun:
             lag = _rounded_up(days)
@@ -145,7 +146,7 @@ class WholeDays:
             if not (_is_exactly(relation.lag, lag) or link.is_broken):
                 self._lags.append(f"{relation.before} -> {relation.after}")
         fields = {name: value for name, value in relation.fields.items() if name != "calendar"}
-        if calendar != before.calendar and (lag or fields):
+        if calendar != before.calendar and (lag or has_max_lag):
             fields["calendar"] = calendar
         return Relation(relation.before, relation.after, kind, Span(lag), fields=fields)
 

@@ -24,6 +24,8 @@ NO_STATUS = (
     "The actual and remaining costs are not read, as the sheet shows no progress. "
     "Give a status_date in a terms file, and the work's actual dates."
 )
+SPENDING = ("actual_cost", "remaining_cost")
+UNKNOWN = ("na", "tbd", "tbc")
 MAYBE_MONEY = ("cost", "costs", "price", "budget", "amount", "rate", "fee", "fees", "total")
 
 
@@ -64,6 +66,10 @@ class Costs:
     def of(self, row: Row) -> float | None:
         """With each rate as if it were an amount, which is enough to find the rows that sum up others."""
         amounts = [amount for field in self.fields if (amount := self._amount(row, field)) is not None]
+        if self.parts and any(plain(self.table.cell(row, field)) in UNKNOWN for field in self.fields):
+            self.reading.note(
+                "A part of the cost is not given in these rows: {}.", row.number, effect=Effect.SCOPE
+            )
         if (self.parts or not any(amounts)) and (fixed := self._amount(row, "fixed_cost")) is not None:
             amounts.append(fixed)
         return sum(amounts) if amounts else None
@@ -106,24 +112,30 @@ class Costs:
                     task.cost = (task.cost or 0) - rate + rate * task.duration.amount / unit.amount
 
     def read_spending(self, tasks: Sequence[tuple[Row, Task]], has_status: bool) -> None:
-        """Give the tasks their actual and remaining costs, where these say more than the budget."""
+        """The actual and remaining costs. With both, a sheet counts as a planning tool's own figures do."""
         if not self.reading.profile.money_units:
             return
-        is_exact = "released_start" in self.table.columns  # milepay's own workbook
         figures = [
             (task, self._amount(row, "actual_cost"), self._amount(row, "remaining_cost"))
             for row, task in tasks
-            if task.kind == "work"
         ]
-        has_actuals = any(spent for _, spent, _ in figures)  # an export fills the column with zeros
-        if has_actuals and not (is_exact or has_status or any(task.has_begun for _, task in tasks)):
-            self.reading.note(NO_STATUS, effect=Effect.SCOPE)
-            return
-        for task, spent, left in figures:
-            is_budget = not spent and left in (None, task.cost or 0) and not (has_actuals and task.has_begun)
-            if is_exact or not is_budget:
-                given = {"actual_cost": spent if has_actuals or is_exact else None, "remaining_cost": left}
-                task.fields |= {field: amount for field, amount in given.items() if amount is not None}
+        if "released_start" not in self.table.columns:  # milepay's own workbook is read as it stands
+            has_actuals = any(spent for _, spent, _ in figures)
+            if has_actuals and not (has_status or any(task.has_begun for _, task in tasks)):
+                self.reading.note(NO_STATUS, effect=Effect.SCOPE)
+                return
+            if set(SPENDING) <= self.table.filled_fields() and all(
+                left is not None for _, spent, left in figures if spent
+            ):
+                for task, spent, left in figures:
+                    task.spent, task.left = spent, left
+                return
+            if not has_actuals:  # a template fills the column with zeros
+                figures = [(task, None, left) for task, _, left in figures]
+        for task, *amounts in figures:
+            task.fields |= {
+                f: amount for f, amount in zip(SPENDING, amounts, strict=True) if amount is not None
+            }
 
     def note_unread(self, tasks: Sequence[Task]) -> None:
         """Beside a total, other amounts are its parts or its history. Without one, they may be missed."""
@@ -144,7 +156,7 @@ class Costs:
             )
 
     def _amount(self, row: Row, field: str) -> float | None:
-        if plain(self.table.cell(row, field)) in ("na", "tbd", "tbc"):
+        if plain(self.table.cell(row, field)) in UNKNOWN:
             return None
         amount: float | None = self.table.value(row, field, self.spelling.money, 0)
         return amount

@@ -90,3 +90,10 @@ def test_the_sheets_as_a_person_would_type_them(tmp_path):
 )
 def test_what_is_unclear_is_refused_by_its_place(tmp_path, sheets, words):
     assert words in refusal(tmp_path, "plan.xlsx", workbook(Tasks=TASKS, Milestones=STAGES, **sheets))
+
+
+def test_an_actual_cost_alone_corrects_finished_work(tmp_path):
+    text = "".join(line.rpartition(",")[0] + "\n" for line in UPDATE.splitlines())
+    project = read(tmp_path, "plan.csv", text, terms=saved(tmp_path, "t.toml", "status_date = 2027-03-15"))
+    result = milepay.check(project)
+    assert (result.cash_to_date, result.activities[0].cost, result.activities[2].cost) == (-2500, 1600, 500)

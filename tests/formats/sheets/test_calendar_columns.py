@@ -121,3 +121,10 @@ def test_terms_keep_the_fields_of_a_saved_project_and_a_new_holiday_beats_a_work
     changed = milepay.read(tmp_path / "plan.json", terms=terms)
     assert changed.activities == project.activities
     assert (len(changed.calendars[0].holidays), changed.calendars[0].worked) == (15, (date(2027, 3, 21),))
+
+
+def test_a_maximal_lag_of_a_dated_sheet_counts_the_days_of_its_predecessor(tmp_path):
+    sheet = "ID,Duration,Start,After,Max lag,Calendar\nA,5,2027-03-15,,,\nB,7,2027-03-22,A,0,every-day\n"
+    project = read(tmp_path, "plan.csv", sheet + "C,1,2027-03-29,B,,\n")
+    assert [link.calendar for a in project.activities for link in a.after] == [None, None]
+    assert milepay.check(project).status == "feasible"

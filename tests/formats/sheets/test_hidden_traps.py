@@ -106,6 +106,13 @@ def test_the_reading_flags_hold_for_a_sheet_as_the_schedule():
     assert run.exit_code == 0, run.output
 
 
+def test_so_do_the_words_of_a_terms_file(tmp_path):
+    path = str(saved(tmp_path, "plan.csv", "Tehtävä,Kesto,Alku\nKaivuu,2,2027-03-01\n"))
+    words = '[sheet]\ncolumns = {name = "Tehtävä", duration = "Kesto", start = "Alku"}'
+    run = CliRunner().invoke(command, ["check", path, path, "--terms", str(saved(tmp_path, "t.toml", words))])
+    assert run.exit_code == 0, run.output
+
+
 @posix_only
 def test_text_that_is_repeated_a_million_times_is_refused_before_it_is_copied():
     assert "characters in its cells" in run_limited("RLIMIT_DATA", 2**30, "convert", CASES / "longtext.ods")
