@@ -3,19 +3,26 @@ PYTHON ?= python3
 # Without cached bytecode, each start of the command would parse its libraries anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo quick static test
+.PHONY: demo docs quick static test
 
 demo: .venv/installed
 	mkdir -p build
 	.venv/bin/milepay example building -o build/building.json
-	.venv/bin/milepay advise build/building.json -o build/building.html
+	.venv/bin/milepay solve build/building.json -o build/building.html
+	.venv/bin/milepay bench build/building.json --out build/gaps --time-limit 5 --processes 1 \
+		$(foreach name,auto priority multi-pass insertion annealing right-shift,--method $(name))
 
 # For the edit loop: the static checks, and the tests of the model or of ONLY=tests/models.
 ONLY ?= tests/instances tests/test_interface.py tests/test_saved_files.py
 quick: static
 	.venv-test/bin/pytest --exitfirst --failed-first $(ONLY)
 
-test: static
+# The manual as a site. The build fails on a dead link.
+docs: .venv-test/installed
+	.venv-test/bin/mkdocs build --quiet
+	@echo Open build/site/index.html
+
+test: static docs
 	.venv-test/bin/pytest -n 2 --dist loadfile
 
 static: .venv-test/installed

@@ -8,7 +8,9 @@ from textwrap import dedent
 import pytest
 from click.testing import CliRunner
 
+import milepay as library
 from milepay.cli import milepay
+from tests.test_interface import interface
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -38,3 +40,23 @@ def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch):
             run_commands(dedent(block))
         elif language == "python":
             exec(compile(dedent(block), str(page), "exec"), namespace)
+
+
+def test_the_written_pages_name_every_flag_and_every_field_of_a_project_and_a_result():
+    text, public = "".join(page.read_text("utf-8") for page in PAGES), interface()
+    flags = {flag for flags in public["commands"].values() for flag in flags.split() if flag.startswith("-")}
+    records = [
+        name for name in public["python"] if "instances" in getattr(getattr(library, name), "__module__", "")
+    ]
+    fields = {field for name in records if name[0].isupper() for field in public["python"][name].split()}
+    assert [flag for flag in flags if not re.search(rf"{flag}(?![\w-])", text)] == []
+    assert [field for field in fields if not re.search(rf"`[^`\n]*\b{field}\b", text)] == []
+
+
+def test_the_links_of_the_readme_lead_somewhere():
+    """``make docs`` checks those of the other pages."""
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", PAGES[0].read_text("utf-8")):
+        assert (ROOT / target).exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", (ROOT / target).read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], anchor

@@ -12,22 +12,12 @@ import click
 from milepay import __version__
 from milepay.instances.errors import InputError
 
-COMMANDS = (
-    "advise",
-    "solve",
-    "what-if",
-    "price",
-    "check",
-    "report",
-    "flows",
-    "stress",
-    "protect",
-    "bench",
-    "methods",
-    "convert",
-    "generate",
-    "example",
-)
+GROUPS = {
+    "Prove optima and compare methods": ("solve", "bench", "methods", "generate"),
+    "Plan and price a job": ("advise", "what-if", "price", "stress", "protect", "flows"),
+    "Check and convert files": ("check", "report", "convert", "example"),
+}
+COMMANDS = tuple(name for names in GROUPS.values() for name in names)
 BAD_INPUT = 2
 
 
@@ -38,6 +28,13 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         name = cmd_name.replace("-", "_")
         return getattr(import_module(f"milepay.cli.{name}"), name) if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
+        for heading, names in GROUPS.items():
+            commands = ((name, self.get_command(ctx, name)) for name in names)
+            with formatter.section(heading):
+                formatter.write_dl([(n.ljust(width), c.get_short_help_str(100)) for n, c in commands if c])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -256,3 +256,8 @@ def test_the_command_finds_what_would_make_an_impossible_project_possible(tmp_pa
         and "but for 1 of 2 cases" in result.output
         and "no schedule exists" in result.output
     )
+
+
+def test_modes_none_takes_all_modes_away():
+    project = Project(activities=[{"id": "dig", "duration": 2, "modes": [{"id": "quick", "duration": 1}]}])
+    assert changed(project, "modes", "none").activities[0].modes == ()

@@ -113,7 +113,9 @@ def _amount(text: str) -> float | None:
 
 
 def _in_full(project: Project, key: str) -> str:
-    """A term needs no ``terms.`` before it."""
+    """A term needs no ``terms.`` before it, and ``modes`` stands for those of all activities."""
+    if key == "modes":
+        return "activities.*.modes"
     for part in ("terms", "discount", "calendar"):
         if key not in Project.model_fields and key in dict(getattr(project, part) or {}):
             return f"{part}.{key}"

@@ -294,7 +294,7 @@ class Parts(Record):
     terms: Annotated[Terms, "The terms of the contract."] = Field(default_factory=lambda: Terms())
     horizon: Annotated[
         When | None,
-        "When all work must end; by default, 1.25 × the later of early-start finish and last deadline.",
+        "When all work must end; by default, 1.25 × the last deadline or the plan's finish, if later.",
     ] = None
     status_date: Annotated[When | None, "The first day or period of the work that is left."] = None
     resources: Annotated[Many[Resource], "What the activities share."] = ()
