@@ -24,9 +24,10 @@ class Reasons:
         self.old_finish, self.new_finish = network.finish(self.old), network.finish(self.new)
         self.free = network.available(problem.horizon) - network.load(self.new, problem.horizon)
         self.scarce_demand = network.scarce(problem.horizon)[1]
-        charges = shifted_cash(problem, problem.contract.charges, self.old, self.new)
+        spending = problem.contract.spending
+        charges = shifted_cash(problem, [*spending.charges, *spending.curves], self.old, self.new)
         self.costs, self.credits = charges.where(charges.amount >= 0), charges.where(charges.amount < 0)
-        self.income = shifted_cash(problem, [problem.contract.income], self.old, self.new)
+        self.income = shifted_cash(problem, problem.contract.incomes, self.old, self.new)
         self.receipts = [*{_day(flow): flow for flow in after.cash_flows if flow.kind == "payment"}.items()]
         self.owners = {
             i: number

@@ -59,7 +59,7 @@ class Shortfall(Record):
     """The NPV on paper less the expected NPV, by cause, and when the project is likely to finish."""
 
     damages: Annotated[float, "The part due to penalties and lost bonuses."]
-    overhead: Annotated[float, "The part due to overhead."]
+    overhead: Annotated[float, "The part due to overhead and running costs."]
     delay_costs: Annotated[float, "The part due to the activities' delay costs and start values."]
     interest: Annotated[float, "The rest: payments and costs come at other times."]
     finish_p50: Annotated[int, "The time by which half of the scenarios finish."]

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.instances.arrays import Flags, Floats, Ints
+from milepay.instances.arrays import Flags, Floats, Ints, ints
 from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.timeline import Moments
 from milepay.instances.money.cash_table import day_numbers
 from milepay.instances.money.charges import Charges
+from milepay.instances.money.spending import Curves
 
 
 class ShiftedCash(NamedTuple):
@@ -40,19 +41,30 @@ class ShiftedCash(NamedTuple):
         return float(self.amount[(self.old_day < day) & (day <= self.new_day)].sum())
 
 
-def shifted_cash(problem: Problem, all_charges: Iterable[Charges], old: Ints, new: Ints) -> ShiftedCash:
+def shifted_cash(
+    problem: Problem, all_charges: Iterable[Charges | Curves], old: Ints, new: Ints
+) -> ShiftedCash:
     none = np.zeros(0, np.int64)
     empty = ShiftedCash(none, np.zeros(0), none, none, np.zeros(0), none > 0)
     parts = [_shifted(problem, charges, old, new) for charges in all_charges]
     return ShiftedCash._make(map(np.concatenate, zip(empty, *parts, strict=True)))
 
 
-def _shifted(problem: Problem, charges: Charges, old: Ints, new: Ints) -> ShiftedCash:
+def _shifted(problem: Problem, charges: Charges | Curves, old: Ints, new: Ints) -> ShiftedCash:
     contract, rule, duration = problem.contract, charges.rule, problem.network.duration
-    is_moved = (old != new)[charges.activities]
-    moved, amounts = charges.activities[is_moved], charges.amounts[is_moved]
-    shares = np.maximum(duration[moved], 1) if rule.accrual == "spread" else np.ones_like(moved)
-    activity, amount = np.repeat(moved, shares), np.repeat(amounts / shares, shares)
+    if isinstance(charges, Curves):
+        daily = {i: amounts for i, amounts in charges.amounts.items() if old[i] != new[i]}
+        moved, shares, amount = (
+            ints(daily),
+            ints(map(len, daily.values())),
+            np.concatenate([[], *daily.values()]),
+        )
+    else:
+        is_moved = (old != new)[charges.activities]
+        moved = charges.activities[is_moved]
+        shares = np.maximum(duration[moved], 1) if rule.accrual == "spread" else np.ones_like(moved)
+        amount = np.repeat(charges.amounts[is_moved] / shares, shares)
+    activity = np.repeat(moved, shares)
     day_of_work = np.arange(len(activity)) - np.repeat(shares.cumsum() - shares, shares)
     is_at_finish = contract.is_instant[activity] | (rule.accrual == "finish")
 

@@ -12,11 +12,12 @@ from milepay.proactive.risk.results import Stress
 def shortfall(test: StressTest, stress: Stress) -> Shortfall:
     """Split what the test's plan loses to overruns by its cause. ``stress`` is the test's report."""
     contract, simulator, plan = test.problem.contract, test.simulator, test.starts
-    network, finishes, damages, delay_costs = test.problem.network, [], 0.0, 0.0
+    network, finishes, damages, delay_costs, running = test.problem.network, [], 0.0, 0.0, 0.0
     for durations, (_, starts) in test.batches():
         real = network.finish(starts, duration=durations)
         finishes.append(real.max(axis=1))
         damages += _damages(test, real).sum()
+        running += _running_costs(test, starts, real).sum()
         for i, values in contract.start_values.items():
             delay_costs += (values.take(plan[i], mode="clip") - values.take(starts[:, i], mode="clip")).sum()
         if simulator.delay_cost.any():
@@ -25,9 +26,10 @@ def shortfall(test: StressTest, stress: Stress) -> Shortfall:
     finish, on_paper = np.concatenate(finishes), network.finish(plan)
     periods = int(max(finish.max(), on_paper.max(), 0))
     overhead = np.cumsum([0, *-contract.present_values(contract.overhead(periods))])
+    running = running / len(finish) - _running_costs(test, plan[None], on_paper[None]).item()
     causes = {
         "damages": damages / len(finish) - _damages(test, on_paper[None]).item(),
-        "overhead": overhead[np.maximum(finish, 0)].mean() - overhead[max(on_paper.max(), 0)],
+        "overhead": overhead[np.maximum(finish, 0)].mean() - overhead[max(on_paper.max(), 0)] + running,
         "delay_costs": delay_costs / len(finish),
     }
     ends = np.quantile(finish, [0.5, 0.9], method="inverted_cdf")
@@ -41,6 +43,17 @@ def shortfall(test: StressTest, stress: Stress) -> Shortfall:
         finish_p50_date=dates[0],
         finish_p90_date=dates[1],
     )
+
+
+def _running_costs(test: StressTest, starts: Ints, finishes: Ints) -> Floats:
+    """Their present value, less what they earn, for each row of times."""
+    contract, costs = test.problem.contract, np.zeros(len(starts))
+    for running in contract.running:
+        until = running.worth_until(int(finishes.max()), contract.timeline.factors)
+        costs -= until[finishes[:, running.members].max(axis=1)]
+        if running.begun is None:
+            costs += until[starts[:, running.openers].min(axis=1)]
+    return costs
 
 
 def _damages(test: StressTest, finishes: Ints) -> Floats:

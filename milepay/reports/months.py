@@ -17,7 +17,7 @@ from milepay.reports.text.summary import aligned, shortened
 from milepay.reports.text.wording import Table
 
 When = int | datetime.date
-OUTLAYS = ("cost", "overhead", "penalty", "payable")
+OUTLAYS = ("cost", "overhead", "penalty")
 
 
 class Month(NamedTuple):
@@ -125,7 +125,7 @@ def _changes(project: Project, plan: Result) -> dict[When, dict[str, float]]:
         if flow.kind == "start value":  # it is no cash
             continue
         paid = changes[_month_of(project, flow.date or flow.period)]
-        if flow.kind in OUTLAYS and flow.amount < 0:
+        if (flow.kind in OUTLAYS and flow.amount < 0) or flow.kind == "payable":
             paid["cash_out"] -= flow.amount
         else:
             paid["cash_in"] += flow.amount

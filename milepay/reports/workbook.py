@@ -182,7 +182,8 @@ def _summary(sheet: Sheet, report: Report) -> None:
 
 def _milestone_rows(report: Report) -> Rows:
     """Where the payments do not wait for milestones, each shows what its work earns, if that is known."""
-    rows, earned = [dict(milestone) for milestone in report.result.milestones], report.problem.contract.earned
+    rows, contract = [dict(milestone) for milestone in report.result.milestones], report.problem.contract
+    earned = contract.earned + contract.varied.by_activity
     if report.project.terms.payment_model != "milestones":
         has_cash = any(row["present_value"] for row in rows)
         for row, stage in zip(rows, report.stages, strict=True):

@@ -9,6 +9,9 @@ import pytest
 import milepay
 from milepay import InputError, Project
 from milepay.instances.compiled.problem import compile_project
+from milepay.reports.content import Report
+from milepay.reports.months import by_month
+from milepay.reports.text.contract_terms import ContractTerms
 from tests.daybook import Daybook
 from tests.tiny import enumerated, table_values, tiny_project, with_job_money
 
@@ -64,7 +67,7 @@ def test_the_ledger_sets_the_past_and_makes_no_money():
         )
 
 
-def update(**changes):
+def update_project(**changes):
     """A job of 60 working days at 1,000 a day, valued monthly, on 1 April."""
     data = {
         "calendar": {"start": "2027-02-01"},
@@ -75,7 +78,11 @@ def update(**changes):
             {"id": "m", "activities": ["a"], "payment": 60_000, "deadline": "2027-04-20", "penalty": 9}
         ],
     }
-    return milepay.check(Project.parse(data | changes), {})
+    return Project.parse(data | changes)
+
+
+def update(**changes):
+    return milepay.check(update_project(**changes), {})
 
 
 def by_day(result, *kinds):
@@ -101,6 +108,19 @@ def test_what_is_owed_falls_due_on_the_terms():
         "31 May": 17_000,
     }
     assert by_day(early, "payment", "receivable") == {"31 Mar": 25_000, "30 Apr": 18_000, "31 May": 17_000}
+
+
+def test_the_months_and_the_terms_in_words_follow_the_books():
+    project = update_project(ledger={"paid": 15_000}, running_costs=[{"name": "Staff", "amount": 100}])
+    report = Report(project, milepay.check(project, {}))
+    months = [
+        (round(row.ours.work_valued), round(row.ours.cash_in), round(row.ours.cash_out))
+        for row in by_month(report)
+    ]
+    assert months == [(20_000, 0, 12_000), (23_000, 20_000, 3_000), (17_000, 23_000, 21_000), (0, 17_000, 0)]
+    clauses = ContractTerms(report.problem.contract, report.money, "").clauses()
+    assert "pays 1 month later" in clauses["Payment"][0] and "15,000 paid" in clauses["Ledger"][0]
+    assert clauses["Running costs"][0].startswith("Staff: 100 arises each working day")
 
 
 def test_a_variation_leaves_the_past_alone_and_moves_the_deadline():

@@ -21,6 +21,7 @@ from tests.reports.samples import (
     YARD_STARTS,
     dated,
 )
+from tests.tiny import tiny_project, with_job_money
 
 
 def test_csv_has_a_row_per_activity_and_nothing_that_a_spreadsheet_would_run(tmp_path):
@@ -64,6 +65,9 @@ def test_libreoffice_recomputes_the_reported_npv_under_every_kind_of_discounting
     running = [a.replace(actual_start=0) if a.id == "setup" else a for a in school.activities]
     cases["school-begun"] = school.replace(activities=running, status_date=3), starts
     cases["calendars"] = SEASONAL, None
+    for seed in range(4):
+        job = with_job_money(tiny_project(seed, terms=True, windows=False, progress=True), seed)
+        cases[f"update-{seed}"] = job, compile_project(job).named(compile_project(job).early_starts)
     results = {name: check(*case) for name, case in cases.items()}
     for name, (project, _) in cases.items():
         write(tmp_path / f"{name}.xlsx", project, results[name])

@@ -10,6 +10,7 @@ from milepay.advice.price import at_price
 from milepay.formats.reading import Reading
 from milepay.formats.spelling import SCALES, Spelling
 from milepay.formats.typed_fields import meant_field
+from milepay.instances.data.delays import MONTHS
 from milepay.instances.data.parts import Expense, Mode, Resource, Terms
 from milepay.instances.data.project import Project
 from milepay.instances.data.record import Record
@@ -226,6 +227,8 @@ def _new_value(field: str, old: Any, text: str) -> Any:
     """A signed number is added to the old value. A signed percentage scales it, unless that is a share."""
     if text.lower() == NONE:
         return None
+    if isinstance(old, str) and MONTHS.fullmatch(old) and text[0] in "+-":
+        raise InputError(f"{field} is {old}, which cannot change by {text}. Give the new value itself.")
     if (amount := _amount(text)) is None or isinstance(old, str):
         return text  # a date, a word or a truth value, which the field reads and checks
     is_percentage = text.endswith("%")

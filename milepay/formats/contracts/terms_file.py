@@ -280,6 +280,8 @@ def _change_activities(changes: Any, plan: Plan, reading: Reading) -> None:
         task.duration = Span(change.pop("duration")) if "duration" in change else task.duration
         if "cost" in change:  # so the file's forecast no longer holds
             task.cost, task.left = change.pop("cost"), None
+        if task.left is not None and not task.is_done:  # the file's forecast does not know of these
+            task.left += sum(expense["amount"] for expense in change.get("expenses", ()))
         task.demand |= change.pop("demand", {})
         for link in change.pop("after", ()):
             change_link(plan, name, link, tasks, reading)

@@ -38,9 +38,9 @@ class Contract(Work):
         self.base_price = base_price(project)
         self.price = self.base_price + sum(variation.amount for variation in project.variations)
         self._joining = variations.joining(project)
-        self._varied = variations.varied(project, self.members, self.actuals, self.earned)
+        self.varied = variations.varied(project, self.members, self.actuals, self.earned)
         self.incomes = [self.income]
-        if len(earning := np.flatnonzero(amounts := self._varied.by_activity)):
+        if len(earning := np.flatnonzero(amounts := self.varied.by_activity)):
             self.incomes.append(Charges(self.income.rule, earning, amounts[earning], "variation"))
         self.running = [
             Running(cost, number, project, timeline, self.actuals)
@@ -137,7 +137,7 @@ class Contract(Work):
         delay = self.terms.payment_delay if milestone.payment_delay is None else milestone.payment_delay
         moments = self.timeline.delayed(self.reaching(milestone, reached), delay)
         if self.terms.payment_model == "milestones":
-            varied = self._varied.by_milestone.get(milestone.id, 0)
+            varied = self.varied.by_milestone.get(milestone.id, 0)
             yield from self._paid(np.full(len(reached), float(milestone.payment)), moments, varied)
         late = self.lateness(milestone, reached).astype(np.float64)
         days = 1 if milestone.penalty_per == "day" else self._days_per_week()
@@ -162,7 +162,7 @@ class Contract(Work):
         if self.terms.payment_model in ("lump-sum", "equal-intervals", "progress"):
             earlier, amount = self.instalments(finish)
             last = self.base_price - earlier * amount + self._final_account
-            yield from self._paid(last, paid, self._varied.at_finish)
+            yield from self._paid(last, paid, self.varied.at_finish)
         elif self._final_account:
             yield from self._paid(np.full(len(finish), self._final_account), paid)
         if self.terms.retention:
@@ -202,9 +202,9 @@ class Contract(Work):
         for rule, days, amounts in self.spending.fixed:
             yield Cash("cost", -amounts, rule.paid_for_days(timeline, days)).by_bill()
         yield from (cash.by_bill() for running in self.running for cash in running.past())
-        if self._varied.at_status:
+        if self.varied.at_status:
             paid = self.income.rule.paid_for_days(timeline, np.array([timeline.now]))
-            yield from self._paid(np.zeros(1), paid, self._varied.at_status)
+            yield from self._paid(np.zeros(1), paid, self.varied.at_status)
 
     def _cash_so_far(self) -> list[Cash]:
         """All the cash, with the work that has not started put off."""

@@ -6,15 +6,15 @@ an activity which is first in every schedule: the *leader*.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
 
-from milepay.instances.arrays import Ints, ints
+from milepay.instances.arrays import Floats, Ints, ints
 from milepay.instances.data.actuals import Actuals
 from milepay.instances.data.parts import Parts, RunningCost
-from milepay.instances.data.timeline import Timeline
+from milepay.instances.data.timeline import Moments, Timeline
 from milepay.instances.errors import InputError
 from milepay.instances.money.charges import Cash, Rule, cost_rule, valuation_rule
 
@@ -66,6 +66,13 @@ class Running:
         if self.cost.value:
             moments = self.value_rule.paid_for_days(self._timeline, days)
             yield Cash("payment", np.full(len(days), float(self.cost.value)), moments)
+
+    def worth_until(self, horizon: int, weigh: Callable[[Moments], Floats]) -> Floats:
+        """For each time up to the ``horizon``: the worth of running from the status date until then."""
+        daily, days = np.zeros(horizon + 1), self.days(self._actuals.now, horizon)
+        for cash in self.on_days(days):
+            daily[days + 1] += cash.amounts * weigh(cash.moments)
+        return np.cumsum(daily)
 
     def past(self) -> Iterator[Cash]:
         """The cash for the days before the status date, with the actual cost where there is one."""

@@ -113,9 +113,7 @@ def tabulate(contract: Contract, horizon: int, weigh: Weigh | None = None) -> Va
     for i, row in _of_curves(contract, times, weigh):
         of_starts[i] = of_starts.get(i, 0) + row
     for running in contract.running:
-        daily, days = np.zeros(horizon), running.days(actuals.now, horizon)
-        daily[days] = worth(running.on_days(days))
-        of_events.append(until := _running_total(daily))
+        of_events.append(until := running.worth_until(horizon, weigh))
         if (leader := running.leader) is not None:
             of_starts[leader] = of_starts.get(leader, 0) - until
             of_events.append(np.zeros(horizon + 1))
