@@ -117,7 +117,12 @@ def test_the_months_and_the_terms_in_words_follow_the_books():
         (round(row.ours.work_valued), round(row.ours.cash_in), round(row.ours.cash_out))
         for row in by_month(report)
     ]
-    assert months == [(20_000, 0, 12_000), (23_000, 20_000, 3_000), (17_000, 23_000, 21_000), (0, 17_000, 0)]
+    assert months == [
+        (20_000, 0, 12_000),
+        (23_000, 20_000, 3_000),
+        (17_000, 23_000, 21_000),
+        (0, 17_000, 3 * 9),
+    ]
     clauses = ContractTerms(report.problem.contract, report.money, "").clauses()
     assert "pays 1 month later" in clauses["Payment"][0] and "15,000 paid" in clauses["Ledger"][0]
     assert clauses["Running costs"][0].startswith("Staff: 100 arises each working day")
