@@ -260,4 +260,4 @@ def test_the_command_finds_what_would_make_an_impossible_project_possible(tmp_pa
 
 def test_modes_none_takes_all_modes_away():
     project = Project(activities=[{"id": "dig", "duration": 2, "modes": [{"id": "quick", "duration": 1}]}])
-    assert changed(project, "modes", "none").activities[0].modes == ()
+    assert variants(project, "modes=none")[0].project.activities[0].modes == ()

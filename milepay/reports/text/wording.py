@@ -231,6 +231,8 @@ def modes_line(result: Result) -> str:
 def lateness(milestone: ReachedMilestone) -> str:
     if milestone.deadline is None:
         return ""
+    if not milestone.late and milestone.reached > milestone.deadline:  # over the project's days off
+        return "late, by no working day"
     unit = "period" if milestone.date is None else "day"
     return f"{count(milestone.late, unit)} late" if milestone.late else "on time"
 
