@@ -1,5 +1,5 @@
 % A schedule with the highest net present value, written by milepay. The data follows the model.
-% The output is JSON, which `milepay check` takes as a schedule.
+% Each solution is printed as a line of JSON. Saved in a file, that line is a schedule for `milepay check`.
 include "cumulative.mzn";
 
 % The nodes are the activities, and then the events: the milestones, and perhaps the project's end.

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from milepay import Project, generate
+from milepay import generate
 from milepay.heuristics.published.decoder import Decoder
 from milepay.heuristics.published.lists import ADJACENT_SWAP, INSERT, SWAP, Lists, neighbour
 from milepay.heuristics.published.options import Decoding
@@ -16,6 +16,7 @@ from milepay.instances.compiled.problem import compile_project
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
 from tests.tiny import tiny_project
+from tests.worked_examples import ANNEALING_PAPER
 
 JUSTIFICATIONS = ["none", "RJ", "LJ+RJ", "RJ+LJ", "RJ+LJ+RJ"]
 PAPERS_LIST = ints([1, 4, 2, 5, 6, 3, 8, 7]) - 1
@@ -31,24 +32,7 @@ def decoded(problem, order, **how):
 
 
 def papers_example():
-    """Klimek and Łebkowski (2017), section 4. Its text gives the money and three schedules, and
-    the durations, demands and links here are ones that fit those."""
-    rows = [(3, 12, 4, []), (3, 9, 3, []), (2, 10, 4, [1]), (2, 10, 4, [])]
-    rows += [(5, 16, 3, [2]), (3, 12, 4, [5]), (3, 9, 3, [1]), (2, 6, 3, [])]
-    stages = [([1, 2], 50, 4, 5), ([3, 4, 7], 50, 9, 5), ([5, 6, 8], 100, 12, 10)]
-    project = Project(
-        discount={"rate": 0.01, "compounding": "continuous"},
-        resources=[{"id": "r", "capacity": 10}],
-        activities=[
-            {"id": i, "duration": duration, "cost": cost, "demand": {"r": units}, "after": after}
-            for i, (duration, cost, units, after) in enumerate(rows, 1)
-        ],
-        milestones=[
-            {"id": f"m{due}", "activities": members, "payment": payment, "deadline": due, "penalty": penalty}
-            for members, payment, due, penalty in stages
-        ],
-    )
-    return compile_project(project)
+    return compile_project(ANNEALING_PAPER)
 
 
 def test_the_backward_schedule_from_the_deadlines_is_the_papers_figure_4a():
