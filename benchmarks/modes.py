@@ -2,8 +2,9 @@
 
     python benchmarks/modes.py DATA REFERENCE --sets j10 j20 --jobs 2 --out modes.csv
 
-DATA holds multimode/, psplib/ and projects/, and REFERENCE holds multimode.csv and makespans.csv. Each run is
-appended to the CSV file and is not made again, so a benchmark can be stopped, resumed and taken in slices.
+DATA holds multimode/, psplib/, rcpsp-max/ and projects/, and REFERENCE holds multimode.csv, makespans.csv
+and rcpsp-max.csv. Each run is appended to the CSV file and is not made again, so a benchmark can be stopped,
+resumed and taken in slices.
 It stops at once if a result contradicts a published value, or fails the check that is made here.
 """
 
@@ -14,7 +15,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from itertools import groupby
+from itertools import groupby, repeat
 from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -24,7 +25,8 @@ from milepay.hybrid.solving import cores
 
 MULTI_MODE = ("j10", "j20", "j30", "MMLIB50", "MMLIB100")
 SINGLE_MODE = ("sm30", "sm60", "sm90", "sm120")
-SETS = (*MULTI_MODE, *SINGLE_MODE, "projects")
+MAXIMAL_LAGS = ("max-j10", "max-j20", "max-j30", "max-ubo50", "max-ubo100", "max-ubo200")
+SETS = (*MULTI_MODE, *SINGLE_MODE, *MAXIMAL_LAGS, "projects")
 # The modes that are made up for the real projects: a name, and factors on the duration, cost and demands.
 MADE_UP = (("quick", 0.75, 1.10, 4 / 3), ("slow", 4 / 3, 0.97, 0.75))
 
@@ -42,12 +44,14 @@ class Job(NamedTuple):
         return tuple(map(str, self[:5]))
 
 
-COLUMNS = (*Job._fields[:5], "status", "value", "bound", "seconds", "changed_modes", "price")
+COLUMNS = (*Job._fields[:5], "status", "value", "bound", "seconds", "changed_modes", "price", "cpu_seconds")
 Row = dict[str, Any]
 
 
 def instances(data: Path, name: str, number: int) -> list[Path]:
-    """All of j10 and of the real projects, and else one instance of each class."""
+    """All of j10, of RCPSP/max and of the real projects, and else one instance of each class."""
+    if name in MAXIMAL_LAGS:
+        return sorted((data / "rcpsp-max" / name[4:]).glob("*.sch"), key=lambda path: int(path.stem[3:]))
     if name == "projects":
         return [path for path in sorted((data / name).glob("*.json")) if "example" not in path.stem]
     folder = data / "psplib" / f"j{name[2:]}" if name in SINGLE_MODE else data / "multimode" / name
@@ -87,17 +91,24 @@ def ours(job: Job) -> Row:
     return row | {"value": result.makespan, "bound": result.makespan_bound}
 
 
+def format_of(path: Path) -> str:
+    return "rcpsp_max" if path.suffix == ".sch" else "psplib"
+
+
 def makespan_of(path: Path, result: milepay.Result) -> int:
     """Check a schedule with no code of milepay's, on the file as the package psplib reads it."""
     import psplib
 
-    instance, used = psplib.parse(path), Counter[tuple[int, int]]()
+    instance, used = psplib.parse(path, format_of(path)), Counter[tuple[int, int]]()
     starts, modes = result.starts or {}, result.modes or {}
-    finish = 0
-    for number, activity in enumerate(instance.activities[1:-1], 2):
+    finish, first = 0, int(path.suffix != ".sch")  # the number of the first dummy
+    for number, activity in enumerate(instance.activities[1:-1], first + 1):
         start, mode = starts[str(number)], activity.modes[int(modes.get(str(number), 1)) - 1]
         end = start + mode.duration
-        assert start >= 0 and all(starts.get(str(s + 1), end) >= end for s in activity.successors), path
+        lags = zip(activity.successors, activity.delays or repeat(mode.duration), strict=False)
+        assert start >= 0 and all(starts.get(str(s + first), math.inf) >= start + lag for s, lag in lags), (
+            path
+        )
         for r, (resource, units) in enumerate(zip(instance.resources, mode.demands, strict=True)):
             used.update(
                 dict.fromkeys(((r, t) for t in (range(start, end) if resource.renewable else [0])), units)
@@ -111,7 +122,7 @@ def theirs(job: Job) -> Row:
     """PyJobShop with its own reader and model, on CP-SAT. Its limit is always one of seconds."""
     import pyjobshop
 
-    began, data = time.perf_counter(), pyjobshop.read(job.path, "psplib")
+    began, data = time.perf_counter(), pyjobshop.read(job.path, format_of(job.path))
     result = pyjobshop.solve(data, time_limit=float(job.limit.split()[0]), num_workers=job.workers)
     found = math.isfinite(result.objective)
     return {
@@ -123,7 +134,8 @@ def theirs(job: Job) -> Row:
 
 
 def run(job: Job) -> Row:
-    return dict(zip(COLUMNS, job.key, strict=False)) | (theirs if job.solver == "pyjobshop" else ours)(job)
+    began, row = time.process_time(), (theirs if job.solver == "pyjobshop" else ours)(job)
+    return dict(zip(COLUMNS, job.key, strict=False)) | row | {"cpu_seconds": time.process_time() - began}
 
 
 def published(reference: Path) -> dict[tuple[str, str], Row]:
@@ -131,7 +143,7 @@ def published(reference: Path) -> dict[tuple[str, str], Row]:
     for file, prefix in (("multimode.csv", "j"), ("makespans.csv", "sm")):
         for row in read_rows(reference / file):
             known[row["set"].replace("j", prefix), row["instance"]] = row
-    return known
+    return known | {(f"max-{r['set']}", r["instance"]): r for r in read_rows(reference / "rcpsp-max.csv")}
 
 
 def contradicts(row: Row, known: Row) -> bool:
@@ -221,7 +233,7 @@ def arguments() -> argparse.Namespace:
         nargs="*",
         choices=SETS,
         default=SETS,
-        help="sm30 to sm120 are single-mode; none only reports",
+        help="sm30 to sm120 are single-mode, max- is RCPSP/max; none only reports",
     )
     add(
         "--slice",

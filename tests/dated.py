@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from functools import cache
 from itertools import accumulate, count, islice, product
 
-from milepay import InputError, Project
+from milepay import InputError, Project, generate
 
 WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 THURSDAY = date(2027, 3, 4)
@@ -123,6 +123,20 @@ def with_max_lags(project, seed):
             after.append({"id": project.activities[-1].id, "type": "SS", "lag": -draw.randint(0, 4)})
         activities.append(a.replace(after=after))
     return project.replace(activities=activities)
+
+
+def crowded_project(seed, size=8):
+    """One that is too large to enumerate, and in which the resources bind."""
+    project = generate(size, tightness=0.8, milestones=2, seed=seed)
+    activities = [
+        a.replace(
+            duration=1 + a.duration % 4,
+            after=[link.replace(max_lag=4 if (seed + i) % 3 == 0 else None) for link in a.after[:1]],
+        )
+        for i, a in enumerate(project.activities)
+    ]
+    project = project.replace(calendar={"start": THURSDAY}, discount={"rate": 0.01}, activities=activities)
+    return with_calendars(project.replace(horizon=5 * size), seed)
 
 
 def with_signed_cash(project, seed):

@@ -67,8 +67,8 @@ FOR_PAPERS = ("instances", "methods", "reading", "sample", "seeds", "out", "proc
 def bench(context: click.Context, /, paper: str | None, as_json: bool, **flags: Any) -> None:
     """Compare methods on many instances, by their gaps to the optimum or as a paper did.
 
-    PATH is a project's file, or a folder of .sm, .rcp and .json files. Without --paper, it is needed, and so
-    are --method and --out.
+    PATH is a project's file, or a folder of .sm, .mm, .rcp, .sch and .json files. Without --paper, it is
+    needed, and so are --method and --out.
     """
     given = {name: value for name, value in flags.items() if value not in (None, (), {})}
     _check_flags(context, paper, given)

@@ -80,7 +80,7 @@ def read(
     path
         A project (.json, .toml), a task sheet (.csv, .tsv, .txt, .xlsx, .xlsm, .xls, .xlsb, .ods), the
         file of a planning tool (.xer, .pmxml, .xml, .mpp, .mpx, .pp, .gan, .pod), or a benchmark
-        network (.sm, .mm, .rcp).
+        network (.sm, .mm, .rcp, .sch).
     terms
         A TOML or JSON file with the contract, and with any change to the calendar and the resources.
     contract

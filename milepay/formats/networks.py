@@ -1,4 +1,4 @@
-"""Benchmark networks: PSPLIB's .sm, the .mm of PSPLIB and MMLIB, and Patterson's .rcp.
+"""Benchmark networks: PSPLIB's .sm, the .mm of PSPLIB and MMLIB, Patterson's .rcp, and RCPSP/max's .sch.
 
 The psplib package would read these too, but it drops the due date that ``by-index`` needs, and
 its errors name no line.
@@ -15,12 +15,13 @@ from milepay.instances.data.project import Project
 from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError
 
-SUFFIXES = (".sm", ".mm", ".rcp")
+SUFFIXES = (".sm", ".mm", ".rcp", ".sch")
 
 
 class Job(NamedTuple):
     modes: list[list[int]]  # each is a duration, and then a demand for each resource
     successors: list[int]
+    lags: list[int] | None = None  # from its start to each successor's; without them, it must finish first
 
 
 class Pool(NamedTuple):
@@ -41,13 +42,25 @@ class Numbers:
     def take(self, count: int) -> list[int]:
         numbers = []
         for _ in range(count):
-            line, word = next(self._words, (0, ""))
-            if not line:
-                raise InputError("ends before its last job. Copy the whole file again.")
+            line, word = self._next()
             if not (word.isdecimal() and len(word) < 10):
                 raise InputError(f"line {line}: expected a whole number, not {word!r:.40}. Correct it.")
             numbers.append(int(word))
         return numbers
+
+    def take_lags(self, count: int) -> list[int]:
+        lags = []
+        for _ in range(count):
+            line, word = self._next()
+            if not re.fullmatch(r"\[-?[0-9]{1,9}\]", word):
+                raise InputError(f"line {line}: expected a lag such as [-3], not {word!r:.40}. Correct it.")
+            lags.append(int(word[1:-1]))
+        return lags
+
+    def _next(self) -> tuple[int, str]:
+        if (found := next(self._words, None)) is None:
+            raise InputError("ends before its last job. Copy the whole file again.")
+        return found
 
     def take_successors(self) -> list[int]:
         """A count, and then that many jobs."""
@@ -62,7 +75,8 @@ def read_network(path: Path) -> tuple[Project, int | None]:
     text = read_text(path)
     refuse_above(text.count("\n"), limits.VALUES, "lines")
     lines = text.splitlines()
-    jobs, pools, due_date = _patterson(lines) if path.suffix.lower() == ".rcp" else _psplib(lines)
+    jobs, pools, due_date = {".rcp": _patterson, ".sch": _progen_max}.get(path.suffix.lower(), _psplib)(lines)
+    first = 1 if path.suffix.lower() == ".sch" else 2  # the number of the first job that is no dummy
 
     def fields(number: int, mode: list[int]) -> dict[str, Any]:
         demand = {pool.name: units for pool, units in zip(pools, mode[1:], strict=True) if units}
@@ -73,17 +87,46 @@ def read_network(path: Path) -> tuple[Project, int | None]:
     activities: dict[int, dict[str, Any]] = {
         number: fields(number, job.modes[0])
         | {"after": [], "modes": [fields(*mode) for mode in enumerate(job.modes[1:], 2)]}
-        for number, job in enumerate(jobs[1:-1], 2)
+        for number, job in enumerate(jobs[1:-1], first)
     }
+    (_add_lags if jobs and jobs[0].lags is not None else _add_links)(jobs, activities)
+    resources = [{"id": name, "capacity": units, "renewable": name[0] == "R"} for name, units in pools]
+    data = {"name": path.stem, "resources": resources, "activities": list(activities.values())}
+    return Project.parse(data), due_date
+
+
+def _add_links(jobs: list[Job], activities: dict[int, dict[str, Any]]) -> None:
     for number, job in enumerate(jobs[1:-1], 2):
         for successor in job.successors:
             if successor in activities:
                 activities[successor]["after"].append(str(number))
             elif successor != len(jobs):
                 raise InputError(f"job {number}: its successor {successor} is no later job. Correct it.")
-    resources = [{"id": name, "capacity": units, "renewable": name[0] == "R"} for name, units in pools]
-    data = {"name": path.stem, "resources": resources, "activities": list(activities.values())}
-    return Project.parse(data), due_date
+
+
+def _add_lags(jobs: list[Job], activities: dict[int, dict[str, Any]]) -> None:
+    """Lags from and to the first dummy are time windows. The last dummy stays if it is more than the end."""
+    end = len(jobs) - 1
+    lags = [
+        (n, *pair) for n, job in enumerate(jobs) for pair in zip(job.successors, job.lags or (), strict=True)
+    ]
+    if any(before == end or (after == end and lag > jobs[before].modes[0][0]) for before, after, lag in lags):
+        activities[end] = {"id": str(end), "duration": 0, "after": []}
+    for before, after, lag in lags:
+        if after > end or after == before:
+            raise InputError(f"job {before}: its successor {after} is no other job of the file. Correct it.")
+        if not after:
+            activity = activities[before]
+            if lag > 0:
+                raise InputError(
+                    f"job {before}: a lag of {lag} to job 0 puts it before the start. Correct it."
+                )
+            due = activity["duration"] - lag
+            activity["latest_finish"] = min(activity.get("latest_finish", due), due)
+        elif after in activities and before:
+            activities[after]["after"].append({"id": str(before), "type": "SS", "lag": lag})
+        elif after in activities and lag > activities[after].get("earliest_start", 0):
+            activities[after]["earliest_start"] = lag
 
 
 def _refuse_oversize(activities: int, resources: int) -> None:
@@ -98,6 +141,33 @@ def _patterson(lines: list[str]) -> tuple[list[Job], list[Pool], None]:
     _refuse_oversize(count - 2, resources)
     pools = [Pool(f"R{number}", units) for number, units in enumerate(numbers.take(resources), 1)]
     return [Job([numbers.take(1 + resources)], numbers.take_successors()) for _ in range(count)], pools, None
+
+
+def _progen_max(lines: list[str]) -> tuple[list[Job], list[Pool], None]:
+    """The format of Schwindt's generator, with one mode for each job. Jobs are numbered from 0."""
+    heading = next((number for number, line in enumerate(lines) if line.strip()), 0)
+    count, resources, *others = Numbers(lines, heading).take(
+        max(2, len("".join(lines[heading:][:1]).split()))
+    )
+    if any(others):
+        raise InputError(
+            f"line {heading + 1}: only the numbers of jobs and of renewable resources may be above 0. "
+            "Give an RCPSP/max file with one mode for each job."
+        )
+    _refuse_oversize(count, resources)
+    numbers, links, jobs = Numbers(lines, heading + 1), [], []
+
+    def begin_row(number: int) -> None:
+        if numbers.take(2) != [number, 1]:
+            raise InputError(f"job {number} should come next in both tables, with one mode. Correct them.")
+
+    for number in range(count + 2):
+        begin_row(number)
+        links.append((successors := numbers.take_successors(), numbers.take_lags(len(successors))))
+    for number, (successors, lags) in enumerate(links):
+        begin_row(number)
+        jobs.append(Job([numbers.take(1 + resources)], successors, lags))
+    return jobs, [Pool(f"R{number}", units) for number, units in enumerate(numbers.take(resources), 1)], None
 
 
 def _psplib(lines: list[str]) -> tuple[list[Job], list[Pool], int | None]:

@@ -37,8 +37,8 @@ class Kind(NamedTuple):
     needs: Feature = Feature.NONE
 
 
-ALL, CREDIT_LIMIT, MODES, NONE = Feature.ALL, Feature.CREDIT_LIMIT, Feature.MODES, Feature.NONE
-ON_ONE_CALENDAR = CREDIT_LIMIT | Feature.MAXIMAL_LAGS
+ALL, MODES = Feature.ALL, Feature.MODES
+FIXED_MODES = ALL & ~MODES
 PARTS = {
     "search": Kind(ALL, lambda p, number: p.chains[number].step),
     # A window cannot see the balance, which a credit limit ties to all the work before it.
@@ -46,15 +46,15 @@ PARTS = {
         Feature.CALENDARS | Feature.MAXIMAL_LAGS,
         lambda p, number: Decomposition(p.run, number, p.run.workers).step,
     ),
-    "relaxation": Kind(ON_ONE_CALENDAR, lambda p, _: Bounding(p.domains).step),
-    "probed relaxation": Kind(ON_ONE_CALENDAR, lambda p, _: Bounding(p.domains, plain_seconds=0).step),
-    "plain relaxation": Kind(ON_ONE_CALENDAR, lambda p, _: Tree(p.domains).step),
-    "Lagrangian bound": Kind(ON_ONE_CALENDAR, lambda p, _: LagrangianBound(p.domains).step),
+    "relaxation": Kind(FIXED_MODES, lambda p, _: Bounding(p.domains).step),
+    "probed relaxation": Kind(FIXED_MODES, lambda p, _: Bounding(p.domains, plain_seconds=0).step),
+    "plain relaxation": Kind(FIXED_MODES, lambda p, _: Tree(p.domains).step),
+    "Lagrangian bound": Kind(FIXED_MODES, lambda p, _: LagrangianBound(p.domains).step),
     "bound on modes": Kind(ALL, lambda p, _: p.mixture.step, needs=MODES),
-    "proof": Kind(ON_ONE_CALENDAR, lambda p, _: Proof(p.domains, p.twins).step),
-    "second proof": Kind(ON_ONE_CALENDAR, lambda p, _: Proof(p.domains, p.twins, follows_best=True).step),
-    "proof of feasibility": Kind(ON_ONE_CALENDAR, lambda p, _: FirstSchedule(p.run).step),
-    "proof of funding": Kind(ON_ONE_CALENDAR, lambda p, _: LessFunding(p.run).step),
+    "proof": Kind(FIXED_MODES, lambda p, _: Proof(p.domains, p.twins).step),
+    "second proof": Kind(FIXED_MODES, lambda p, _: Proof(p.domains, p.twins, follows_best=True).step),
+    "proof of feasibility": Kind(FIXED_MODES, lambda p, _: FirstSchedule(p.run).step),
+    "proof of funding": Kind(FIXED_MODES, lambda p, _: LessFunding(p.run).step),
 }  # CP-SAT is the complete model: it supports everything, and takes over from a proof that declines.
 
 

@@ -6,8 +6,9 @@ A project on one calendar has ``None`` for its ``Calendars``, and numba then com
 from typing import NamedTuple
 
 from milepay.instances.arrays import Ints
-from milepay.instances.data.working_time import LEAD, START, WorkingTime
+from milepay.instances.data.working_time import START, WorkingTime
 from milepay.runtime.jit import inlined
+from milepay.runtime.working_time import first_allowed, time_after, time_before
 
 
 class Calendars(NamedTuple):
@@ -21,8 +22,7 @@ def finish_of(calendars: Calendars | None, mode: int, start: int, duration: int)
     """A start on a day off gives the finish of the next start that is allowed."""
     if calendars is None:
         return start + duration
-    time, calendar = calendars.time, calendars.of_duration[mode]
-    return time.first[calendar, min(time.worked[calendar, start] + duration, time.end)]
+    return time_after(calendars.time, calendars.of_duration[mode], start, duration)
 
 
 @inlined
@@ -30,19 +30,23 @@ def last_start_for(calendars: Calendars | None, mode: int, finish: int, duration
     """The inverse of ``finish_of``."""
     if calendars is None:
         return finish - duration
-    time, calendar = calendars.time, calendars.of_duration[mode]
-    return time.last[calendar, max(time.worked[calendar, finish] - duration, -LEAD)]
+    return time_before(calendars.time, calendars.of_duration[mode], finish, duration)
+
+
+@inlined
+def first_start(calendars: Calendars | None, mode: int, not_before: int) -> int:
+    if calendars is None:
+        return not_before
+    return first_allowed(calendars.time, calendars.of_start[mode], not_before)
 
 
 @inlined
 def may_start(calendars: Calendars | None, mode: int, start: int) -> bool:
-    if calendars is None:
-        return True
-    return calendars.time.later[calendars.of_start[mode], start] == start
+    return first_start(calendars, mode, start) == start
 
 
 @inlined
 def works(calendars: Calendars | None, mode: int, period: int) -> bool:
     if calendars is None:
         return True
-    return calendars.time.later[3 * calendars.of_duration[mode] + START, period] == period
+    return first_allowed(calendars.time, 3 * calendars.of_duration[mode] + START, period) == period

@@ -146,6 +146,18 @@ class Graph:
             return table.values.event_value[mode - len(table), first : last + 1]
         return table.value(mode, first, last)
 
+    def spread_out(self, modes: Ints, windows: Windows) -> tuple[Ints, Ints]:
+        """Every time in the windows of some modes: the place of its mode among them, and the time."""
+        counts = (windows.last - windows.first + 1)[modes]
+        place = np.repeat(np.arange(len(modes)), counts)
+        return place, np.arange(len(place)) + (windows.first[modes] - np.cumsum(counts) + counts)[place]
+
+    def work_values(self, modes: Ints, starts: Ints) -> Floats:
+        """What each of some activities' modes adds to the NPV at its start."""
+        return self.problem.modes.values.of_activity(
+            modes, starts, self.timing.finish(starts, modes) - starts
+        )
+
     def times(self, starts: Ints, choice: Ints | None = None) -> Ints:
         """The time of every node under a schedule, by default in the activities' own modes."""
         table = self.problem.modes
@@ -280,6 +292,21 @@ class Graph:
         arcs = Arcs(links.before, links.after, links.lag + self.duration[links.after])
         return self._longest_paths(arcs, event)
 
+    def ancestors(self, event: int) -> Ints:
+        """The activities from which links lead to an event."""
+        before, after, lag, *_ = self.links
+        return np.flatnonzero(self._longest_paths(Arcs(before, after, np.zeros_like(lag)), event) == 0)
+
+    def latest_starts(self, event: int, times: Ints, windows: Windows, activities: Ints) -> Ints:
+        """Activity × time of an event, by backward passes on the calendars. The times must rise."""
+        soonest, ends = map(self.timing.ends, windows)
+        starts = np.zeros((len(activities), len(times)), np.int64)
+        for k in reversed(range(len(times))):
+            ends[2 * event] = times[k]
+            self.settler.pull_earlier(ends, soonest)
+            starts[:, k] = ends[2 * activities]
+        return starts
+
     def _longest_paths(self, arcs: Arcs, event: int) -> Ints:
         latest = np.full(self.events.stop, 100 * FOREVER)
         latest[event] = 0
@@ -290,7 +317,13 @@ class Graph:
 
 
 def build_graph(problem: Problem) -> Graph:
-    available, demand = problem.modes.network.scarce(problem.horizon)
+    network = problem.modes.network
+    available, demand = network.scarce(problem.horizon)
+    if network.working_time is not None:  # what no work can use on its days off must not loosen a bound
+        works = network.working_time.works(problem.horizon)
+        by_calendar = np.zeros((len(works), len(available)), np.int64)
+        np.add.at(by_calendar, network.calendar, demand)
+        available = np.minimum(available, by_calendar.T @ works)
     return Graph(problem, demand, available)
 
 

@@ -53,7 +53,7 @@ def bench(
     Parameters
     ----------
     instances
-        Projects, files, and folders of ``.sm``, ``.rcp`` and ``.json`` files.
+        Projects, files, and folders of ``.sm``, ``.mm``, ``.rcp``, ``.sch`` and ``.json`` files.
     methods
         Each is a name, such as ``"insertion"`` or ``"insertion:algorithm=Alg3,rule=R1"``, or your own
         ``function(project, seed)`` that returns starts by id, a result or ``None``. A mapping gives

@@ -12,6 +12,7 @@ from milepay.models.bounds.opening import open_domains
 from milepay.models.redundant import Resources
 from milepay.runtime.budget import Budget
 from milepay.runtime.run import Run
+from tests.dated import THURSDAY, with_calendars
 from tests.tiny import enumerated, table_values, tiny_project
 
 
@@ -67,8 +68,12 @@ def test_prices_find_the_order_on_two_machines_where_the_stage_bound_sees_only_o
 
 
 @pytest.mark.parametrize("stride", [1, 3])
-def test_the_unused_capacity_is_the_gradient_of_the_value(stride):
-    run = Run(compile_project(generate(25, milestones=1)), Budget(1))
+@pytest.mark.parametrize("has_calendars", [False, True])
+def test_the_unused_capacity_is_the_gradient_of_the_value(stride, has_calendars):
+    project = generate(25, milestones=1)
+    if has_calendars:
+        project = with_calendars(project.replace(calendar={"start": THURSDAY}), 0)
+    run = Run(compile_project(project), Budget(1))
     domains, random = open_domains(run), np.random.default_rng(0)
     graph, (event,) = domains.graph, domains.graph.events
     stage = PricedStage(graph, Resources(graph.demand, graph.available), domains.quick_bound.stages[event])

@@ -81,8 +81,7 @@ class MixtureBound:
 
     def _worth(self, modes: Ints, times: Ints) -> Floats:
         values, of_work = self._table.values, modes < len(self._table)
-        spans = self._graph.timing.finish(times, modes) - times
-        work = values.of_activity(modes[of_work], times[of_work], spans[of_work])
+        work = self._graph.work_values(modes[of_work], times[of_work])
         return np.append(work, values.event_value[modes[~of_work] - len(self._table), times[~of_work]])
 
     def _links(self) -> tuple[sparse.sparray, sparse.sparray, Floats]:

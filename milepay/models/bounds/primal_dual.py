@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from milepay.instances.arrays import Floats, Ints
 from milepay.instances.compiled.links import Arcs
-from milepay.models.bounds.cash_use import CashUse, charge_cash, prepare_cash, use_cash
+from milepay.models.bounds.sparse_rows import SparseRows, charge_rows, prepare_rows, use_rows
 from milepay.models.graph import Windows
 from milepay.runtime.jit import called, inlined, kernel
 
@@ -30,6 +30,7 @@ class RelaxationParams(NamedTuple):
     resource_scale: float = 2.0  # of a resource's row at full capacity, against a link's
     cash_scale: float = 2.0  # and of the largest amount in the rows of a credit limit
     most_cash_cells: int = 8_000_000  # in those rows; above it, some are left out
+    most_entries: int = 2_000_000  # in the rows on calendars; above it, there is no relaxation
     first_weight: float = 5.0  # the primal weight to start from, in mean gains of a variable
     seconds_per_variable: float = 2e-8  # the work that is counted in one step
     seconds_per_row: float = 4e-9
@@ -48,8 +49,8 @@ class Program(NamedTuple):
     link_origin: Ints
     needs: Ints  # each row: activity, duration, row
     amount: Floats  # of each need, as a share of the peak capacity
-    available: Floats  # by row: those of the resources, then those of a credit limit
-    cash: CashUse | None
+    available: Floats  # by row: those of the resources, then the other ``sparse`` ones
+    sparse: SparseRows | None
 
 
 class Point(NamedTuple):
@@ -113,7 +114,7 @@ def _gradient(program: Program, windows: Windows, prices: Floats, gradient: Floa
         left, entered = prices[row + windows.first[node] :], prices[row + windows.first[node] + duration :]
         for k in range(len(gains)):
             gains[k] += amount * (left[k] - entered[k])
-    charge_cash(program.cash, program.origin, windows, prices, gradient)
+    charge_rows(program.sparse, program.origin, windows, prices, gradient)
 
 
 @inlined
@@ -134,7 +135,9 @@ def _prepare(program: Program, windows: Windows, scratch: Scratch) -> None:
         for period in range(first, last + duration):
             scratch.room[period] -= amount * (period < first + duration)
             scratch.price_step[period] += amount * ((period < last) + (period >= first + duration))
-    prepare_cash(program.cash, program.origin, windows, scratch.room, scratch.price_step, scratch.share_step)
+    prepare_rows(
+        program.sparse, program.origin, windows, scratch.room, scratch.price_step, scratch.share_step
+    )
     for node in range(len(program.origin)):
         scratch.share_step[node] = 1 / scratch.share_step[node]
     for row in range(len(program.available)):
@@ -228,7 +231,7 @@ def _move_prices(
             periods = excess[row + windows.first[node] + offset :]
             for k in range(len(late)):
                 periods[k] += change * late[k]
-    use_cash(program.cash, program.origin, windows, shares, excess)
+    use_rows(program.sparse, program.origin, windows, shares, excess)
     for row in range(len(excess)):
         new = max(0.0, prices[row] + scratch.price_step[row] * weight * (excess[row] - scratch.room[row]))
         prices[row], excess[row] = _blend(prices[row], new, anchor[row], step), 0

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from milepay.instances.arrays import Floats, Ints
-from milepay.models.bounds.cash_use import new_cash_use
+from milepay.instances.compiled.links import Arcs
+from milepay.models.bounds import sparse_rows
 from milepay.models.bounds.primal_dual import PARAMS, Point, Program, Scratch, iterate, lagrangian_bound
 from milepay.models.cash_rows import cash_rows
 from milepay.models.graph import Graph, Windows
@@ -24,17 +25,22 @@ class Region:
     rounds: int = 0
 
 
-def link_rows(graph: Graph, windows: Windows) -> Ints:
+def link_rows(arcs: Arcs, windows: Windows) -> Ints:
     """How many rows each link needs."""
-    before, after, gap = graph.arcs
-    return np.maximum(windows.last[before] + gap - windows.first[after], 0)
+    return np.maximum(windows.last[arcs.before] + arcs.gap - windows.first[arcs.after], 0)
 
 
 def step_seconds(graph: Graph, windows: Windows) -> float:
-    rows = int(link_rows(graph, windows).sum()) + graph.available.size
-    return (
-        PARAMS.seconds_per_variable * (windows.size + 10 * len(windows.first)) + PARAMS.seconds_per_row * rows
-    )
+    """Infinite if the rows on calendars would take too much memory."""
+    if graph.calendars:
+        times = windows.last - windows.first
+        rows = 2 * int(times[graph.links.before].sum() + times[np.nonzero(graph.demand)[0]].sum())
+        if rows > PARAMS.most_entries:
+            return math.inf
+    else:
+        rows = int(link_rows(graph.arcs, windows).sum())
+    of_variables = PARAMS.seconds_per_variable * (windows.size + 10 * len(windows.first))
+    return of_variables + PARAMS.seconds_per_row * (rows + graph.available.size)
 
 
 class Relaxation:
@@ -51,22 +57,35 @@ class Relaxation:
         self._gain = np.abs(np.diff(value, prepend=0)) * (self._time_of > first[self._node_of])
 
         scale = PARAMS.resource_scale / np.maximum(graph.available.max(axis=1, initial=0), 1)
-        available = (graph.available * scale[:, None]).ravel()
-        self._cash_seconds, cash = 0.0, None
+        available, arcs, parts = (graph.available * scale[:, None]).ravel(), graph.arcs, []
+        activity, resource = np.nonzero(graph.demand)
+        if graph.calendars:  # the sparse rows take the place of those with a fixed pattern
+            available, arcs, activity, resource = (
+                available[:0],
+                arcs.select(first[:0]),
+                activity[:0],
+                resource[:0],
+            )
+            parts += [
+                sparse_rows.rows_of_resources(graph, windows, scale),
+                sparse_rows.rows_of_links(graph, windows),
+            ]
+        self._cash_seconds = 0.0
         if graph.problem.credit_limit is not None:
             limit = cash_rows(graph, windows, PARAMS.most_cash_cells)
-            cash, room = new_cash_use(limit, len(available), PARAMS.cash_scale)
-            available, self._cash_seconds = np.append(available, room), PARAMS.seconds_per_row * len(cash.row)
+            parts.append(sparse_rows.rows_of_credit(limit, windows, PARAMS.cash_scale))
+            self._cash_seconds = PARAMS.seconds_per_row * len(parts[-1].row)
+        sparse = sparse_rows.new_sparse_rows(parts, len(available), origin, windows) if parts else None
+        available = np.concatenate([available, *(part.room for part in parts)])
         # A region whose bound is below this has no schedule. That can prove a credit limit too low.
         least = graph.problem.values.constant + np.minimum.reduceat(value, origin + first).sum()
         self.floor = float(least) - graph.problem.tolerance
-        activity, resource = np.nonzero(graph.demand)
         duration = graph.problem.network.duration[activity]
         needs = np.column_stack([activity, duration, resource * graph.problem.horizon])
-        rows = link_rows(graph, windows)
-        link_origin = len(available) + np.cumsum(rows) - 1 - last[graph.arcs.before]
+        rows = link_rows(arcs, windows)
+        link_origin = len(available) + np.cumsum(rows) - 1 - last[arcs.before]
         amount = graph.demand[activity, resource] * scale[resource]
-        self._program = Program(origin, value, graph.arcs, link_origin, needs, amount, available, cash)
+        self._program = Program(origin, value, arcs, link_origin, needs, amount, available, sparse)
         self._prices = len(available) + int(rows.sum())
         self._scratch = Scratch(
             gradient=np.zeros(len(value)),
@@ -112,11 +131,8 @@ class Relaxation:
     def times(self, region: Region, share: float) -> Ints:
         """For each node, the last time at or after which more than ``share`` of it comes."""
         first = self.outer.first
-        return (
-            first
-            - 1
-            + np.add.reduceat(self._shares(region) > share, self._program.origin + first, dtype=np.int64)
-        )
+        reached = np.add.reduceat(self._shares(region) > share, self._program.origin + first, dtype=np.int64)
+        return self.graph.timing.first_start(first - 1 + reached)
 
     def split(self, region: Region) -> tuple[int, int] | None:
         """The node whose fractional timing carries most money, and a time to cut its window before."""

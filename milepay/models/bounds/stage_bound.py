@@ -38,11 +38,12 @@ PARAMS = StageBoundParams()
 
 
 class Stage(NamedTuple):
-    """The activities tied to an event, how long before it each must start, and whether it must finish."""
+    """The activities that are tied to an event."""
 
+    event: int
     activities: Ints
-    lead: Ints
-    is_awaited: Flags
+    lead: Ints  # how long before the event each must start; with calendars, if that comes at its first time
+    is_awaited: Flags  # whether each must also finish before it
 
 
 class StageBound:
@@ -57,21 +58,18 @@ class StageBound:
         owner, lead, latest = np.full(size, -1), np.zeros(size, np.int64), np.full(size, FOREVER)
         is_awaited = np.zeros(size, np.bool_)
         for event in graph.events:
-            waited_for, leads, finishes = self._waits_for(event)
+            _, waited_for, leads, finishes = self._waits_for(event, windows)
             work = self._energy[waited_for[finishes]].sum(axis=0)
             for supplied, energy in zip(self._supplied, work, strict=True):
                 windows.first[event] = max(windows.first[event], np.searchsorted(supplied, energy))
             starts = windows.first[event] - leads
-            if graph.calendars and self._is_traced:
-                starts = self._latest_starts(event, windows.first[event : event + 1], windows, waited_for)[
-                    :, 0
-                ]
             sooner = starts < latest[waited_for]
             tied = waited_for[sooner]
             owner[tied], latest[tied] = event, starts[sooner]
             lead[tied], is_awaited[tied] = leads[sooner], finishes[sooner]
         self.stages = {
-            e: Stage(tied := np.flatnonzero(owner == e), lead[tied], is_awaited[tied]) for e in graph.events
+            e: Stage(e, tied := np.flatnonzero(owner == e), lead[tied], is_awaited[tied])
+            for e in graph.events
         }
         self._most_work: dict[int, Floats] = {}  # by event and its time, where resource prices gave a limit
 
@@ -92,27 +90,20 @@ class StageBound:
             windows.first[event], windows.last[event] = kept[0], kept[-1]
         return bound if self.graph.narrow(windows) else -np.inf
 
-    def _waits_for(self, event: int) -> Stage:
+    def _waits_for(self, event: int, windows: Windows) -> Stage:
         """All the activities that could be tied to an event."""
         graph, duration = self.graph, self.graph.problem.network.duration
         if not self._is_traced:
             members = graph.problem.values.members.group(event - graph.activities)
-            return Stage(members, duration[members], np.ones(len(members), np.bool_))
+            return Stage(event, members, duration[members], np.ones(len(members), np.bool_))
+        if graph.calendars:
+            time, everything = windows.first[event : event + 1], np.arange(graph.activities)
+            leads = time - graph.latest_starts(event, time, windows, everything)[:, 0]
+            waited_for = graph.ancestors(event)
+            return Stage(event, waited_for, leads[waited_for], graph.tails(event)[waited_for] >= 0)
         leads = graph.leads(event)
-        if graph.calendars:  # the backward pass also follows the links that have no least gap
-            return Stage(np.arange(graph.activities), leads, graph.tails(event) >= 0)
         waited_for = np.flatnonzero(leads > -FOREVER)
-        return Stage(waited_for, leads[waited_for], (leads >= duration)[waited_for])
-
-    def _latest_starts(self, event: int, times: Ints, windows: Windows, activities: Ints) -> Ints:
-        """Activity × time of an event, by backward passes on the calendars. The times must rise."""
-        soonest, ends = map(self.graph.timing.ends, windows)
-        starts = np.zeros((len(activities), len(times)), np.int64)
-        for k in reversed(range(len(times))):
-            ends[2 * event] = times[k]
-            self.graph.settler.pull_earlier(ends, soonest)
-            starts[:, k] = ends[2 * activities]
-        return starts
+        return Stage(event, waited_for, leads[waited_for], (leads >= duration)[waited_for])
 
     def _best_work(self, event: int, windows: Windows) -> Floats:
         """The value of a stage's activities at their best starts, for each time in its event's window."""
@@ -123,7 +114,7 @@ class StageBound:
             count = max(PARAMS.most_passed // (len(graph.events) * len(graph.settler.arcs.gap)), 2)
             if count < len(times):  # most closely at the early times, which are mostly the best
                 tried = times[np.unique(np.geomspace(1, len(times), count).round().astype(np.int64)) - 1]
-            latest = self._latest_starts(event, tried, windows, stage.activities)
+            latest = graph.latest_starts(event, tried, windows, stage.activities)
         values, work = graph.problem.values, np.zeros(len(tried))
         _add_best_starts(values, graph.duration, graph.calendars, stage, latest, windows, int(times[0]), work)
         # The work can only gain as the event moves later, so a later time stands for those before it.

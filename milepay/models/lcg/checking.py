@@ -83,23 +83,27 @@ class ExplanationChecker:
     # Each of these says whether a constraint fails for all values of the variables from first to last.
 
     def _breaks_link(self, first: Ints, last: Ints, _: int) -> bool:
-        before, after, gap = self._graph.arcs
-        return bool((first[before] + gap > last[after]).any())
+        timing, links, nodes = self._graph.timing, self._graph.links, self._graph.events.stop
+        first, last = timing.first_start(first[:nodes]), timing.last_start(last[:nodes])
+        is_too_soon = last[links.after] < timing.earliest_after(links, first[links.before])
+        return bool((first > last).any() or is_too_soon.any())
 
     def _breaks_disjunction(self, first: Ints, last: Ints, leader_side: int) -> bool:
         graph, one, others = self._graph, leader_side >> 1, np.arange(self._graph.activities)
         clash = (graph.demand[one] + graph.demand > graph.available.max(axis=1)).any(axis=1)
+        clash &= graph.problem.network.calendar == graph.problem.network.calendar[one]
         finish = graph.problem.network.finish(first[others])
         return bool((clash & (others != one) & (finish[one] > last[others]) & (finish > last[one])).any())
 
     def _breaks_timetable(self, first: Ints, last: Ints, period: int) -> bool:
         graph, size = self._graph, self._graph.activities
         runs = (last[:size] <= period) & (period < graph.problem.network.finish(first[:size]))
+        runs &= graph.problem.network.first_start(np.full(size, period)) == period
         return bool((runs @ graph.demand > graph.available[:, period]).any())
 
     def _breaks_event(self, first: Ints, last: Ints, event: int) -> bool:
-        before, _, gap = self._graph.arcs.select(self._graph.arcs.after == event)
-        return bool(first[event] > (last[before] + gap).max())
+        members = self._graph.links.before[self._graph.links.after == event]
+        return bool(first[event] > self._graph.timing.finish(last[members], members).max())
 
     def _breaks_rank(self, first: Ints, last: Ints, number: int) -> bool:
         node = self._losses.ranked[number]

@@ -2,6 +2,7 @@
 
 Such a pair cannot overlap. Once the bounds rule out one order, the other is enforced like a link
 (Baptiste, Le Pape and Nuijten 2001). The timetable alone would reject the same schedules, but later.
+Days off only widen the gap, so the durations serve for a pair that shares a calendar.
 
 On odd sides time runs backward, so the same lines raise earliest starts and lower latest ones.
 """
@@ -22,7 +23,7 @@ class Disjunctions(NamedTuple):
 def new_disjunctions(graph: Graph, windows: Windows, variables: int) -> Disjunctions:
     duration = graph.problem.network.duration
     one, other = graph.disjunctive_pairs
-    first, end = windows.first, windows.last[: graph.activities] + duration
+    first, end = windows.first, graph.timing.finish(windows.last)
     can_meet = (first[one] < end[other]) & (first[other] < end[one])
     return Disjunctions(Groups.by_key(one[can_meet], other[can_meet], variables), duration)
 

@@ -10,6 +10,7 @@ class LcgParams(NamedTuple):
     most_nodes: int = 1_500  # a larger graph is left to CP-SAT
     most_cells: int = 5_000_000  # nodes × periods, above which CP-SAT alone decides on feasibility
     most_cash_cells: int = 4_000_000  # in the rows of a credit limit; above it, some are left out
+    most_link_cells: int = 2_000_000  # in the tables of the links on calendars; more are left to CP-SAT
     most_stages: int = 5  # the partial sums that the objective is split into
     rounding: float = 0.05  # the share of the tolerance by which all losses together may be rounded down
 

@@ -70,7 +70,7 @@ def explain(store: Store, propagators: Propagators, position: int, bound: int, r
     """Write why an entry of the trail brought its side to at least ``bound``, and return the count."""
     entry = store.trail[position]
     if entry.kind == LINK:
-        return explain_link(propagators.precedences, entry.cause, bound, reason)
+        return explain_link(store, propagators.precedences, entry.cause, bound, reason)
     if entry.kind == DISJUNCTION:
         return explain_disjunction(store, propagators.disjunctions, position, bound, reason)
     if entry.kind == RESOURCE:

@@ -64,10 +64,10 @@ class Prover:
         if graph.problem.credit_limit is not None:
             self._rows = rows = cash_rows(graph, windows, PARAMS.most_cash_cells)
             credit = new_credit(windows, rows)
-        # The kernel is compiled anew with these two. A project that is paid by activity always gets them,
-        # so that it needs no second kernel for windows in which no value happens to turn.
+        # The kernel is compiled anew with these two. A project that is paid by activity or has calendars
+        # always gets them, so that it needs no second kernel for windows in which no value happens to turn.
         held = graph.events if credit else losses.waiting_events
-        if held or losses.ranked or graph.problem.values.earned.any():
+        if held or losses.ranked or graph.calendars or graph.problem.values.earned.any():
             ranks = new_ranks(losses.ranked, losses.ranks, windows, variables)
             events = new_held_events(graph, ints(held))
         self._propagators = Propagators(

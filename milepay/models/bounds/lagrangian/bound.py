@@ -129,8 +129,7 @@ class StagePrices:
 
     def _incumbent_worth(self) -> float:
         graph, times, activities = self.domains.graph, self.domains.incumbent_times, self.stage.activities
-        values, time = graph.problem.values, int(times[self.event])
-        work = values.of_activity(activities, times[activities], graph.problem.network.duration[activities])
+        time, work = int(times[self.event]), graph.work_values(activities, times[activities])
         return float(work.sum() + graph.value(self.event, time, time)[0])
 
     def _moved_to(self, time: int) -> Floats:
