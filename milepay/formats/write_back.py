@@ -1,6 +1,6 @@
 """Giving planners their own file back, with a schedule's dates in it and all else as it was."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from contextlib import suppress
 from datetime import date
 from itertools import compress
@@ -25,6 +25,7 @@ from milepay.instances.outcome import Outcome
 
 OTHER_DURATIONS = "The file keeps its durations, and the schedule has others. Change them by hand: {}."
 OTHER_MODES = "The file keeps its crews and costs too, though these activities are in other modes: {}."
+OTHER_VALUE = "With the dates that the file could take, the NPV is {}, and not the schedule's {}."
 NEW_PLAN = "Use the file that the project was read from. For a new plan, convert the project to .json first."
 
 
@@ -52,7 +53,8 @@ def write_back(
             if unkeyed := [t.id for t in plan.tasks if t.id in changes and t.key not in file.setups]:
                 raise InputError(f"these activities have no unique id: {listing(unkeyed)}. Export it again.")
             rescheduling = Rescheduling(plan, file, changes)
-            content, notes = file.with_moves(rescheduling.moves), [*rescheduling.notes, *notes]
+            content = file.with_moves(rescheduling.moves)
+            notes = [*rescheduling.notes, *_other_value(outcome, rescheduling.other_finishes), *notes]
     path.write_bytes(content)
     return notes
 
@@ -100,6 +102,17 @@ def _other_durations(problem: Problem, outcome: Outcome, names: Container[str]) 
     modes = [f"{name} ({mode})" for name, mode in (outcome.result.modes or {}).items()]
     notes = ((OTHER_DURATIONS, others), (OTHER_MODES, modes))
     return [text.format(listing(subjects, MOST_PLACES)) for text, subjects in notes if subjects]
+
+
+def _other_value(outcome: Outcome, finishes: Mapping[str, date]) -> list[str]:
+    """What the file is worth, where some of its work could not take the schedule's dates."""
+    problem, starts = outcome.problem, outcome.starts.copy()
+    for i, name in enumerate(problem.ids):
+        if name in finishes:
+            finish = problem.contract.timeline.finish_period(finishes[name])
+            starts[i] = max(problem.actuals.now, int(problem.network.start_for(finish, i)))
+    written, scheduled = (f"{problem.npv(own):,.2f}" for own in (starts, outcome.starts))
+    return [OTHER_VALUE.format(written, scheduled)] if written != scheduled else []
 
 
 def _due_days(outcome: Outcome) -> dict[str, date]:

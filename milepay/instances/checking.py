@@ -20,7 +20,7 @@ from milepay.instances.data.result import ReachedMilestone, Result, Schedule, Sc
 from milepay.instances.dating import first_and_last_days
 from milepay.instances.errors import InputError, listing
 from milepay.instances.money import evaluation
-from milepay.instances.phrases import amount_text, count
+from milepay.instances.phrases import count
 from milepay.instances.yardstick import planned_plan, progress_notices, warnings
 
 READ_AS_SAVED = (
@@ -102,7 +102,7 @@ def as_saved(project: Project, saved: object, now: Result) -> Result | None:
     broken = f", and breaks {count(len(now.faults), 'constraint', 'constraints')}" if now.faults else ""
     warning = (
         f"{READ_DIFFERENTLY} Its figures are shown as saved. As the plan now reads, its schedule is worth "
-        f"{amount_text(now.npv)}{broken}. Solve it again."
+        f"{now.npv:,.2f}{broken}. Solve it again."
     )
     if warning in saved.warnings:
         return saved

@@ -423,3 +423,11 @@ def test_a_move_of_work_that_the_file_shows_as_begun_is_named(tmp_path):
     path, notes = written(tmp_path, "a.xer", content, later, dates="ignore")
     assert "shows them as begun, so there they keep their dates: A." in notes[1]
     assert "1A" not in changes(content, path) and "1B" in changes(content, path)
+
+
+def test_a_note_gives_the_value_of_a_file_that_cannot_take_a_date(tmp_path):
+    terms = 'discount = {rate = 0.01, per = "period"}\nactivities = [{id = "D", cost = 1000}]'
+    content, terms = xer(D=constrained("CS_MSO", 3)), saved(tmp_path, "terms.toml", terms)
+    _, notes = written(tmp_path, "plan.xer", content, PLANNED | {"D": 4}, terms=terms)
+    figures = [float(figure) for figure in re.findall(r"-\d+\.\d+", notes[-1])]
+    assert figures == pytest.approx([-1000 / 1.01**2, -1000 / 1.01**4], abs=0.01)

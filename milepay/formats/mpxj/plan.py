@@ -2,20 +2,17 @@
 
 from collections import Counter
 from datetime import date, datetime, timedelta
-from statistics import mode
 from typing import Any
 
+from milepay.formats.mpxj.calendars import hourly_calendar
 from milepay.formats.mpxj.costs import Costs
 from milepay.formats.mpxj.java import java_class, java_integer
 from milepay.formats.plans import planning_tools
 from milepay.formats.plans.plan import (
-    STANDARD_SHIFTS,
-    STANDARD_WEEK,
     Constraint,
     HourlyCalendar,
     Plan,
     Relation,
-    Shifts,
     Task,
 )
 from milepay.formats.reading import Effect, Reading
@@ -25,7 +22,6 @@ from milepay.instances.errors import InputError
 ELAPSED_DAYS = {"em": 1 / 1440, "eh": 1 / 24, "ed": 1, "ew": 7, "emo": 30, "ey": 365}
 MS_PROJECT = ("MPP", "MSPDI", "MPX")  # MPXJ's names of its file types
 NO_END = 2049  # MS Project ends an open range in this year
-LONGEST_EXCEPTION = 3660  # days
 
 
 def plan_of(file: Any, reading: Reading) -> Plan:
@@ -111,7 +107,7 @@ class _File:
             if kind is not None and str(kind) != "AS_SOON_AS_POSSIBLE":
                 planning_tools.constrain(task, str(kind), _moment(moment), self.reading)
         for assignment in row.getResourceAssignments():
-            self._assign(task, assignment.getResource(), self._units(assignment, row))
+            self._assign(task, assignment, self._units(assignment, row))
         if task.demand:
             self._follow_resources(task, row)
         self._costs.add(task, row)
@@ -135,20 +131,7 @@ class _File:
         if (calendar := self.file.getDefaultCalendar() if calendar is None else calendar) is None:
             return HourlyCalendar("Standard")
         if (key := calendar.getUniqueID()) not in self._calendars:
-            week = java_class("java.time.DayOfWeek").values()
-            hours = tuple(float(calendar.getWork(day, self._hours).getDuration()) for day in week)
-            worked = _exceptions(calendar, self.reading.profile.dates)
-            days_on = frozenset(day for day, is_worked in worked.items() if is_worked)
-            self._calendars[key] = HourlyCalendar(
-                calendar.getName() or "",
-                hours if any(hours) else STANDARD_WEEK,
-                frozenset(worked.keys() - days_on),
-                days_on,
-                mode(
-                    [shifts for day in week if (shifts := _shifts(calendar.getHours(day)))]
-                    or [STANDARD_SHIFTS]
-                ),
-            )
+            self._calendars[key] = hourly_calendar(calendar, self.reading.profile.dates)
             if len(calendar.getWorkWeeks()) and not self.reading.profile.dates:
                 self.reading.note(
                     "Seasonal working weeks are dropped from the calendar: {}.",
@@ -214,6 +197,9 @@ class _File:
         if by_work and duration is not None and str(duration.getUnits()) not in ELAPSED_DAYS:
             work, hours = self._in_hours(assignment.getWork()), self._in_hours(duration)
             work -= self._in_hours(assignment.getOvertimeWork())  # which needs no further hands
+            ends, calendar = (assignment.getStart(), assignment.getFinish()), row.getEffectiveCalendar()
+            if all(part is not None for part in (*ends, calendar)):  # it may take only a part of the task
+                hours = min(hours, self._in_hours(calendar.getWork(*ends, self._hours)) or hours)
             if work > 0 and hours:
                 return work / hours
         return float(assignment.getUnits() or 0) / 100
@@ -229,14 +215,14 @@ class _File:
         name = _name(resource)
         return name if self._namesakes[name] == 1 else f"{name} ({resource.getUniqueID()})"
 
-    def _assign(self, task: Task, resource: Any, units: float) -> None:
-        if resource is None or not _name(resource) or not units:
+    def _assign(self, task: Task, assignment: Any, units: float) -> None:
+        if (resource := assignment.getResource()) is None or not _name(resource) or not units:
             return
         name = self._resource_id(resource)
         if str(resource.getType()) in ("MATERIAL", "COST"):
             self.reading.note(planning_tools.MATERIALS, name, effect=Effect.MINOR)
             return
-        task.demand[name] = task.demand.get(name, 0) + units
+        task.assign(name, units, _moment(assignment.getStart()), _moment(assignment.getFinish()))
         if name not in self.resources:
             self.resources[name] = {
                 "id": name,
@@ -267,13 +253,6 @@ class _File:
         return code.removeprefix(f"{self.properties.getProjectID()}.") if self.from_p6 else code
 
 
-def _shifts(ranges: Any) -> Shifts:
-    ends = [
-        (part.getStart().toSecondOfDay() // 60, part.getEnd().toSecondOfDay() // 60) for part in ranges or ()
-    ]
-    return tuple(sorted((opens, opens + ((closes - opens) % 1440 or 1440)) for opens, closes in ends))
-
-
 def _name(entity: Any) -> str:
     return (entity.getName() or "").strip()
 
@@ -282,23 +261,6 @@ def _moment(moment: Any) -> datetime | None:
     if moment is None or not 1900 <= moment.getYear() <= 2200:
         return None
     return datetime.fromisoformat(str(moment))
-
-
-def _exceptions(calendar: Any, with_seasons: bool) -> dict[date, bool]:
-    """Whether each exceptional day is worked, those of the calendar's parents included."""
-    worked = {} if calendar.getParent() is None else _exceptions(calendar.getParent(), with_seasons)
-    seasons = calendar.getExpandedCalendarExceptionsWithWorkWeeks() if with_seasons else ()
-    for exception in (*seasons, *calendar.getExpandedCalendarExceptions()):
-        first, last = (
-            _moment(exception.getFromDate().atStartOfDay()),
-            _moment(exception.getToDate().atStartOfDay()),
-        )
-        if first and last:
-            days = range(min((last - first).days + 1, LONGEST_EXCEPTION))
-            worked |= dict.fromkeys(
-                (first.date() + timedelta(day) for day in days), bool(exception.getWorking())
-            )
-    return worked
 
 
 def _steps(resource: Any) -> list[tuple[date, float]]:

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from milepay.formats.mpxj.calendars import mend_seasons
 from milepay.formats.mpxj.gantt_project import mend
 from milepay.formats.mpxj.java import java_class
 from milepay.formats.mpxj.plan import plan_of
@@ -99,6 +100,8 @@ def _read(reader: Any, content: bytes, links: int, reading: Reading) -> Plan:
         files = list(reader.readAll(java_class("java.io.ByteArrayInputStream")(content)))
         if files and files[0].getProjectProperties().getFileType() == "GAN":
             mend(files[0], content, reading.profile)
+        elif files and files[0].getProjectProperties().getFileType() == "MSPDI" and b"<WorkWeek>" in content:
+            mend_seasons(files[0], content)
         if (lost := links - sum(len(file.getRelations()) for file in files)) > 0:
             reading.note(
                 f"Links that repeat others or lead outside the file are dropped ({lost:,}).",

@@ -24,8 +24,7 @@ class DatedTask:
     @property
     def rest(self) -> Dates:
         """The dates of the work that is left."""
-        left = self.task.remaining or self.task.duration.times(1 - self.task.share_done)
-        return Dates(self.clock.after(self.old.finish, -left), self.old.finish)
+        return Dates(self.clock.after(self.old.finish, -self.task.work_left), self.old.finish)
 
     def days(self, first: datetime, last: datetime) -> float:
         return self.clock.position(last) - self.clock.position(first)

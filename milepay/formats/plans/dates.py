@@ -6,6 +6,7 @@ from graphlib import CycleError
 from typing import Any
 
 from milepay.formats.plans import calendars, guessing
+from milepay.formats.plans.assignments import follow_assignments
 from milepay.formats.plans.day_calendars import add_pauses
 from milepay.formats.plans.moments import ForwardPass, Work
 from milepay.formats.plans.outline import Outline
@@ -26,6 +27,8 @@ def follow_dates(plan: Plan, terms: Mapping[str, Any], reading: Reading) -> None
 
     Of the ``terms`` that the plan will be given, only the calendar and the status date matter here.
     """
+    if reading.profile.dates:
+        follow_assignments(plan, reading)
     outline = Outline(plan, reading)
     status = terms.get("status_date", plan.settings.get("status_date"))
     if not reading.profile.dates:
@@ -53,7 +56,7 @@ def follow_dates(plan: Plan, terms: Mapping[str, Any], reading: Reading) -> None
         return None  # the project's own check lists the cycle
     works = _without_contradictions(forward, reading)
     days = calendars.working_days_of(plan, list(works.values()), calendar, stated, reading)
-    return add_progress(WholeDays(plan, works, days, opening, named, reading), status, reading)
+    return add_progress(WholeDays(plan, works, calendar, days, opening, named, reading), status, reading)
 
 
 def _without_contradictions(forward: ForwardPass, reading: Reading) -> dict[str, Work]:

@@ -16,10 +16,12 @@ def tie_open_ends(outline: Outline, baseline: Baseline) -> None:
         for link in activity["after"]:
             successors[link["id"]].append(name)
     rank = _ranks(baseline, successors)
+    parts = {task.id for task in outline.work if task.is_part}
+    open_work = [name for name in baseline.ready if name not in parts]
     last: dict[str | None, str] = {}
-    for name in sorted(baseline.ready, key=lambda name: (baseline.finishes[name], rank[name])):
+    for name in sorted(open_work, key=lambda name: (baseline.finishes[name], rank[name])):
         last |= dict.fromkeys(outline.branches(name), name)
-    for name in [name for name in baseline.ready if not successors[name]]:
+    for name in [name for name in open_work if parts.issuperset(successors[name])]:
         # A link to a higher rank closes no cycle.
         if end := next((last[b] for b in outline.branches(name) if rank[last[b]] > rank[name]), None):
             is_event = baseline.lengths[end] <= LONGEST_EVENT

@@ -146,10 +146,13 @@ class Periods:
             if not finishes:
                 continue
             if (finish := min(finishes)) < planned.get(task.id, finish):
+                late = self.works(activity.get("calendar"), min(planned[task.id], limits.PERIODS))[
+                    max(0, finish) :
+                ].sum()
                 finish = planned[task.id]
                 self.reading.note(
                     "The plan already misses these latest dates, so each is moved to the planned date: {}.",
-                    task.id,
+                    f"{task.id} (float {-late})",
                     effect=Effect.FREEDOM,
                 )
             if not planned and finish < soonest().get(task.id, 0):

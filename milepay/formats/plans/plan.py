@@ -130,6 +130,8 @@ class Task:
     remaining: Span | None = None
     suspended: datetime | None = None
     resumes: datetime | None = None
+    assigned: dict[str, tuple[datetime, datetime]] = field(default_factory=dict)  # when each resource works
+    is_part: bool = False  # of the task that it is linked to, with which it moves
 
     @property
     def is_done(self) -> bool:
@@ -138,6 +140,18 @@ class Task:
     @property
     def has_begun(self) -> bool:
         return self.is_done or self.actual_start is not None or self.share_done > 0
+
+    @property
+    def work_left(self) -> Span:
+        return self.duration.times(1 - self.share_done) if self.remaining is None else self.remaining
+
+    def assign(self, resource: str, units: float, start: datetime | None, finish: datetime | None) -> None:
+        """Add a demand. The dates of a resource that is assigned twice are not kept."""
+        if start and finish and resource not in self.demand:
+            self.assigned[resource] = start, finish
+        else:
+            self.assigned.pop(resource, None)
+        self.demand[resource] = self.demand.get(resource, 0) + units
 
     def forget_progress(self) -> None:
         self.actual_start = self.actual_finish = self.remaining = None

@@ -9,7 +9,6 @@ from milepay.formats.plans.clock import Days
 from milepay.formats.plans.plan import Relation, Task
 from milepay.formats.plans.whole_days import Placed, WholeDays
 from milepay.formats.reading import Effect, Reading
-from milepay.formats.spans import Span
 from milepay.instances import phrases
 
 FEW_OUT_OF_SEQUENCE = 3  # tasks; so many may well have begun early
@@ -107,7 +106,7 @@ def _needed(own: Placed, status: date, stated: datetime | None) -> int:
     resumed = stated or work.clock.moment(work.clock.before(status), "start")
     if stated and work.task.resumes and work.task.resumes.date() == stated.date():
         resumed = min(stated, work.task.resumes)  # it is up to date, to the day
-    finish = work.clock.after(resumed, work.task.remaining or Span(0))
+    finish = work.clock.after(resumed, work.task.work_left)
     return max(0, own.days.between(status, work.day_clock.boundary(finish)))
 
 

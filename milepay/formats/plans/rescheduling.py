@@ -5,7 +5,7 @@ links is made here too, and a task gets a constraint only where the pass leaves 
 """
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime, timedelta
 
 from milepay.formats.plans.dated_task import DatedTask, dated_tasks
 from milepay.formats.plans.moves import Dates, Hold, Move, PlannersFile, Setup
@@ -59,11 +59,15 @@ class Rescheduling:
             if name in changes and not dated.task.has_begun
         }
         self._subjects[BEGUN] = [
-            name for name, change in changes.items() if change.is_moved and name not in ours
+            name for name, change in changes.items() if change.is_moved and name in tasks and name not in ours
         ]
-        for name, wanted in making_room(tasks, ours, changes, plan.out_of_sequence != "goes-on").items():
+        self.other_finishes: dict[str, date] = {}  # the last days that the file cannot have as scheduled
+        for name, wanted in making_room(tasks, ours, changes, now, plan.out_of_sequence != "goes-on").items():
             dated = tasks[name]
             self._place(dated, file.setups[dated.task.key], wanted)
+            written, own = (dated.day_clock.boundary(at.finish) for at in (self._new[name], ours[name]))
+            if written != own:
+                self.other_finishes[name] = written - timedelta(1)
             if abs(off := round(dated.days(ours[name].start, self._new[name].start), 1)) >= 1:
                 self._subjects[LATE if off > 0 else EARLY].append(name)
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
+from milepay.formats.plans.calendars import last_day
 from milepay.formats.plans.clock import Clock, Days
 from milepay.formats.plans.day_calendars import DayCalendars
 from milepay.formats.plans.moments import TOLERANCE, Incoming, Work
@@ -59,6 +60,7 @@ class WholeDays:
         self,
         plan: Plan,
         works: dict[str, Work],
+        main: HourlyCalendar,
         days: Days,
         opening: datetime,
         named: dict[str, HourlyCalendar],
@@ -66,7 +68,9 @@ class WholeDays:
     ) -> None:
         self.plan, self.days, self.placed = plan, days, dict[str, Placed]()
         self._opening = max(opening, min(work.start for work in works.values()))
-        self.calendars = DayCalendars(days.calendar, days.first, _uses(works), named, reading)
+        self._main = main  # as the tasks know it, without a last day that ``days`` may have added
+        others = (calendar for calendar in _uses(works) if calendar != main)
+        self.calendars = DayCalendars(days.calendar, days.first, others, named, reading)
         self._durations: list[tuple[float, str]] = []
         self._lags: list[str] = []
         plan.links = []
@@ -82,7 +86,7 @@ class WholeDays:
             reading.note(f"These lags are taken from the file's dates, {WHY}: {{}}.", *self._lags)
 
     def _id_of(self, clock: Clock) -> str:
-        return self.calendars.id_of(clock.calendar)
+        return OWN_CALENDAR if clock.calendar == self._main else self.calendars.id_of(clock.calendar)
 
     def _boundary(self, moment: datetime, work: Work) -> date:
         """The plan's first day counts in full, however little of it is used."""
@@ -93,7 +97,7 @@ class WholeDays:
 
     def _place(self, work: Work) -> Placed:
         task = work.task
-        calendar = OWN_CALENDAR if task.is_done else self._id_of(work.clock)
+        calendar = OWN_CALENDAR if task.is_done and "calendar" not in task.fields else self._id_of(work.clock)
         start = self._boundary(work.start, work)
         if task.has_begun and task.duration.amount:
             start = work.start.date()
@@ -108,8 +112,7 @@ class WholeDays:
         elif not _is_exactly(task.duration, length):
             words = f"{task.id} ({task.duration.amount:.3g} to {length})"
             self._durations.append((abs(length - task.duration.amount), words))
-        if task.remaining is None:
-            task.remaining = task.duration.times(1 - task.share_done)
+        task.remaining = task.work_left
         _set_duration(task, length)
         if own.calendar != OWN_CALENDAR:
             task.fields["calendar"] = own.calendar
@@ -134,11 +137,14 @@ class WholeDays:
         if own.work.task.has_begun:
             lag = _rounded_up(days)
             if self._holds_rest(link, own):
-                left = _rounded_up((own.work.task.remaining or Span(0)).amount)
+                left = _rounded_up(own.work.task.work_left.amount)
                 kind, calendar = f"{kind[0]}F", own.calendar
                 lag = min(lag + left, own.days.between(before.edge(kind[0]), own.edge("F")))
             if own.work.task.is_done or before.work.task.has_begun:
                 calendar = before.calendar  # the link is history, and needs no calendar of its own
+        elif own.work.task.is_part:
+            lag = self._gap(calendar, kind, before, own)
+            relation = relation._replace(fields={"max_lag": lag})
         else:
             lag = min(_safe_lag(link, before, own, clock), self._gap(calendar, kind, before, own))
             if not days and not lag and (overlap := self._gap(before.calendar, kind, before, own)) < 0:
@@ -160,6 +166,8 @@ class WholeDays:
         days, first, last = self.calendars.days(calendar), before.edge(kind[0]), own.edge(kind[1])
         if before.work.task.has_begun:
             first = before.boundary(kind[0])
+        if before.work.task.is_done and (kind[0] == "F" or not before.length) and first < last:
+            first = max(first, last_day(before.work.finish) + DAY)  # an actual finish is the end of its day
         return days.between(first, last)
 
     def _add_calendars(self) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -175,7 +175,9 @@ class _Project:
             if resource["rsrc_type"] == "RT_Mat":
                 self.reading.note(planning_tools.MATERIALS, name, effect=Effect.MINOR)
             elif units := row.number("target_qty_per_hr"):
-                task.demand[name] = task.demand.get(name, 0) + units
+                task.assign(
+                    name, units, *(self._assigned(row) if self.reading.profile.dates else (None, None))
+                )
                 if name not in resources:
                     capacity = planning_tools.capacity_over_time(
                         self._limits(name, rates[row["rsrc_id"]]), self.start.date()
@@ -228,6 +230,11 @@ class _Project:
             external := row.moment("external_early_start_date")
         ):
             task.constraints.append(Constraint("start", False, external))
+
+    def _assigned(self, row: Row) -> tuple[datetime | None, datetime | None]:
+        """When the work that is left of an assignment starts and finishes."""
+        finish = row.moment("act_end_date") or row.moment("reend_date") or row.moment("target_end_date")
+        return row.moment("restart_date") or row.moment("target_start_date"), finish
 
     def _calendars(self, rows: list[Row]) -> dict[str, HourlyCalendar]:
         if not self.reading.profile.p6_calendars:
