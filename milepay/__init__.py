@@ -25,12 +25,15 @@ if TYPE_CHECKING:
     from milepay.instances.data.parts import CapacityChange as CapacityChange
     from milepay.instances.data.parts import Discount as Discount
     from milepay.instances.data.parts import Expense as Expense
+    from milepay.instances.data.parts import Ledger as Ledger
     from milepay.instances.data.parts import Link as Link
     from milepay.instances.data.parts import Milestone as Milestone
     from milepay.instances.data.parts import Mode as Mode
     from milepay.instances.data.parts import Release as Release
     from milepay.instances.data.parts import Resource as Resource
+    from milepay.instances.data.parts import RunningCost as RunningCost
     from milepay.instances.data.parts import Terms as Terms
+    from milepay.instances.data.parts import Variation as Variation
     from milepay.instances.data.parts import WorkCalendar as WorkCalendar
     from milepay.instances.data.project import Project as Project
     from milepay.instances.data.result import Result as Result
@@ -69,12 +72,15 @@ _HOMES = {
         "CapacityChange",
         "Discount",
         "Expense",
+        "Ledger",
         "Link",
         "Milestone",
         "Mode",
         "Release",
         "Resource",
+        "RunningCost",
         "Terms",
+        "Variation",
         "WorkCalendar",
     ],
     "instances.data.project": ["Project"],
