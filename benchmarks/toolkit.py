@@ -19,7 +19,7 @@ from milepay.runtime.budget import Budget
 from milepay.runtime.jit import kernel
 from milepay.runtime.run import Run
 
-LISTS, REPEATS = 2000, 7
+LISTS, REPEATS = 500, 40
 
 
 def from_python(problem: toolkit.Problem, orders: np.ndarray) -> float:
