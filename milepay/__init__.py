@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from milepay.advice.price import Price as Price
     from milepay.advice.price import price as price
     from milepay.advice.results import Advice as Advice
+    from milepay.advice.updates.compare import compare as compare
+    from milepay.advice.updates.results import PlanComparison as PlanComparison
     from milepay.formats import read as read
     from milepay.formats.examples import example as example
     from milepay.formats.saving import write_project as write_project
@@ -47,6 +49,7 @@ if TYPE_CHECKING:
     from milepay.proactive.risk.stress import stress as stress
     from milepay.reports.cases import write_what_if as write_what_if
     from milepay.reports.outputs import write as write
+    from milepay.reports.updates.files import write_comparison as write_comparison
     from milepay.studies import Study as Study
     from milepay.studies import bench as bench
     from milepay.studies.reproducing import Reproduction as Reproduction
@@ -60,6 +63,9 @@ _HOMES = {
     "advice.cases.what_if": ["what_if"],
     "advice.price": ["Price", "price"],
     "advice.results": ["Advice"],
+    "advice.updates.compare": ["compare"],
+    "advice.updates.results": ["PlanComparison"],
+    "reports.updates.files": ["write_comparison"],
     "hybrid.solving": ["solve"],
     "instances.errors": ["InputError"],
     "formats.examples": ["example"],

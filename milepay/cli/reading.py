@@ -29,6 +29,20 @@ def share(text: str) -> float:
 
 FLAGS = {
     "terms": click.option("--terms", type=FILE, metavar="FILE", help="The contract, as a TOML or JSON file."),
+    "values": click.option(
+        "--values",
+        type=FILE,
+        metavar="FILE",
+        help="A schedule of values or a bill of quantities, as a sheet.",
+    ),
+    "values_columns": click.option(
+        "--values-column",
+        "values_columns",
+        multiple=True,
+        metavar="FIELD=HEADER",
+        callback=key_values,
+        help="Where --values has a field, such as value=Betrag or sheet=Bill. May be repeated.",
+    ),
     "contract": click.option(
         "--contract",
         metavar="NAME",
@@ -109,7 +123,18 @@ class Source:
     @property
     def files(self) -> list[Path]:
         """The inputs, which no output may overwrite."""
-        return [self.path, *filter(None, [self.how.get("terms")])]
+        return [self.path, *filter(None, map(self.how.get, ("terms", "values")))]
+
+    @property
+    def holds_plan(self) -> bool:
+        """Whether the file is a project, and not a saved schedule."""
+        from milepay.formats.json_files import holds_project
+
+        return self.path.suffix.lower() != ".json" or holds_project(self.path)
+
+    def earlier(self, path: Path, **own: Any) -> Source:
+        """An earlier version of the plan, which is read as this one is, but for its ``own`` arguments."""
+        return Source(path, self.how | {"earlier": "terms" not in own} | own)
 
     def read(self) -> Project:
         from milepay.formats import PLAN_READERS, read

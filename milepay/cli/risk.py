@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from milepay.advice.cases.results import WhatIf
     from milepay.advice.price import Price
     from milepay.advice.results import Advice
+    from milepay.advice.updates.results import PlanComparison
     from milepay.instances.data.project import Project
     from milepay.instances.data.result import Result
     from milepay.proactive.flows.results import Flows
@@ -100,7 +101,7 @@ def feasible_schedule(
 
 
 def give_analysis(
-    analysis: Flows | Stress | Protection | Advice | WhatIf | Price,
+    analysis: Flows | Stress | Protection | Advice | WhatIf | Price | PlanComparison,
     text: str,
     outputs: Sequence[Path],
     as_json: bool,

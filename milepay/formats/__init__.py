@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from pkgutil import resolve_name
@@ -13,6 +14,7 @@ from milepay.formats import json_files, networks
 from milepay.formats.account import account_of
 from milepay.formats.contracts.beside_rules import before_rule, under_benchmark_rule, under_cost_plus
 from milepay.formats.contracts.cost_plus import CostPlus
+from milepay.formats.contracts.earlier import without_new_work, without_progress
 from milepay.formats.contracts.terms_file import TermsFile, apply_terms, read_terms
 from milepay.formats.plans.calendars import move_saved_dates
 from milepay.formats.plans.conversion import project_fields
@@ -22,6 +24,7 @@ from milepay.formats.plans.plan import Plan
 from milepay.formats.plans.spent import finished
 from milepay.formats.reading import Choices, LinksBy, OutlineBy, Reading
 from milepay.formats.spelling import Spelling
+from milepay.formats.values.reader import ValuesFile, settle_values, valuation_terms
 from milepay.instances.benchmark_contracts import RULES
 from milepay.instances.checking import READ_AS_SAVED, READ_DIFFERENTLY, check, fingerprint_of
 from milepay.instances.data.makespan import with_makespan_contract
@@ -70,6 +73,9 @@ def read(
     links_by: LinksBy | None = None,
     outline: OutlineBy | None = None,
     explain: Callable[[str], object] | None = None,
+    values: str | PathLike[str] | None = None,
+    values_columns: Mapping[str, str] | None = None,
+    earlier: bool = False,
 ) -> Project:
     """Read a project from a file, in the format that its suffix names.
 
@@ -121,6 +127,12 @@ def read(
     explain
         A function such as ``print``, to be told which of a sheet's columns became what, and how its
         first rows were understood.
+    values, values_columns
+        A sheet with a schedule of values or a bill of quantities, and its headers by field where they are
+        not the usual ones: ``{"value": "Betrag", "wbs": "PSP"}``. The field ``sheet`` chooses one sheet.
+    earlier
+        The file is an earlier version of the plan that ``terms`` were written for, as in ``compare``.
+        Their status date, progress, ledger and variations are left out, and so is work that it lacks.
 
     Returns
     -------
@@ -146,11 +158,13 @@ def read(
         free=free,
         links_by=links_by,
         outline=outline,
+        earlier=earlier,
     )
+    priced = _values_file(values, values_columns, contract)
     cost_plus = _cost_plus(contract, stages=stages, margin=margin, penalty=penalty, rate=rate)
 
     def read_with(choices: Choices) -> Project:
-        project = _read(path, reading := Reading(choices), terms, start_date, contract, cost_plus)
+        project = _read(path, reading := Reading(choices), terms, start_date, contract, cost_plus, priced)
         if explain and reading.columns:
             explain(account_of(reading, project))
         return project
@@ -195,6 +209,7 @@ def _read(
     start_date: date | str | None,
     contract: str | None,
     cost_plus: CostPlus | None,
+    values: ValuesFile | None,
 ) -> Project:
     given, changes = TermsFile(), []
     if terms is not None:
@@ -204,12 +219,12 @@ def _read(
         with located("--start-date"):
             changes.append(TermsFile.parse({"calendar": {"start": Spelling(reading).day(start_date)}}))
     with located(path):
-        if path.suffix.lower() in networks.SUFFIXES and contract is None and terms is None:
+        if path.suffix.lower() in networks.SUFFIXES and contract is None and terms is None and values is None:
             raise InputError(
                 f"a benchmark network has no money. Add --contract with one of: {', '.join(CONTRACTS[1:])}."
             )
         try:
-            project, uncosted, due_date = _project(path, changes, reading)
+            project, uncosted, due_date = _project(path, changes, reading, values)
         except MemoryError:
             raise InputError("is too large for the memory at hand. Split the project.") from None
         project = freed(project if reading.profile.dates else undated(project), reading.choices)
@@ -233,10 +248,25 @@ def _cost_plus(contract: str | None, **options: Any) -> CostPlus | None:
     return CostPlus.parse(given) if contract == "cost-plus" else None
 
 
-def _project(path: Path, changes: list[TermsFile], reading: Reading) -> tuple[Project, set[str], int | None]:
+def _values_file(
+    path: str | PathLike[str] | None, columns: Mapping[str, str] | None, contract: str | None
+) -> ValuesFile | None:
+    if path is None and columns:
+        raise InputError("--values-column is for a schedule of values. Add --values FILE, or leave it out.")
+    if path is not None and contract is not None:
+        raise InputError(
+            "--values and --contract both set the price. Give one of them, with --terms for the rest."
+        )
+    return None if path is None else ValuesFile(Path(path), columns or {})
+
+
+def _project(
+    path: Path, changes: list[TermsFile], reading: Reading, values: ValuesFile | None
+) -> tuple[Project, set[str], int | None]:
     """The project, the activities whose cost is not given, and a benchmark network's due date."""
     suffix, due_date = path.suffix.lower(), None
     if suffix in PLAN_READERS:
+        changes = [without_progress(change, reading) for change in changes]
         reading.own_words = tuple(change.sheet for change in changes if change.sheet)
         reading.own_calendars = tuple(
             calendar.model_dump(exclude_unset=True) for change in changes for calendar in change.calendars
@@ -254,18 +284,20 @@ def _project(path: Path, changes: list[TermsFile], reading: Reading) -> tuple[Pr
             raise InputError(
                 f"the suffix {suffix!r} names no known format. Use one of: {', '.join(SUFFIXES)}."
             )
-        if not changes and reading.choices.limits != "none":
+        if not (changes or values) and reading.choices.limits != "none":
             return project, set(), due_date
         plan, reading = Plan.of(project), Reading(reading.choices)
+        changes = [without_progress(change, reading) for change in changes]
     if reading.choices.limits == "none":
         plan.firm_capacities.clear()
     plan.own_limits = {
         name: given for name, given in plan.resources.items() if given.get("capacity") is not None
     }
     move_saved_dates(plan, _timing(changes)["calendar"], reading)
-    for change in changes:
-        apply_terms(change, plan, reading)
-    project = finished(project_fields(plan, reading), plan, reading)
+    for change in valuation_terms(plan, changes, reading) if values else changes:
+        apply_terms(without_new_work(change, plan, reading), plan, reading)
+    fields = project_fields(plan, reading, partial(settle_values, values) if values else None)
+    project = finished(fields, plan, reading)
     return project, {task.id for task in plan.tasks if task.cost is None}, due_date
 
 

@@ -41,6 +41,7 @@ class Choices(Record):
     dates: Literal["keep", "ignore"] = "keep"
     limits: Literal["planned", "file", "none"] = "planned"
     free: Literal["waits", "open-ends", "all"] | None = None
+    earlier: bool = False
 
 
 class Effect(IntEnum):
@@ -75,6 +76,14 @@ class Reading:
     def note(self, text: str, *subjects: object, effect: Effect = Effect.DETAIL) -> None:
         """Say ``text`` once. The subjects of all calls with the same text are listed at its ``{}``."""
         self._notes.setdefault((effect, text), {}).update(dict.fromkeys(map(str, subjects)))
+
+    def beside(self) -> "Reading":
+        """The reading of a further file, which has its own mistakes and code page but the same currency."""
+        return Reading(self.choices.replace(dates="keep"), currency=self.currency)
+
+    def take_notes(self, other: "Reading") -> None:
+        for (effect, text), subjects in other._notes.items():
+            self.note(text, *subjects, effect=effect)
 
     def checkpoint(self) -> Callable[[], None]:
         """A function that takes back the mistakes and notes from here on."""

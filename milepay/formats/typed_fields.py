@@ -39,7 +39,7 @@ def typed(document: dict[str, Any], spelling: Spelling) -> dict[str, Any]:
 
     def walk(value: Any, field: str, path: Location) -> Any:
         if isinstance(value, dict):
-            if field == "demand":
+            if field in ("demand", "codes", "shares"):  # whose keys are users' names, and no fields
                 return {key.strip(): walk(entry, field, (*path, key)) for key, entry in value.items()}
             names = {key: meant_field(key.strip(), entry) for key, entry in value.items()}
             return {name: walk(value[key], name, (*path, key)) for key, name in names.items()}

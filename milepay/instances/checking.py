@@ -178,7 +178,8 @@ def describe(problem: Problem, starts: Ints) -> Result:
 
 
 def fingerprint_of(project: Project) -> str:
-    shown: Any = {"name": True, "notes": True, "wbs_names": True, "activities": {"__all__": {"begins"}}}
+    shown: Any = {"name": True, "notes": True, "wbs_names": True, "value_lines": True}
+    shown["activities"] = {"__all__": {"begins", "codes"}}
     fields = project.model_dump(mode="json", exclude_defaults=True, exclude=shown)
     return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:16]
 

@@ -18,5 +18,6 @@ MONTHS = 1_200  # of a delay
 RUNNING_COSTS = 1_000
 COST_DELAYS = 24  # different ones; each has its own tables
 TABLE_CELLS = 25_000_000  # activities × resources, milestones × periods, resources × periods
+VALUE_SHARES = 1_000_000  # pairs of an activity and a line of a schedule of values
 MONEY = 1e15
 UNITS = 10_000_000  # in hundredths, a capacity fits a 32-bit word

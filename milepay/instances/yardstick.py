@@ -48,6 +48,7 @@ def warnings(problem: Problem, starts: Ints, planned: PlannedPlan | None) -> Ite
             "Under payment_model 'progress' the instalments that are past depend on the finish, so a later "
             "finish seems to leave more to collect. Use 'equal-intervals' for instalments that are fixed."
         )
+    yield from filter(None, [project.unmatched_lines])
     yield from _early_release(problem, starts)
     if planned and planned.faults:
         finishes = np.array([planned.finish, problem.network.finish(starts).max()])

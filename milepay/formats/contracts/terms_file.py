@@ -19,6 +19,7 @@ from milepay.formats.spelling import Spelling
 from milepay.formats.typed_fields import typed
 from milepay.instances.data.delays import Delay
 from milepay.instances.data.fields import (
+    Codes,
     Day,
     Demand,
     FrozenDict,
@@ -67,6 +68,7 @@ class Stage(Milestone):
 
     activities: OneOrMany = ()
     wbs: OneOrMany = ()
+    codes: OneOrMany = ()
     up_to: OneOrMany = ()
     share: Share | None = None
 
@@ -76,6 +78,7 @@ class RunningTerms(RunningCost):
 
     activities: OneOrMany = ()
     wbs: OneOrMany = ()
+    codes: OneOrMany = ()
 
 
 class CalendarTerms(Calendar):
@@ -95,6 +98,7 @@ class CostTerms(Record):
     name: str = ""
     resources: OneOrMany = ()
     wbs: OneOrMany = ()
+    codes: OneOrMany = ()
     activities: OneOrMany = ()
     amount: Money | None = None
     share: Share = 1
@@ -136,6 +140,7 @@ class ActivityTerms(Record):
     cost_delay: Delay | None = None
     expenses: Many[Expense] = ()
     value: Money | None = None
+    codes: Codes = FrozenDict()
     actual_cost: SignedMoney | None = None
     remaining_cost: SignedMoney | None = None
     modes: Many[ModeTerms] = ()
@@ -202,7 +207,10 @@ def read_terms(path: Path, reading: Reading) -> TermsFile:
     terms = reading.finished(TermsFile, fields)
     mistakes = []
     for stage in terms.milestones:
-        if not (stage.activities or stage.wbs or stage.up_to) and stage is not terms.milestones[-1]:
+        if (
+            not (stage.activities or stage.wbs or stage.codes or stage.up_to)
+            and stage is not terms.milestones[-1]
+        ):
             mistakes.append(
                 f"milestone {stage.id!r}: has no activities. Choose them by activities, wbs or up_to."
             )
@@ -290,6 +298,8 @@ def _change_activities(changes: Any, plan: Plan, reading: Reading) -> None:
         for field in change.keys() & {"modes", "expenses"}:  # several entries for one activity add up
             lists[name, field] += change[field]
             change[field] = lists[name, field]
+        if "codes" in change:
+            change["codes"] = task.fields.get("codes", {}) | change["codes"]
         if "actual_finish" in change:
             task.fields.pop("remaining", None)
         if "earliest_start" in change:

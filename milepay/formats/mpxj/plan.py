@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from milepay.formats.mpxj.calendars import hourly_calendar
+from milepay.formats.mpxj.codes import add_codes
 from milepay.formats.mpxj.costs import Costs
 from milepay.formats.mpxj.java import java_class, java_integer
 from milepay.formats.plans import planning_tools
@@ -37,6 +38,7 @@ def plan_of(file: Any, reading: Reading) -> Plan:
         plan.out_of_sequence = "split"
     elif source.properties.getSchedulingProgressedActivities().name() != "PROGRESS_OVERRIDE":
         plan.out_of_sequence = "retained"
+    add_codes(file, plan, [(row, tasks[row.getUniqueID()]) for row in rows])
     if reading.profile.money_details:
         plan.settings["currency"] = source.currency
     # MS Project schedules nothing by its status date, which so means nothing until there is progress.

@@ -1,7 +1,7 @@
 """From a plan to the fields of a project, with a note of everything that changes its meaning."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from milepay.formats.plans.baseline import Baseline
@@ -25,7 +25,9 @@ DAILY_RATE = 0.002  # a higher rate was probably meant for a year
 MUST_FINISH = "'Must finish by {}' is dropped. A terms file can set a deadline or a horizon."
 
 
-def project_fields(plan: Plan, reading: Reading) -> Fields:
+def project_fields(
+    plan: Plan, reading: Reading, settle_values: Callable[[Stages], list[Fields]] | None = None
+) -> Fields:
     refuse_above(len(plan.links), limits.LINKS, "links")
     outline, calendar = Outline(plan, reading), sound_calendar(plan.settings.get("calendar"))
     if calendar and reading.profile.dates:
@@ -48,6 +50,8 @@ def project_fields(plan: Plan, reading: Reading) -> Fields:
     periods.earliest_starts(activities, outline.work)
     stages = Stages(outline, activities)
     settle_costs(outline, stages)
+    if settle_values:
+        plan.settings["value_lines"] = settle_values(stages)
     milestones = [stages.resolved(stage) for stage in plan.milestones]
     if plan.must_finish:
         is_replaced = "horizon" in plan.settings or any("deadline" in stage for stage in milestones)

@@ -9,7 +9,7 @@ from milepay.formats.plans.outline import HALF_A_CENT, Outline
 from milepay.formats.plans.periods import Fields
 from milepay.formats.plans.plan import CostPart, Plan, Task
 from milepay.formats.plans.spent import add_actual_costs
-from milepay.formats.plans.stages import Stages
+from milepay.formats.plans.stages import Stages, chooses
 from milepay.formats.reading import Effect
 
 RULE = ("accrual", "cost_billing", "cost_delay")
@@ -32,15 +32,16 @@ def settle_costs(outline: Outline, stages: Stages) -> None:
     for name, of_task in parts.items():
         stages.activities[name].pop("lead_time", None)
         _write(stages.activities[name], of_task)
-    for entry in (entry for entry in plan.cost_terms if not (entry.get("activities") or entry.get("wbs"))):
+    for entry in (entry for entry in plan.cost_terms if not chooses(entry)):
         for _, cost in (
             plan.hammock_costs if not entry.get("resources") and entry.get("share", 1) == 1 else ()
         ):
             cost |= {field: entry[field] for field in ("cost_billing", "cost_delay") if field in entry}
     for number, cost in enumerate(plan.settings.get("running_costs", ()), 1):
-        if cost.get("wbs") or cost.get("activities"):
+        if chooses(cost):
             cost["activities"] = stages.chosen(cost, f"in the terms, running_costs no. {number}")
         cost.pop("wbs", None)
+        cost.pop("codes", None)
 
 
 def _note_uncosted(outline: Outline) -> None:

@@ -198,6 +198,8 @@ class Plan:
     # Work that began before its predecessors goes on, or is split so that its rest waits for them. Under
     # retained logic, so does what follows work that is done.
     out_of_sequence: Literal["goes-on", "split", "retained"] = "goes-on"
+    # By type and value, an activity code's other names: its description, and the codes above it.
+    code_names: dict[tuple[str, str], tuple[str, ...]] = field(default_factory=dict)
     planned: dict[str, PlannedStart] = field(default_factory=dict)  # once its dates are followed
     is_moved: bool = False  # onto another calendar, where it keeps its periods and not its dates
 

@@ -1,10 +1,18 @@
-"""Choosing a milestone's activities: by id, by WBS branch, or up to one of the plan's own tasks."""
+"""Choosing a milestone's activities: by id, by WBS branch, by code, or up to one of the plan's own tasks."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
+from milepay.formats.plans.codes import Codes
 from milepay.formats.plans.outline import Outline
 from milepay.formats.plans.plan import Task
+from milepay.instances.errors import InputError
+
+
+def chooses(entry: dict[str, Any]) -> bool:
+    """Whether an entry of the terms is for some work only."""
+    return any(entry.get(field) for field in ("activities", "wbs", "codes"))
 
 
 class Stages:
@@ -20,14 +28,21 @@ class Stages:
         for task in outline.plan.tasks:
             self._named.setdefault(task.name.casefold(), []).append(task)
 
+    @cached_property
+    def codes(self) -> Codes:
+        return Codes(self.outline)
+
     def resolved(self, stage: dict[str, Any]) -> dict[str, Any]:
-        """The milestone with a plain list of activities in place of ``wbs`` and ``up_to``."""
+        """The milestone with a plain list of activities in place of ``wbs``, ``codes`` and ``up_to``."""
         milestone, place, known = dict(stage), f"milestone {stage['id']!r}", len(self.mistakes)
         members = self._listed(milestone, place)
         milestone.pop("wbs", None)
+        milestone.pop("codes", None)
         for given in milestone.pop("up_to", ()):
             members += self._up_to(self._ids(given, f"{place}: up_to"))
-        if stage.keys().isdisjoint(("activities", "wbs", "up_to")):  # the last stage may take the rest
+        if stage.keys().isdisjoint(
+            ("activities", "wbs", "codes", "up_to")
+        ):  # the last stage may take the rest
             members = [name for name in self.activities if name not in self._taken]
         self._taken.update(members)
         if not members and len(self.mistakes) > known:
@@ -35,15 +50,25 @@ class Stages:
         return milestone | {"activities": list(dict.fromkeys(members))}
 
     def chosen(self, entry: dict[str, Any], place: str) -> list[str]:
-        """The activities that an entry chooses by ``activities`` or by ``wbs``. With neither, all."""
-        if not (entry.get("activities") or entry.get("wbs")):
+        """The activities that an entry chooses by ``activities``, ``wbs`` or ``codes``. With none, all."""
+        if not chooses(entry):
             return list(self.activities)
         return list(dict.fromkeys(self._listed(entry, place)))
 
     def _listed(self, entry: dict[str, Any], place: str) -> list[str]:
         named = (self._ids(given, f"{place}: activities") for given in entry.get("activities", ()))
         branches = (self._branch(given, f"{place}: wbs") for given in entry.get("wbs", ()))
-        return [name for names in (*named, *branches) for name in names]
+        coded = (self._coded(given, f"{place}: codes") for given in entry.get("codes", ()))
+        return [name for names in (*named, *branches, *coded) for name in names]
+
+    def _coded(self, given: str, place: str) -> list[str]:
+        try:
+            if not (members := self.codes.activities(given)):
+                self.unknown(place, "code", given, self.codes.names)
+        except InputError as error:
+            self.mistakes.append(f"{place}: {error}")
+            return []
+        return members
 
     def _ids(self, given: str, place: str) -> list[str]:
         """The activities of the task with this id, or else this name."""

@@ -9,6 +9,7 @@ from typing import Any
 from milepay.formats.plans import planning_tools
 from milepay.formats.plans.plan import Constraint, CostPart, HourlyCalendar, Plan, Relation, Task
 from milepay.formats.plans.planning_tools import Candidate
+from milepay.formats.primavera.codes import add_codes
 from milepay.formats.primavera.costs import add_job_costs
 from milepay.formats.primavera.tables import Row, Tables, work_calendar
 from milepay.formats.reading import Effect, Reading
@@ -54,6 +55,7 @@ def read_xer(path: Path, reading: Reading) -> Plan:
     )
     if reading.profile.dates:
         xer.add_dates(plan, tasks)
+    add_codes(tables, plan, tasks)
     if reading.profile.money_details:
         xer.add_money(plan, tasks)
     if reading.profile.job_costs:

@@ -17,7 +17,7 @@ else:
     Many = tuple[T, ...]
 
 
-class FrozenDict(dict[str, float]):
+class FrozenDict(dict[str, Any]):
     """A dictionary that cannot change, and so can be hashed."""
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
@@ -111,6 +111,8 @@ SignedMoney = Annotated[float, Field(ge=-limits.MONEY, le=limits.MONEY), _NUMBER
 Share = Annotated[float, Field(ge=0, le=1), _NUMBER, BeforeValidator(_not_a_percentage)]
 Units = Annotated[float, Field(ge=0, le=limits.UNITS), _NUMBER, AfterValidator(_in_hundredths)]
 Demand = Annotated[Mapping[str, Units], AfterValidator(FrozenDict)]
+Codes = Annotated[Mapping[str, Id], AfterValidator(FrozenDict)]
+Shares = Annotated[Mapping[str, Share], AfterValidator(FrozenDict)]
 DayOfMonth = Annotated[int, Field(ge=1, le=31), _NUMBER]
 Day = Annotated[date, BeforeValidator(_day)]
 _DaysOrSpans = list[date | tuple[date, date] | dict[Literal["start", "finish"], date]]

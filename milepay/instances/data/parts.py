@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field
 
 from milepay.instances.data.delays import Delay
 from milepay.instances.data.fields import (
+    Codes,
     Day,
     DayList,
     DayOfMonth,
@@ -17,6 +18,7 @@ from milepay.instances.data.fields import (
     Money,
     Periods,
     Share,
+    Shares,
     SignedMoney,
     Units,
     When,
@@ -117,6 +119,7 @@ class Activity(Record):
         None
     )
     remaining_cost: Annotated[SignedMoney | None, "What it will still cost, with its expenses."] = None
+    codes: Annotated[Codes, "Its activity codes by their type, such as its trade or its area."] = FrozenDict()
 
     @property
     def is_tracked(self) -> bool:
@@ -282,6 +285,20 @@ class WbsName(Record):
     name: Annotated[str, "Its title."]
 
 
+class ValueLine(Record):
+    """A line of a schedule of values, as it was read. The contract goes by each activity's ``value``."""
+
+    id: Annotated[str, "Its item number, or else its place in the sheet."] = ""
+    name: Annotated[str, "Its description."] = ""
+    amount: Annotated[SignedMoney, "What the client pays for it. A deduction is negative."]
+    quantity: Annotated[float | None, "How many units it has."] = None
+    unit: Annotated[str, "What it is measured in."] = ""
+    rate: Annotated[SignedMoney | None, "The price of a unit."] = None
+    shares: Annotated[Shares, "Each activity's share of it, by id. Empty if it matches no work."] = (
+        FrozenDict()
+    )
+
+
 class Parts(Record):
     """All the fields of a project, before they are checked against each other."""
 
@@ -305,3 +322,4 @@ class Parts(Record):
     running_costs: Annotated[Many[RunningCost], "Costs that run as long as some work does."] = ()
     variations: Annotated[Many[Variation], "Changes to the price, and extensions of time."] = ()
     ledger: Annotated[Ledger | None, "What has been certified, received and paid by the status date."] = None
+    value_lines: Annotated[Many[ValueLine], "The lines that the activities' values came from."] = ()

@@ -16,6 +16,11 @@ from milepay.instances.data.validation import inconsistencies, network_mistakes,
 from milepay.instances.errors import InputError, listing
 
 FORMAT = 1
+NO_PAYMENTS = (
+    "The project has no milestones, so nothing pays for its costs. "
+    "Add --terms FILE, or --contract cost-plus for a what-if."
+)
+MOST_LINES_NAMED = 40
 
 
 class Project(Parts):
@@ -67,12 +72,24 @@ class Project(Parts):
         return [activity.id for activity in self.activities if activity.id not in listed]
 
     @property
+    def unmatched_lines(self) -> str:
+        """A sentence on the lines of a schedule of values that match no work, if there are any."""
+        if not (lines := [line for line in self.value_lines if not line.shares]):
+            return ""
+        names = (f"{f'{line.id} {line.name}'.strip()[:60]} ({line.amount:,.2f})" for line in lines)
+        return (
+            f"Lines of the schedule of values worth {sum(line.amount for line in lines):,.2f} match no work, "
+            f"and no activity earns them: {listing(names, MOST_LINES_NAMED)}. Give each an activity id, "
+            "a WBS code or an activity code, or 'all' to share it over the whole job."
+        )
+
+    @property
     def notices(self) -> list[str]:
         """What a reader of any schedule for this project should know.
 
         What is amiss with the contract bears on every figure, so it comes before the notes of an import.
         """
-        notices: list[str] = []
+        notices = list(filter(None, [self.unmatched_lines]))
         if self.calendar and self.calendar.country:
             notices += filter(None, [missing_holidays(self.calendar.country, self.calendar.start.year)])
         if not (
@@ -80,10 +97,7 @@ class Project(Parts):
             or has_values(self)
             or any(a.start_values or a.total_cost < 0 for a in self.activities)
         ):
-            notices.append(
-                "The project has no milestones, so nothing pays for its costs. "
-                "Add --terms FILE, or --contract cost-plus for a what-if."
-            )
+            notices.append(NO_PAYMENTS)
         elif self.milestones and (unlisted := self.unlisted):
             last = self.milestones[-1].id
             notices.append(f"No milestone lists {listing(unlisted)}: they join the last one, {last!r}.")

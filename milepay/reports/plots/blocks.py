@@ -103,6 +103,10 @@ def table(content: Table, width: float, wide: int = 0, remarks: Sequence[str] = 
         GAP + max([face.width(title), *(BODY.width(row[column]) for row in content.rows)])
         for column, title in enumerate(content.header)
     ]
+    long = [column for column in range(content.words) if column != wide and widths[column] > width / 3]
+    if long and sum(widths) > width:  # these wrap too, and share the room with the wide one
+        room = width + GAP - sum(w for column, w in enumerate(widths) if column not in (wide, *long))
+        widths = [min(w, room / (len(long) + 1)) if column in long else w for column, w in enumerate(widths)]
     widths[wide] = max(1.0, width + GAP - sum(widths) + widths[wide])
     lefts = [sum(widths[:column]) for column in range(len(widths))]
 

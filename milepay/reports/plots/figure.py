@@ -49,11 +49,16 @@ def _write_pages(path: Path, report: Report) -> None:
         if len(rows) > gantt.MOST_NAMED_ROWS:
             money.append(_whole_gantt("The schedule at a glance", report, width))
         parts = [([*first, *money, *last], PAGE), (list(_gantt_pages(report, rows)), LANDSCAPE)]
+    save_pages(path, report.title, parts)
+
+
+def save_pages(path: Path, title: str, parts: Sequence[tuple[list[Block], tuple[float, float]]]) -> None:
+    """Write stacks of blocks as a PDF, each on pages of its own size."""
     pages = [(page, size) for stack, size in parts for page in blocks.pages(stack, size[1])]
-    with PdfPages(path, metadata={"Title": report.title}) as document:
+    with PdfPages(path, metadata={"Title": title}) as document:
         for number, (page, size) in enumerate(pages, 1):
             figure = blocks.stacked(page, size)
-            _footer(figure, report.title, f"Page {number} of {len(pages)}")
+            _footer(figure, title, f"Page {number} of {len(pages)}")
             document.savefig(figure, facecolor="white")
 
 

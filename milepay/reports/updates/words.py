@@ -1,0 +1,107 @@
+"""A comparison in sentences and headline figures."""
+
+from collections.abc import Sequence
+
+from milepay.advice.updates.results import Driver, PlanComparison
+from milepay.instances.money.months import When
+from milepay.instances.phrases import count, day
+from milepay.reports.text.wording import Fact, Money, labelled
+
+
+def money_of(found: PlanComparison) -> Money:
+    return Money.for_size(max(abs(amount) for v in (found.new, found.old) for amount in (v.income, v.cost)))
+
+
+def has_money(found: PlanComparison) -> bool:
+    return any(version.income or version.cost or version.npv for version in (found.new, found.old))
+
+
+def when(moment: When | None) -> str:
+    return "" if moment is None else f"period {moment:,}" if isinstance(moment, int) else day(moment)
+
+
+def days(found: PlanComparison, number: int) -> str:
+    return count(abs(number), "period" if isinstance(found.new.finish, int) else "day")
+
+
+def signed(number: int | None) -> str:
+    return "" if number is None else f"{number:+,}" if number else "0"
+
+
+def editions(found: PlanComparison) -> str:
+    """Which two versions these are."""
+    new, old = found.new, found.old
+    now = "This version" if new.status is None else f"The update of {when(new.status)}"
+    before = "the earlier plan" if old.status is None else f"that of {when(old.status)}"
+    before = before if new.status is not None else before.replace("that", "the update")
+    return f"{now}, beside {before}" + f" ({old.name})" * (old.name not in ("", new.name)) + "."
+
+
+def finish_sentence(found: PlanComparison) -> str:
+    dates = f"from {when(found.old.finish)} to {when(found.new.finish)}"
+    if not found.slip:
+        return f"The finish holds at {when(found.new.finish)}."
+    return (
+        f"The finish {'slips' if found.slip > 0 else 'comes forward'} by {days(found, found.slip)}, {dates}."
+    )
+
+
+def headline(found: PlanComparison) -> str:
+    sentences, money = [finish_sentence(found)], money_of(found)
+    if driver := main_driver(found.chain, found.slip):
+        sentences.append(f"The largest cause is {labelled(driver.id, driver.name)}, which {_clause(driver)}.")
+    if has_money(found):
+        sentences.append(_change("The margin on the whole job", found.old.margin, found.new.margin, money))
+    return " ".join(sentences)
+
+
+def main_driver(chain: Sequence[Driver], slip: int) -> Driver | None:
+    """The activity that adds most to a slip, or to a gain."""
+    drivers = [driver for driver in chain if driver.cause and driver.days * slip > 0]
+    return max(drivers, key=lambda driver: abs(driver.days), default=None)
+
+
+def facts(found: PlanComparison) -> list[Fact]:
+    new, old, money = found.new, found.old, money_of(found)
+    known = [
+        Fact("Finish", when(new.finish), f"was {when(old.finish)}"),
+        Fact("Slip", signed(found.slip), "periods" if isinstance(new.finish, int) else "calendar days"),
+    ]
+    if has_money(found):
+        amounts = {
+            "Margin": (new.margin, old.margin),
+            "Peak funding": (new.peak_funding, old.peak_funding),
+            "NPV of the rest" if new.status is not None else "NPV": (new.npv, old.npv),
+        }
+        known += [Fact(label, money(now), f"was {money(was)}") for label, (now, was) in amounts.items()]
+    elif ahead := [milestone for milestone in found.milestones if not milestone.is_reached]:
+        later = sum(milestone.slip > 0 for milestone in ahead)
+        known.append(Fact("Milestones later", f"{later:,}", f"of {len(ahead):,} still ahead"))
+    if new.status is not None:
+        known.append(
+            Fact(
+                "Activities done",
+                f"{new.done:,}",
+                f"of {new.activities:,}; was {old.done:,} of {old.activities:,}",
+            )
+        )
+    return known
+
+
+def work_sentence(found: PlanComparison) -> str:
+    added, removed, changed = (f"{len(ids):,}" for ids in (found.added, found.removed, found.changed))
+    return f"Activities added: {added}. Removed: {removed}. Changed in more than their dates: {changed}."
+
+
+def notes(found: PlanComparison) -> list[str]:
+    return [notice for notice in found.notices if notice not in found.warnings]
+
+
+def _clause(driver: Driver) -> str:
+    return driver.cause.replace("; ", ", and ")
+
+
+def _change(subject: str, before: float, now: float, money: Money) -> str:
+    if not money.shows(now - before):
+        return f"{subject} stays at {money(now)}."
+    return f"{subject} {'rises' if now > before else 'falls'} by {money(abs(now - before))}, to {money(now)}."
