@@ -130,3 +130,13 @@ class Baseline:
         else:
             finish = max(after(self.status, 1), after(start, activity["duration"]))
         self.starts[name], self.finishes[name] = min(start, finish), finish
+        if "actual_finish" not in activity and self.plan.out_of_sequence != "goes-on":
+            for link in activity["after"]:
+                if link["type"][1] == "F" and link["id"] in self.ready:
+                    self._keep_open(link, finish)
+
+    def _keep_open(self, link: Fields, finish: int) -> None:
+        """Shorten a lag that overdue work breaks. The link would else be history, and let that work drift."""
+        origin = (self.starts if link["type"][0] == "S" else self.finishes)[link["id"]]
+        calendar = link.get("calendar") or self.activities[link["id"]].get("calendar")
+        link["lag"] = min(link["lag"], self.periods.between(calendar, origin, finish))

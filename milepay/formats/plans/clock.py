@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from datetime import date, datetime, timedelta
-from functools import lru_cache
+from functools import cache
 from itertools import accumulate
 
 from milepay.formats.plans.plan import Edge, HourlyCalendar
@@ -26,7 +26,7 @@ class Clock:
         gains = (self._odd[day] - self._week[(day - 1) % 7] for day in self._odd_days)
         self._gained_so_far = [0.0, *accumulate(gains)]
         self._minutes = sum(closes - opens for opens, closes in calendar.shifts)
-        self._day_at = lru_cache(maxsize=None)(self._find_day)
+        self._day_at, self._share_at = cache(self._find_day), cache(self._find_share)
 
     def length(self, day: date) -> float:
         return self._odd.get(day.toordinal(), self._week[day.weekday()])
@@ -37,9 +37,7 @@ class Clock:
 
     def share_worked(self, moment: datetime) -> float:
         """How much of a usual day's work is done by this time of day."""
-        minute = 60 * moment.hour + moment.minute
-        worked = sum(max(0, min(minute, closes) - opens) for opens, closes in self.calendar.shifts)
-        return worked / self._minutes
+        return self._share_at(60 * moment.hour + moment.minute)
 
     def boundary(self, moment: datetime) -> date:
         """The first day before whose work a moment lies.
@@ -76,6 +74,10 @@ class Clock:
         usual = weeks * self._week_so_far[7] + self._week_so_far[weekday]
         return usual + self._gained_so_far[bisect_left(self._odd_days, day)]
 
+    def _find_share(self, minute: int) -> float:
+        worked = sum(max(0, min(minute, closes) - opens) for opens, closes in self.calendar.shifts)
+        return worked / self._minutes
+
     def _find_day(self, position: float) -> date:
         return date.fromordinal(DAYS.start + max(0, bisect_right(DAYS, position, key=self._before) - 1))
 
@@ -87,12 +89,13 @@ class Days:
         equal_days = tuple(float(bool(hours)) for hours in calendar.hours)
         self.calendar, self.first, self.clock = calendar, first, Clock(calendar._replace(hours=equal_days))
         self._origin = self.clock.before(first)
+        self.period, self.day = cache(self._period), cache(self._day)  # a large plan asks for few days, often
 
-    def period(self, day: date) -> int:
+    def _period(self, day: date) -> int:
         """The first period on or after a day."""
         return round(self.clock.before(day) - self._origin)
 
-    def day(self, period: int) -> date:
+    def _day(self, period: int) -> date:
         return self.clock.moment(self._origin + period, "start").date()
 
     def between(self, first: date, last: date) -> int:

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-import numpy as np
-
 from milepay.formats.plans.periods import Periods
 from milepay.formats.reading import Reading
 from milepay.instances.data.calendars import further_calendars
@@ -75,6 +73,7 @@ class Export:
         self.calendars = further_calendars(project)
         self._periods = Periods(self.calendar, Reading(), self.calendars)
         self.timeline, self._for_p6 = self._periods.timeline, for_p6
+        self.days = self._periods.between
         self.status = None if project.status_date is None else self.timeline.start_period(project.status_date)
         self._activities = {activity.id: activity for activity in project.activities}
         self._scheduled = {activity.id: activity for activity in outcome.result.activities}
@@ -130,12 +129,6 @@ class Export:
     def resumption(self, activity: Activity) -> datetime:
         """The first morning from the status date on that an activity's calendar works."""
         return self.morning(self._periods.after(activity.calendar, self.status or 0, 1) - 1)
-
-    def days(self, calendar: str | None, first: int, last: int) -> int:
-        """The working days of a calendar between two times."""
-        if (table := self.timeline.working_time) is None:
-            return last - first
-        return int(np.diff(table.counted(self.timeline.calendar_number(calendar), [first, last]))[0])
 
     def _links_that_close_cycles(self) -> set[tuple[str, str]]:
         network, ids = self.outcome.problem.network, self.outcome.problem.ids

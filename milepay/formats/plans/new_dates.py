@@ -36,7 +36,6 @@ def making_room(
     tasks: Mapping[str, DatedTask],
     wanted: Mapping[str, Dates],
     changes: Mapping[str, Change],
-    now: datetime,
     is_held_up: bool,
 ) -> dict[str, Dates]:
     """Give up as much of each delay as would break a constraint, or hold up a stage or work that stays.
@@ -63,10 +62,8 @@ def making_room(
             other = link.relation.before
             before, needed = tasks[other], link.clock.after(latest.at(link.target), -link.relation.lag)
             limit = before.latest(link.origin, needed)
-            # At work that has begun, a link is history if the file's dates or its status date pass the limit.
-            if other in wanted and (
-                name in wanted or not before.falls_short(limit, max(before.old.start, now))
-            ):
+            # If the file's own dates pass this limit at work that has begun, its tool ignores the link.
+            if other in wanted and (name in wanted or not before.falls_short(limit, before.old.start)):
                 limits[other] = min(limits[other], limit)
     return dates
 

@@ -64,27 +64,38 @@ class Periods:
         self.timeline = Timeline(Discount(), calendar, others=others if calendar else ())
         self._time_table, self._ids = self.timeline.working_time, {c.id for c in others}
         self._days: dict[int, date] = {}
+        self.after, self._first_allowed = (
+            cache(self._after),
+            cache(self._find_allowed),
+        )  # numpy is slow on one
         self._week = [day in (calendar.working_days if calendar else WEEKDAYS[:5]) for day in WEEKDAYS]
 
-    def after(self, calendar: str | None, time: int, days: int) -> int:
+    def _after(self, calendar: str | None, time: int, days: int) -> int:
         """The first time that lies so many working days after another."""
         if self._time_table is None or not days:
             return time + days
         return int(self._time_table.after(self._number(calendar), time, days))
 
+    def between(self, calendar: str | None, first: int, last: int) -> int:
+        """The working days between two times."""
+        if self._time_table is None:
+            return last - first
+        return int(np.diff(self._time_table.counted(self._number(calendar), [first, last]))[0])
+
     def start_for(self, activity: Fields, finish: int, days: int) -> int:
         """The first start from which so many days of an activity last at least until ``finish``."""
         if (table := self._time_table) is None or not days:
             return finish - days
-        number = self._number(activity.get("calendar"))
-        return int(table.before(number, table.first_allowed(3 * number + FINISH, finish), days))
+        calendar = activity.get("calendar")
+        return int(table.before(self._number(calendar), self._first_allowed(calendar, FINISH, finish), days))
 
     def first_start(self, activity: Fields, time: int, days: int) -> int:
         """The first start from a time on that an activity's calendar allows."""
-        if self._time_table is None:
-            return time
-        kind = 3 * self._number(activity.get("calendar")) + (START if days else INSTANT)
-        return int(self._time_table.first_allowed(kind, time))
+        return self._first_allowed(activity.get("calendar"), START if days else INSTANT, time)
+
+    def _find_allowed(self, calendar: str | None, end: int, time: int) -> int:
+        table = self._time_table
+        return time if table is None else int(table.first_allowed(3 * self._number(calendar) + end, time))
 
     def works(self, calendar: str | None, periods: int) -> Flags:
         """Whether a calendar works in each of the first periods."""
@@ -146,9 +157,7 @@ class Periods:
             if not finishes:
                 continue
             if (finish := min(finishes)) < planned.get(task.id, finish):
-                late = self.works(activity.get("calendar"), min(planned[task.id], limits.PERIODS))[
-                    max(0, finish) :
-                ].sum()
+                late = self.between(activity.get("calendar"), finish, planned[task.id])
                 finish = planned[task.id]
                 self.reading.note(
                     "The plan already misses these latest dates, so each is moved to the planned date: {}.",

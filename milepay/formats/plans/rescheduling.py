@@ -62,7 +62,7 @@ class Rescheduling:
             name for name, change in changes.items() if change.is_moved and name in tasks and name not in ours
         ]
         self.other_finishes: dict[str, date] = {}  # the last days that the file cannot have as scheduled
-        for name, wanted in making_room(tasks, ours, changes, now, plan.out_of_sequence != "goes-on").items():
+        for name, wanted in making_room(tasks, ours, changes, plan.out_of_sequence != "goes-on").items():
             dated = tasks[name]
             self._place(dated, file.setups[dated.task.key], wanted)
             written, own = (dated.day_clock.boundary(at.finish) for at in (self._new[name], ours[name]))

@@ -213,3 +213,16 @@ def test_a_last_day_that_the_calendar_has_off_is_added_to_it(tmp_path):
     project = changed(tmp_path, "no-times.xer", "2027-03-09", "2027-03-13 17:00")
     assert (project.calendar.worked, project.calendars) == ((date(2027, 3, 13),), ())
     assert days(milepay.check(project))["A20"] == "08.03-13.03"
+
+
+def test_overdue_work_cannot_drift_further_past_the_rest_that_waits_for_it(tmp_path):
+    project = changed(tmp_path, "xer-retained-logic.xer", "2027-03-08 08:00\tY", "2027-03-10 08:00\tY")
+    problem, slab = compile_project(project), [a.id for a in project.activities].index("SLAB")
+    assert days(milepay.check(project))["SLAB"] == "10.03-23.03"
+    assert problem.last_starts[slab] == problem.planned_starts[slab]
+
+
+def test_a_latest_date_that_is_lost_has_its_negative_float_named(tmp_path):
+    due = "2027-03-09\t2027-03-08\t2027-03-09\t2027-03-08\t2027-03-09\t"
+    project = changed(tmp_path, "no-times.xer", f"{due}\t", f"{due}CS_MEOB\t2027-03-04")
+    assert noted(project, "already misses", "A20 (float -3)")
