@@ -56,6 +56,7 @@ class Descent:
             len(neighbourhood.baseline), self.problem.horizon
         )  # halved when a shift disappoints
         self.has_tried_all = False  # whether every activity has had a turn
+        self._is_waiting = np.ones(len(self.reach), np.bool_)  # for its turn, if a round was cut short
         self._confirmed = sample.plan, self.score
         self._pending: list[int] = []
         neighbourhood.adopt(sample.plan)
@@ -172,13 +173,15 @@ class Descent:
     def _round(self, order: Ints) -> None:
         affordable = self.effort.left / self.sample.cost
         batch = math.ceil(2 * len(order) / max(affordable, 1))
-        for activity in order.tolist():
+        for activity in order[np.argsort(~self._is_waiting[order], kind="stable")].tolist():
             if self.effort.is_over():
                 break
+            self._is_waiting[activity] = False
             if shift := self.best_shift(activity):
                 self._take(shift.plan, [activity])
             if len(self._pending) >= batch:
                 self._confirm()
+        self._is_waiting |= not self._is_waiting[order].any()
         self._confirm()
 
     def _pull_events(self) -> None:
