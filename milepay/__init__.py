@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from milepay.advice.price import Price as Price
     from milepay.advice.price import price as price
     from milepay.advice.results import Advice as Advice
+    from milepay.advice.split.program import best_split as best_split
+    from milepay.advice.split.results import Split as Split
     from milepay.advice.updates.compare import compare as compare
     from milepay.advice.updates.results import PlanComparison as PlanComparison
     from milepay.formats import read as read
@@ -62,6 +64,8 @@ _HOMES = {
     "advice.cases.results": ["WhatIf"],
     "advice.cases.what_if": ["what_if"],
     "advice.price": ["Price", "price"],
+    "advice.split.program": ["best_split"],
+    "advice.split.results": ["Split"],
     "advice.results": ["Advice"],
     "advice.updates.compare": ["compare"],
     "advice.updates.results": ["PlanComparison"],

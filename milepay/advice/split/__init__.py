@@ -1,0 +1,1 @@
+"""The split of the price among its stages or lines, within a band."""
