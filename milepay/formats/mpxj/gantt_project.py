@@ -21,7 +21,10 @@ def mend(file: Any, xml: bytes, profile: Profile) -> None:
     _add_links_of_subtasks(file, root)
     if profile.gantt_project:
         _mend_calendar(file, root)
-        _mend_tasks(file, root)
+        try:
+            _mend_tasks(file, root)
+        except (ValueError, OverflowError):
+            raise InputError("the id of a task is damaged. Save it again.") from None
         _mend_loads(file, root)
     if profile.job_costs:
         _add_costs(file, root)

@@ -11,6 +11,10 @@ from milepay.formats.plans.whole_days import Placed, WholeDays
 from milepay.formats.reading import Effect, Reading
 from milepay.instances import phrases
 
+BEHIND = (
+    "These tasks keep the file's finish, though they have more work left than fits before it: "
+    "{}. If they are really behind, reschedule their remaining work in the plan."
+)
 FEW_OUT_OF_SEQUENCE = 3  # tasks; so many may well have begun early
 
 
@@ -67,7 +71,11 @@ def add_progress(whole: WholeDays, given: date | int | None, reading: Reading) -
         if not task.is_done:
             needed, planned = _needed(own, status, stated), own.days.between(status, own.finish)
             # A planning tool's finish is a forecast, which allows for pauses. A sheet's was once planned.
-            if is_stated:
+            if plan.calendar and stated and task.finish and planned > 0:
+                task.fields["remaining"] = planned
+                if needed > planned + 1:
+                    reading.note(BEHIND, f"{task.id} ({needed} days in {planned})", effect=Effect.FINISH)
+            elif is_stated:
                 task.fields["remaining"] = max(needed, planned) if plan.calendar else needed
             else:
                 task.fields["remaining"] = planned if planned > 0 else needed
@@ -104,8 +112,6 @@ def _needed(own: Placed, status: date, stated: datetime | None) -> int:
     """The task's working days from the status date that its remaining duration takes."""
     work = own.work
     resumed = stated or work.clock.moment(work.clock.before(status), "start")
-    if stated and work.task.resumes and work.task.resumes.date() == stated.date():
-        resumed = min(stated, work.task.resumes)  # it is up to date, to the day
     finish = work.clock.after(resumed, work.task.work_left)
     return max(0, own.days.between(status, work.day_clock.boundary(finish)))
 

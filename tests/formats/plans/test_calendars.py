@@ -226,3 +226,12 @@ def test_a_latest_date_that_is_lost_has_its_negative_float_named(tmp_path):
     due = "2027-03-09\t2027-03-08\t2027-03-09\t2027-03-08\t2027-03-09\t"
     project = changed(tmp_path, "no-times.xer", f"{due}\t", f"{due}CS_MEOB\t2027-03-04")
     assert noted(project, "already misses", "A20 (float -3)")
+
+
+def test_work_in_progress_keeps_the_finish_that_its_planner_expects(tmp_path):
+    lead = "<Duration>PT320H0M0S</Duration>"
+    begun = f"{lead}<PercentComplete>10</PercentComplete><ActualStart>2027-03-08T08:00:00</ActualStart>"
+    project = changed(
+        tmp_path, "stale-status.xml", lead, f"{begun}<RemainingDuration>PT288H0M0S</RemainingDuration>"
+    )
+    assert days(milepay.check(project))["3"] == "03.05-07.05" and noted(project, "2 (36 days in 10)")
