@@ -3,7 +3,10 @@ PYTHON ?= python3
 # Without cached bytecode, each start of the command would parse its libraries anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo docs quick static test
+.PHONY: app demo docs quick static test
+
+app: .venv/installed
+	.venv/bin/milepay app $(ARGS)
 
 demo: .venv/installed
 	mkdir -p build

@@ -30,6 +30,7 @@ nav:
       - published.md
       - benchmarks.md
   - Planners:
+      - app.md
       - planners.md
       - advice.md
       - bidding.md

@@ -14,7 +14,7 @@ from milepay.instances.errors import InputError
 
 GROUPS = {
     "Prove optima and compare methods": ("solve", "bench", "methods", "generate"),
-    "Plan and price a job": ("advise", "what-if", "price", "compare", "stress", "protect", "flows"),
+    "Plan and price a job": ("app", "advise", "what-if", "price", "compare", "stress", "protect", "flows"),
     "Check and convert files": ("check", "report", "convert", "example"),
 }
 COMMANDS = tuple(name for names in GROUPS.values() for name in names)

@@ -86,7 +86,7 @@ def advise(
     from milepay.advice.adviser import AdviceSettings, Adviser, NoPlan
     from milepay.instances.checking import check
     from milepay.proactive.risk.recorded import fitted
-    from milepay.reports.outputs import write
+    from milepay.reports.analyses import write_advice
     from milepay.reports.text.advice import advice_text
     from milepay.reports.text.wording import Money
 
@@ -108,7 +108,7 @@ def advise(
         plan = check(project, advice.starts, modes=advice.modes)
 
         def write_other(path: Path) -> list[str]:
-            return write(path, project, plan, advice=advice, **origin(source))
+            return write_advice(path, project, advice, **origin(source))
 
         text = advice_text(advice, Money.of(plan))
         notes = [notice for notice in advice.notices if notice not in advice.warnings]

@@ -36,8 +36,8 @@ def price(
     """Find the lowest price at which the best schedule reaches a target NPV."""
     from milepay.advice.price import price
     from milepay.formats.saving import write_project
-    from milepay.reports.outputs import write
-    from milepay.reports.text.price import headline, price_text
+    from milepay.reports.analyses import write_price
+    from milepay.reports.text.price import price_text
     from milepay.reports.text.wording import notes
 
     check_outputs(outputs, source.files)
@@ -56,18 +56,12 @@ def price(
     with stop_on_signals() as stop:
         with live_line(lambda: lines[-1]), located(source.path):
             found = price(project, **chosen, on_progress=show, stop=stop)
-        project = found.applied(project)
-        result = found.result.replace(notices=[headline(found), *found.result.notices])
 
         def write_other(path: Path) -> list[str]:
-            if path.suffix.lower() == ".html":
-                from milepay.reports.page.price import write_price_page  # matplotlib is slow to load
-
-                return write_price_page(path, project, found)
-            return write(path, project, result, **origin(source))
+            return write_price(path, project, found, **origin(source))
 
         if priced:
-            write_project(priced, project)
+            write_project(priced, found.applied(project))
         give_analysis(found, price_text(found), outputs, as_json, write_other, notes(found.result))
         if priced:
             click.echo(f"Wrote {priced}", err=as_json)

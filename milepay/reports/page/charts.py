@@ -35,6 +35,12 @@ class Easel:
         draw(figure.add_axes((0.11, 0.27, 0.83, 0.69)))
         return self._svg(figure, "small")
 
+    def panel(self, draw: Draw, inches: tuple[float, float]) -> Markup:
+        """One that is redrawn at each change: with fixed margins it is quick, and its axes stay put."""
+        figure = Figure(figsize=inches)
+        draw(figure.add_axes((0.09, 0.13, 0.89, 0.75)))
+        return self._svg(figure, "panel")
+
     def _svg(self, figure: Figure, kind: str) -> Markup:
         self._drawn += 1
         matplotlib.rcParams["svg.hashsalt"] = str(self._drawn)  # so that no two charts share an id

@@ -48,7 +48,7 @@ AMOUNT = re.compile(r"(?:(?<=worth )|(?<= of )|(?<=gain )|(?<= is ))(-?\d(?:[\d,
 
 
 def write_page(path: Path, report: Report) -> None:
-    result, script = report.result, asset("gantt.js")
+    result = report.result
     context: dict[str, Any] = {
         "report": report,
         "result": result,
@@ -60,14 +60,22 @@ def write_page(path: Path, report: Report) -> None:
         "notes": answer.notes(report),
         "is_planners_own": wording.is_planners_own(result),
         "clauses": ContractTerms(report.problem.contract, report.money, report.project.currency).clauses(),
-        "script": script,
-        "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        **script_context(),
     }
     if result.starts is not None:
         with style.drawing():
             context |= _schedule(report, Easel())
     page = TEMPLATES.get_template("page.html").render(context)
     path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+def script_context() -> dict[str, Any]:
+    """The Gantt chart's script, and the hash by which a page's policy allows it."""
+    script = asset("gantt.js")
+    return {
+        "script": script,
+        "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    }
 
 
 def _schedule(report: Report, easel: Easel) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""The form of the contract, and the terms file behind it."""

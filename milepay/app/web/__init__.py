@@ -1,0 +1,1 @@
+"""The server: its guards, its screens and what their buttons do."""

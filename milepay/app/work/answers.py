@@ -1,0 +1,192 @@
+"""Each answer, as the command would give it: a page, and a JSON file from which the other files are made."""
+
+import math
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import milepay
+from milepay.advice.choosing import without_moves
+from milepay.advice.price import Price
+from milepay.advice.results import Advice, Move
+from milepay.app.jobs import Job
+from milepay.app.work.plan import plan
+from milepay.app.work.reading import as_it_stands, origin, project_of, with_terms
+from milepay.app.workers import ENDED, Watch
+from milepay.formats.json_files import line_per_entry
+from milepay.formats.output import write_text
+from milepay.instances.data.record import Record
+from milepay.instances.data.result import Progress, Result
+from milepay.instances.errors import InputError
+from milepay.instances.phrases import moment
+from milepay.proactive.risk.results import Stress
+from milepay.reports.analyses import write_advice, write_price
+from milepay.reports.text.wording import Money, whole_percent
+
+About = dict[str, Any]  # what a screen shows beside the page
+Options = dict[str, Any]
+
+
+def give(watch: Watch, job: Job, name: str, options: Options) -> None:
+    stamp, page = job.stamp(with_contract=name != "plan"), job.result(f"{name}.html")
+    page.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        watch.show("Reading the plan and the contract")
+        about = ANSWERS[name](watch, job, page, options)
+        about |= {"stamp": stamp, "made": time.time(), "options": options, "stopped": watch.stop.is_set()}
+        job.save(page.with_suffix(".about.json"), about)
+    finally:
+        page.with_suffix(".running").unlink(missing_ok=True)
+
+
+def export(watch: Watch, job: Job, name: str, suffix: str) -> list[str]:
+    """Write a saved answer in another format, and return the notes on what that could not take."""
+    return _write(job, name, job.result(f"{name}{suffix}"))
+
+
+def forecast(watch: Watch, job: Job, page: Path, options: Options) -> About:
+    result = as_it_stands(project_of(job))
+    _save(watch, job, page, result)
+    return {}
+
+
+def best(watch: Watch, job: Job, page: Path, options: Options) -> About:
+    def show(progress: Progress) -> None:
+        figures = {"Best NPV so far": progress.npv, "No schedule can pass": progress.bound}
+        watch.show(". ".join(f"{name} {value:,.0f}" for name, value in figures.items() if value is not None))
+
+    project = project_of(job)
+    watch.show("Searching")
+    result = milepay.solve(project, time_limit=options.get("time_limit"), on_progress=show, stop=watch.stop)
+    if result.starts is None and watch.stop.is_set():
+        raise InputError(ENDED)
+    _save(watch, job, page, result)
+    return {"is_empty": result.starts is None}
+
+
+def advice(watch: Watch, job: Job, page: Path, options: Options) -> About:
+    def show(step: str, gain: float | None) -> None:
+        watch.show(step.capitalize() + ("" if gain is None else f". Gain so far {gain:,.0f}"))
+
+    found = milepay.advise(
+        project_of(job), time_limit=options.get("time_limit"), on_progress=show, stop=watch.stop
+    )
+    job.result("chosen.about.json").unlink(missing_ok=True)
+    _save(watch, job, page, found)
+    money = Money.for_size(found.price or 0)
+    moves = [
+        {
+            "id": move.id,
+            "name": move.name or move.id,
+            "change": _change(move),
+            "gain": money.signed(move.gain),
+            "needed": move.needed,
+        }
+        for move in found.moves
+    ]
+    return {
+        "moves": moves,
+        "gain": money.signed(found.gain),
+        "chance_worse": whole_percent(found.chance_worse),
+    }
+
+
+def chosen(watch: Watch, job: Job, page: Path, options: Options) -> About:
+    found = Advice.parse(job.load(job.result("advice.json")))
+    watch.show("Valuing the moves that you accept")
+    choice = without_moves(project_of(job), found, options["rejected"])
+    job.save(job.result("chosen.stress.json"), choice.stress.model_dump(mode="json") if choice.stress else {})
+    _save(watch, job, page, choice.result)
+    about: About = {"notes": choice.notes}
+    if choice.gain is not None:
+        about |= {
+            "gain": Money.for_size(found.price or 0).signed(choice.gain),
+            "chance_worse": whole_percent(choice.chance_worse),
+        }
+    return about
+
+
+def what_if(watch: Watch, job: Job, page: Path, options: Options) -> About:
+    project, words = project_of(job), options["cases"]
+    watch.show("Solving the job as it is")
+    found = milepay.what_if(
+        project,
+        words,
+        on_progress=lambda ended, total: watch.show(f"{ended} of {total} cases are solved"),
+        stop=watch.stop,
+    )
+    named = [case.replace(name=words.get(case.name, case.name)) for case in found.cases]
+    _save(watch, job, page, found.replace(cases=named))
+    return {}
+
+
+def price(watch: Watch, job: Job, page: Path, options: Options) -> About:
+    def show(low: float, high: float) -> None:
+        watch.show(f"The price is at least {low:,.0f}" + f" and at most {high:,.0f}" * (high < math.inf))
+
+    project = project_of(job)
+    watch.show("Solving at the contract's own price")
+    found = milepay.price(
+        project,
+        options.get("npv", 0),
+        time_limit=options.get("time_limit"),
+        on_progress=show,
+        stop=watch.stop,
+    )
+    _save(watch, job, page, found)
+    return {}
+
+
+def changes(watch: Watch, job: Job, page: Path, options: Options) -> About:
+    _write(job, "changes", page)
+    return {}
+
+
+def _change(move: Move) -> str:
+    return f"Start {moment(move.start, move.start_date)}, not {moment(move.old_start, move.old_start_date)}"
+
+
+def _save(watch: Watch, job: Job, page: Path, found: Record) -> None:
+    """The answer itself is saved first, as its page takes longer."""
+    write_text(page.with_suffix(".json"), line_per_entry(found.model_dump(mode="json")))
+    watch.show("Drawing the report")
+    _write(job, page.stem, page)
+
+
+def _write(job: Job, name: str, path: Path) -> list[str]:
+    project, saved = project_of(job), job.load(job.result(f"{name}.json"))
+    match name:
+        case "advice":
+            return write_advice(path, project, Advice.parse(saved), **origin(job))
+        case "price":
+            return write_price(path, project, Price.parse(saved), **origin(job))
+        case "what-if":
+            milepay.write_what_if(path, milepay.WhatIf.parse(saved))
+        case "changes":
+            before = job.index.plans[-2]
+            is_kept = job.terms_of(before).exists()
+            old = with_terms(job, before, job.terms_of(before) if is_kept else job.terms, earlier=not is_kept)
+            milepay.write_comparison(path, milepay.compare(project, old))
+        case _:
+            stress = job.load(job.result(f"{name}.stress.json"))
+            return milepay.write(
+                path,
+                project,
+                Result.parse(saved),
+                stress=Stress.parse(stress) if stress else None,
+                **origin(job),
+            )
+    return []
+
+
+ANSWERS: dict[str, Callable[[Watch, Job, Path, Options], About]] = {
+    "plan": plan,
+    "forecast": forecast,
+    "best": best,
+    "advice": advice,
+    "chosen": chosen,
+    "what-if": what_if,
+    "price": price,
+    "changes": changes,
+}

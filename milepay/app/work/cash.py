@@ -1,0 +1,112 @@
+"""Taking what was typed into the terms file, and drawing the cash that follows from it."""
+
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from milepay.app.contract.fields import FIELDS
+from milepay.app.contract.form import Filled, Texts
+from milepay.app.contract.outline import Outline
+from milepay.app.contract.terms import FieldError, TermsDocument
+from milepay.app.jobs import Job
+from milepay.app.looks import TEMPLATES
+from milepay.app.questions import plainly
+from milepay.app.work.reading import as_it_stands, with_terms
+from milepay.app.workers import Watch
+from milepay.formats.contracts.restating import restated
+from milepay.formats.contracts.terms_file import TermsFile, read_terms
+from milepay.formats.output import replacing
+from milepay.formats.reading import Reading
+from milepay.instances.data.project import Project
+from milepay.instances.errors import InputError
+from milepay.reports.content import Report
+from milepay.reports.page.charts import Easel
+from milepay.reports.plots import charts, style
+from milepay.reports.text import wording
+
+CHART_INCHES = (6.4, 3.2)
+WORDS_OF_ROWS = {"stages": "milestone", "resources": "resource", "overtime": "mode", "packages": "costs"}
+
+
+class Known(NamedTuple):
+    """The project that was last read in full, and the terms that it was read with."""
+
+    files: tuple[str, str | None]
+    terms: TermsFile
+    project: Project
+
+
+_known: list[Known] = []
+
+
+def settle(watch: Watch, job: Job, draft: Texts) -> dict[str, Any]:
+    """Save the draft into the terms file if all of it can be used, or else say where it cannot."""
+    outline = Outline.parse(job.load(job.result("outline.json")))
+    filled, document = Filled(draft, outline), TermsDocument(job.terms, outline)
+    answer: dict[str, Any] = {"errors": filled.errors, "understood": filled.understood}
+    if filled.errors:
+        return answer
+    changes, trial = filled.values, job.terms
+    if filled.currency and not document.values()["currency"]:
+        changes = {"currency": filled.currency} | changes
+    try:
+        document.change(changes)
+        with replacing(job.terms) as trial:
+            trial.write_text(document.text(), encoding="utf-8", newline="")
+            project = _project(job, trial)
+            report = Report(project, as_it_stands(project))
+    except FieldError as error:
+        return answer | {"errors": {error.field: str(error)}}
+    except InputError as error:
+        mistakes = [plainly(mistake, trial, job.plan) for mistake in reversed(error.mistakes)]
+        return answer | {"errors": {_blamed(mistake, draft): _in_words(mistake) for mistake in mistakes}}
+    cash = _drawn(report)
+    job.save(job.result("cash.about.json"), {"stamp": job.stamp(), "cash": cash, "price": project.price})
+    return answer | {"cash": cash}
+
+
+def _project(job: Job, path: Path) -> Project:
+    """A large plan takes seconds to read, which a change to the money alone can spare."""
+    files, terms = (job.stamp(with_contract=False), job.index.values), read_terms(path, Reading())
+    for known in _known:
+        if (
+            known.files == files
+            and not job.index.values
+            and (project := restated(known.project, known.terms, terms))
+        ):
+            return project
+    _known[:] = [Known(files, terms, with_terms(job, job.version, path))]
+    return _known[0].project
+
+
+def _blamed(mistake: str, draft: Texts) -> str:
+    """The field beside which a message of the library belongs: one that it names, or the last one typed."""
+    unmistakable = [name for name in FIELDS if "_" in name]
+    for name in [*reversed(draft), *unmistakable]:
+        if re.search(rf"(?i)\b{WORDS_OF_ROWS.get(name, name.rpartition('.')[2])}\b", mistake):
+            return name
+    return next(reversed(draft), "")
+
+
+def _in_words(mistake: str) -> str:
+    """A message with the form's labels in place of the terms file's names."""
+    for name, field in FIELDS.items():
+        if "_" in (key := name.rpartition(".")[2]):
+            mistake = re.sub(rf"(?i)\b(terms\.)?{key}\b", f"“{field.label}”", mistake)
+    return mistake
+
+
+def _drawn(report: Report) -> str:
+    result, money, price = report.result, report.money, report.project.price
+    facts = [fact for fact in report.facts if fact.label in ("NPV", "Peak funding", "Finish")]
+    if price:
+        margin = sum(flow.amount for flow in result.cash_flows)
+        facts.insert(0, wording.Fact("Margin", money(margin), f"{margin / price:.1%} of the price"))
+    with style.drawing():
+        chart = result.cash_flows and Easel().panel(partial(charts.cash, report=report), CHART_INCHES)
+    has_costs = any(flow.kind in ("cost", "payable") for flow in result.cash_flows)
+    warnings = [*wording.first_lines(result), *result.faults[:1]]
+    return TEMPLATES.get_template("cash_panel.html").render(
+        facts=facts, svg=chart, price=price, has_costs=has_costs, warnings=[plainly(w) for w in warnings]
+    )
