@@ -38,9 +38,9 @@ def compare(
 
     PROJECT is the new version. OLD is the earlier plan, or a result that was saved for it.
     """
+    from milepay.reports.text.updates import notes
     from milepay.reports.updates.files import WRITERS, write_comparison
     from milepay.reports.updates.text import comparison_text
-    from milepay.reports.updates.words import notes
 
     earlier = source.earlier(old, **{name.removeprefix("old_"): v for name, v in for_old.items() if v})
     check_outputs(outputs, [*source.files, *earlier.files], WRITERS)

@@ -1,6 +1,7 @@
 """``milepay price``."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -60,8 +61,5 @@ def price(
         def write_other(path: Path) -> list[str]:
             return write_price(path, project, found, **origin(source))
 
-        if priced:
-            write_project(priced, found.applied(project))
-        give_analysis(found, price_text(found), outputs, as_json, write_other, notes(found.result))
-        if priced:
-            click.echo(f"Wrote {priced}", err=as_json)
+        saved = {priced: partial(write_project, project=found.applied(project))} if priced else {}
+        give_analysis(found, price_text(found), outputs, as_json, write_other, notes(found.result), saved)

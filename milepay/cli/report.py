@@ -15,6 +15,7 @@ from milepay.cli.writing import (
     checked_schedule,
     give_notices,
     give_result,
+    given_baseline,
     origin,
     output_files,
     schedule_file,
@@ -55,13 +56,14 @@ def report(
     check_outputs(outputs, [*source.files, *filter(None, [schedule, baseline])])
     project = source.read()
     result = checked_schedule(source, project, schedule)
-    compared = None if baseline is None else checked_schedule(source, project, baseline)
+    compared = given_baseline(source, project, baseline)
     analyses: dict[str, Any] = {"group_by": group_by}
     for flag, argument in {"flows": "flows", "stress": "stress", "protect": "protection"}.items():
         if wanted[flag] and result.faults:
             click.echo(f"Note: --{flag} is left out, as it needs a feasible schedule.", err=True)
         elif wanted[flag]:
-            further = {"baseline": compared} if flag == "stress" else {}
+            is_schedule = isinstance(compared, milepay.Result) and compared.fingerprint == result.fingerprint
+            further = {"baseline": compared} if flag == "stress" and is_schedule else {}
             analyses[argument] = getattr(milepay, flag)(project, result, seed=seed, **further)
     analyses["advice"] = _saved_advice(schedule, result)
     give_result(project, result, outputs, as_json=False, baseline=compared, **analyses, **origin(source))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -107,10 +107,12 @@ def give_analysis(
     as_json: bool,
     write_other: Writer,
     notes: Sequence[str] | None = None,
+    further: Mapping[Path, Writer] = {},
 ) -> None:
     """Print an analysis. It is itself the JSON output, and ``write_other`` writes the rest.
 
     ``notes`` take the place of its notices where the text already shows some of them.
+    ``further`` files hold something else, and each has its own writer.
     """
     from milepay.formats.json_files import line_per_entry
     from milepay.formats.output import write_text
@@ -118,10 +120,10 @@ def give_analysis(
     document = line_per_entry(analysis.model_dump(mode="json"))
 
     def write(path: Path) -> list[str] | None:
-        if path.suffix.lower() != ".json":
-            return write_other(path)
+        if path in further or path.suffix.lower() != ".json":
+            return further.get(path, write_other)(path)
         write_text(path, document)
         return None
 
     notices = analysis.notices if as_json or notes is None else notes
-    give(document if as_json else f"{text}\n", notices, outputs, as_json, write)
+    give(document if as_json else f"{text}\n", notices, [*outputs, *further], as_json, write)

@@ -20,6 +20,7 @@ from milepay.cli.writing import (
     check_outputs,
     checked_schedule,
     give_result,
+    given_baseline,
     json_flag,
     origin,
     output_files,
@@ -57,9 +58,8 @@ def solve(
     settings.chosen()  # a misspelt method is no fault of the project's file
     check_outputs(outputs, [*source.files, *filter(None, [start, baseline])])
     project = source.read()
-    schedule, compared = (
-        checked_schedule(source, project, path) if path else None for path in (start, baseline)
-    )
+    schedule = checked_schedule(source, project, start) if start else None
+    compared = given_baseline(source, project, baseline)
     if schedule and schedule.faults:
         raise InputError(f"{start}: is not feasible. Mend it, or leave out --start.", *schedule.faults)
     with stop_on_signals() as stop:

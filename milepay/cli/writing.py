@@ -80,6 +80,23 @@ def checked_schedule(source: Source, project: Project, path: Path | None) -> Res
         return up_to_date(project, schedule) if isinstance(schedule, Result) else check(project, schedule)
 
 
+def given_baseline(source: Source, project: Project, path: Path | None) -> Result | Project | None:
+    """Another schedule of the project, as a result; or an earlier version of it, as it is."""
+    from milepay.advice.updates.baselines import earlier_version
+    from milepay.advice.updates.versions import Pair, Version
+    from milepay.formats.json_files import read_schedule
+
+    if path is None:
+        return None
+    other = source.earlier(path)
+    given = other.read() if other.holds_plan else read_schedule(path)
+    with located(path):
+        if (version := earlier_version(project, given)) is not None:
+            Pair(Version.of(project), version)  # which refuses a stranger before any work is done
+            return given if other.holds_plan else version.result  # type: ignore[return-value]
+    return checked_schedule(source, project, path)
+
+
 def given_schedule(source: Source, path: Path | None) -> Schedule | Project | None:
     """What ``check`` takes: a saved schedule, another version of the plan, or None for the plan itself."""
     from milepay.formats import PLAN_READERS
@@ -109,23 +126,28 @@ def give_result(
     outputs: Sequence[Path],
     as_json: bool,
     *,
-    baseline: Result | None = None,
+    baseline: Result | Project | None = None,
     **further: Any,
 ) -> None:
     """Print a result and write it to each output, with the ``further`` arguments of ``write``."""
     from milepay.formats.json_files import result_json
+    from milepay.instances.data.result import Result
     from milepay.reports.content import Report
     from milepay.reports.months import months_text
     from milepay.reports.outputs import format_of, write
     from milepay.reports.text.wording import notes
+    from milepay.reports.updates.text import baseline_text
 
     skipped = [path for path in outputs if result.starts is None and format_of(path).needs_schedule]
     notices = [*(result.notices if as_json else notes(result))]  # the summary has the warnings
-    notices += [f"Baseline: {n}" for n in (notes(baseline) if baseline else ()) if n not in result.notices]
+    report = Report(project, result, baseline)
+    schedule = baseline if isinstance(baseline, Result) and not report.comparison else None
+    others = report.comparison.notices if report.comparison else notes(schedule) if schedule else ()
+    notices += [f"Baseline: {notice}" for notice in others if notice not in result.notices]
     if as_json:
         text = result_json(result)
     else:
-        text = f"{result.summary(baseline=baseline)}\n{months_text(Report(project, result, baseline))}"
+        text = f"{result.summary(baseline=schedule)}\n{baseline_text(report.comparison)}{months_text(report)}"
     give(
         text,
         [*notices, *(f"{path} was not written, as there is no schedule." for path in skipped)],

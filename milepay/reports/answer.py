@@ -9,7 +9,7 @@ from milepay.instances.phrases import moment
 from milepay.reports.content import Report
 from milepay.reports.text import advice as advice_words
 from milepay.reports.text import risk as risk_words
-from milepay.reports.text import wording
+from milepay.reports.text import updates, wording
 from milepay.reports.text.wording import Fact, whole_percent
 
 STATUSES = {
@@ -47,7 +47,8 @@ def badge(report: Report) -> Badge:
 
 
 def warnings(report: Report) -> list[str]:
-    return list(dict.fromkeys([*report.result.warnings, *(report.advice.warnings if report.advice else ())]))
+    parts = (report.result, report.advice, report.comparison)
+    return list(dict.fromkeys(warning for part in parts if part for warning in part.warnings))
 
 
 def missed_deadlines(report: Report) -> str:
@@ -88,7 +89,7 @@ def answer(report: Report) -> str:
     else:
         opening = f"From {moment(result.status_period, result.status_date)} on, {subject}"
     value = f"{opening} has a net present value of {money(result.npv)}"
-    if report.baseline and report.baseline.npv is not None:
+    if report.baseline and report.baseline.npv is not None and not report.comparison:
         gain = result.npv - report.baseline.npv
         difference = f"which is {wording.more_or_less(gain, money)}" if money.shows(gain) else "the same as"
         value += f", {difference} {report.baseline_name}"
@@ -96,6 +97,8 @@ def answer(report: Report) -> str:
     if first and result.status == "optimal":
         verdict = verdict.replace("It is", "If nothing overruns, it is")
     is_news = not first or result.bound is not None or result.faults
+    if report.comparison:
+        first.insert(0, updates.against_baseline(report.comparison))
     return " ".join([*first, f"{value}.", *([verdict] if is_news else [])])
 
 

@@ -12,23 +12,29 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from milepay.advice.updates.baselines import aligned, earlier_version
+from milepay.advice.updates.compare import compared
+from milepay.advice.updates.results import PlanComparison
+from milepay.advice.updates.versions import Pair, Version
 from milepay.instances.arrays import Floats, Ints
-from milepay.instances.checking import describe, modes_of, starts_of
+from milepay.instances.checking import check, describe, modes_of, starts_of
 from milepay.instances.compiled.feasibility import is_feasible
 from milepay.instances.compiled.network import compile_network
 from milepay.instances.compiled.total_float import critical_path, total_float
 from milepay.instances.data.fields import HUNDREDTHS
+from milepay.instances.data.project import Project
 from milepay.instances.data.result import Kind, ReachedMilestone, Result, Schedule
 from milepay.instances.errors import InputError, located
 from milepay.instances.money.evaluation import lowest_balance
 from milepay.instances.outcome import Outcome
 from milepay.reports.branches import Branch, branches_of
 from milepay.reports.calendars import Calendars
-from milepay.reports.text import wording
+from milepay.reports.text import updates, wording
 
 if TYPE_CHECKING:
     from milepay.advice.results import Advice
     from milepay.proactive.flows.results import Flows
+    from milepay.proactive.risk.facility import Facility
     from milepay.proactive.risk.results import Comparison, Protection, Stress
 
 Times = NDArray[Any]  # days on a calendar, or else periods
@@ -83,7 +89,7 @@ class Spread(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Report(Outcome):
-    given_baseline: Schedule | None = None
+    given_baseline: Schedule | Project | None = None
     flows: Flows | None = None
     stress: Stress | None = None
     protection: Protection | None = None
@@ -101,6 +107,17 @@ class Report(Outcome):
         return wording.Money.of(self.result)
 
     @cached_property
+    def versions(self) -> Pair | None:
+        """The schedule beside its baseline, if that is an earlier version of the plan."""
+        with located("baseline"):
+            old = earlier_version(self.given, self.given_baseline) if self.result.activities else None
+            return Pair(Version(self.result, self.problem), old) if old else None
+
+    @cached_property
+    def comparison(self) -> PlanComparison | None:
+        return compared(self.versions) if self.versions else None
+
+    @cached_property
     def baseline(self) -> Result | None:
         """The plan to compare with: the one given, or the planner's, or early starts if they are feasible."""
         problem = self.problem.own
@@ -116,7 +133,11 @@ class Report(Outcome):
         if self.given_baseline is None:
             early = problem.early_starts
             return describe(problem, early) if is_feasible(problem, early) else None
+        if self.versions:
+            return aligned(self.versions)
         with located("baseline"):
+            if isinstance(self.given_baseline, Project):
+                return check(self.given, self.given_baseline)
             return describe(
                 problem.in_modes(modes_of(self.given_baseline)), starts_of(problem, self.given_baseline)
             )
@@ -140,6 +161,8 @@ class Report(Outcome):
 
     @property
     def facts(self) -> list[wording.Fact]:
+        if self.comparison:
+            return updates.beside_baseline(wording.facts(self.result), self.comparison)
         return wording.facts(self.result, None if self.given_baseline is None else self.baseline)
 
     @cached_property
@@ -147,6 +170,8 @@ class Report(Outcome):
         """The gain over the baseline, split by its sources. These add up to it."""
         if self.baseline is None:
             return {}
+        if self.comparison:
+            return {step.cause: step.amount for step in self.comparison.bridge}
         gains = {}
         for kinds, (better, worse) in SOURCES.items():
             ours, theirs = (
@@ -199,7 +224,7 @@ class Report(Outcome):
 
     def moved(self, i: int) -> int | None:
         """By how many of its own working days an activity starts later than in the baseline."""
-        if self.baseline is None:
+        if self.baseline is None or (self.versions and self.versions.matches[i] is None):
             return None
         return self.calendars.days(i, self.baseline.activities[i].start, self.result.activities[i].start)
 
@@ -249,6 +274,26 @@ class Report(Outcome):
     @property
     def peak_funding_at(self) -> int | datetime.date:
         return lowest_balance(self.result.cash_flows, self.status)[0]
+
+    @property
+    def leads_with_cash(self) -> bool:
+        """Whether this is a job with a price and with months, and no benchmark."""
+        project = self.project
+        return bool(project.price and self.result.cash_flows and (project.calendar or project.terms.interval))
+
+    @cached_property
+    def facility(self) -> Facility | None:
+        """The funding that is enough in nine scenarios of ten: those of the report, if they show any."""
+        from milepay.proactive.risk.facility import Facility, facility  # numba is slow to load
+
+        if (stress := self.own_stress) and stress.funding and stress.scenarios > 1:
+            return Facility(stress.funding.p90, stress.scenarios, stress.disturbance)
+        if self.problem.actuals.done.all():
+            return None
+        try:
+            return facility(self.given, self.result)
+        except InputError:  # the report still stands where overruns cannot be tried
+            return None
 
     @cached_property
     def progress(self) -> list[str]:
@@ -326,7 +371,18 @@ class Report(Outcome):
 
     @cached_property
     def _baseline_bars(self) -> tuple[Times, Times]:
-        return self._bars(self.baseline or self.result)
+        if not (self.versions and self.baseline):
+            return self._bars(self.baseline or self.result)
+        # An earlier version has its own days, which may lie before this one's first or on its days off.
+        old, opening = self.baseline.activities, self._own_bars[0]
+        if not self.project.calendar:
+            return np.array([a.start for a in old]), np.array([a.finish for a in old])
+        starts, ends = (
+            np.array(days, "M8[D]")
+            for days in zip(*((a.start_date, a.finish_date) for a in old), strict=True)
+        )
+        ends = np.where(np.isnat(ends), opening, ends + 1)
+        return np.where([a.start < a.finish for a in old], starts, ends), ends
 
     def _bars(self, plan: Result) -> tuple[Times, Times]:
         starts = starts_of(self.problem, plan)

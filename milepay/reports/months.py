@@ -19,7 +19,9 @@ class Row(NamedTuple):
 
 def by_month(report: Report) -> list[Row]:
     """Each month in which money is earned or moves. There are none without a calendar or an interval."""
-    plans = [(report.project, plan) for plan in (report.result, report.baseline) if plan]
+    old = report.versions and report.versions.old.problem
+    plans = [(report.project, report.result)]
+    plans += [(old.project if old else report.project, report.baseline)] if report.baseline else []
     return [Row(month, both[0], both[1] if both[1:] else None) for month, both in side_by_side(plans).items()]
 
 

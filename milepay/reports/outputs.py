@@ -61,7 +61,7 @@ def write(
     project: Project,
     result: Result,
     *,
-    baseline: Schedule | None = None,
+    baseline: Schedule | Project | None = None,
     flows: Flows | None = None,
     stress: Stress | None = None,
     protection: Protection | None = None,
@@ -84,7 +84,8 @@ def write(
     project, result
         The project, and what ``solve`` or ``check`` returned for it.
     baseline
-        The schedule to compare with; by default, the planner's plan, or else early starts.
+        The schedule to compare with; by default, the planner's plan, or else early starts. An earlier
+        version of the project, or a result of one, keeps its own dates and cash.
     flows, stress, protection
         What ``flows``, ``stress`` and ``protect`` returned, to be shown in the report.
     advice

@@ -22,6 +22,7 @@ from milepay.reports.months import Row, by_month, month_name
 from milepay.reports.tables import Rows, activity_rows, without_empty_columns
 from milepay.reports.text import advice as advice_wording
 from milepay.reports.text import wording
+from milepay.reports.trades import Split, by_trade
 
 DATE = "yyyy-mm-dd"
 PERCENT = "0.0%"
@@ -113,6 +114,8 @@ def write_workbook(path: Path, report: Report) -> None:
         Sheet(book, "Milestones", decimals).records(_milestone_rows(report))
     if months := by_month(report):
         _months(Sheet(book, "By month", decimals), report, months)
+    if split := by_trade(report):
+        _trades(Sheet(book, "By trade", decimals), split)
     _cash_flow(Sheet(book, "Cash flow", decimals), report)
     if report.loads:
         _load(Sheet(book, "Resource load", decimals=-1), report)
@@ -157,13 +160,15 @@ def _summary(sheet: Sheet, report: Report) -> None:
     figures: dict[str, object] = {"Status": result.status, "NPV": result.npv, "Bound": result.bound}
     if baseline and baseline.npv is not None and result.npv is not None:
         figures[f"NPV of {report.baseline_name}"] = baseline.npv
-        figures["Gain"] = result.npv - baseline.npv
+        figures["Change" if report.comparison else "Gain"] = result.npv - baseline.npv
         figures |= {f"    {source}": gain for source, gain in report.gains.items()}
     last = wording.last_activity(result)
     figures |= {"Status date": report.status, "Cash to date": result.cash_to_date}
     figures |= {"Peak funding": result.peak_funding, "Credit limit": report.project.terms.credit_limit}
     figures["Finish"] = last.finish_date or last.finish
-    if result.planned:
+    if found := report.comparison:
+        figures |= {"The baseline's finish": found.old.finish, "Slip": found.slip}
+    elif result.planned:
         figures["The planner's finish"] = result.planned.finish_date or result.planned.finish
     figures["Currency"] = result.currency or None
     for name, value in figures.items():
@@ -203,6 +208,24 @@ def _months(sheet: Sheet, report: Report, months: list[Row]) -> None:
     sheet.records(rows)
     for cell in sheet.sheet["A"][1:]:
         cell.number_format = "mmm yyyy"
+
+
+def _trades(sheet: Sheet, split: Split) -> None:
+    last = get_column_letter(3 + len(split.months))
+    parts = {"Cash out": split.cash_out, "Cash in": split.cash_in}
+    named = [(side, name, amounts) for side, part in parts.items() for name, amounts in part.items()]
+    rows = [
+        [name, side, Formula(f"SUM(D{row}:{last}{row})"), *amounts]
+        for row, (side, name, amounts) in enumerate(named, 2)
+    ]
+    sheet.table([split.basis, "Cash", "Total", *map(month_name, split.months)], rows)
+    sheet.sheet.freeze_panes = "D2"
+    sheet.add()
+    end, columns = len(rows) + 1, list(map(get_column_letter, range(3, 4 + len(split.months))))
+    for side in filter(parts.get, parts):
+        sums = (Formula(f'SUMIF($B2:$B{end},"{side}",{column}2:{column}{end})') for column in columns)
+        for cell in sheet.add("In all", side, *sums):
+            cell.font = BOLD
 
 
 def _cash_flow(sheet: Sheet, report: Report) -> None:

@@ -147,7 +147,7 @@ def test_rows_that_are_numbered_afresh_are_matched_by_name():
 @pytest.mark.parametrize(
     ("other", "message"),
     [
-        (plan(("z", 1, 0, [])), "share no activity id"),
+        (plan(("z", 1, 0, [])), "shares no activity id"),
         (plan(("a", 1, 0, []), calendar=None), "only one of the two versions has a calendar"),
         (plan(("a", 1, 0, []), currency="EUR"), "in GBP and the old one in EUR"),
         (milepay.Result(status="infeasible"), "has no schedule"),

@@ -108,17 +108,14 @@ class Chains:
         causes = [self._wait(step, waited) if waited else ""]
         if step.by_finish != by_its_finish:
             causes.append(self.changes.duration(i))
-        if abs(given + days - (pair.slip(i, step.by_finish) or 0)) > WEEKEND * pair.new.is_dated:
-            causes.append("is now the last to finish")
+        if (spare := (pair.slip(i, step.by_finish) or 0) - given - days) > WEEKEND * pair.new.is_dated:
+            causes.append(f"is now the last to finish, where other work ended {self._days(spare)} later")
         return "; ".join(filter(None, causes)) if days else ""
 
     def _wait(self, step: Step, waited: int) -> str:
         """Why an activity's own date has moved more, or less, than that of the work before it."""
         pair, i = self.pair, step.activity
-        has_started, amount = (
-            pair.problem.actuals.started[i],
-            count(abs(waited), "day" if pair.new.is_dated else "period"),
-        )
+        has_started, amount = pair.problem.actuals.started[i], self._days(abs(waited))
         if step.link is not None:
             before, now = self.changes.links(i)
             kind = "SF"[self.links.from_finish[step.link]] + "SF"[self.links.to_finish[step.link]]
@@ -132,7 +129,7 @@ class Chains:
         if step.link is not None and pair.new.is_dated and abs(waited) <= WEEKEND:
             return ""
         if step.link is not None and not has_started:
-            return f"follows its predecessor {amount} {'sooner' if waited < 0 else 'later'}"
+            return f"{'no longer' if waited < 0 else 'now'} waits {amount} after {key[0]}"
         side = "late" if waited > 0 else "early"
         if has_started:
             return f"started {amount} {side}" + " against its predecessor" * (step.link is not None)
@@ -140,3 +137,6 @@ class Chains:
         if status is not None and waited > 0 and days_between(status, start_of(pair.now(i))) <= WEEKEND:
             return "has not started by the status date"
         return f"is planned to start {amount} {'later' if waited > 0 else 'sooner'}"
+
+    def _days(self, number: int) -> str:
+        return count(number, "day" if self.pair.new.is_dated else "period")

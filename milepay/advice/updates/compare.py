@@ -8,6 +8,7 @@ from milepay.advice.updates.chains import Chains
 from milepay.advice.updates.changes import Changes
 from milepay.advice.updates.results import ComparedMonth, Edition, MilestoneSlip, PlanComparison
 from milepay.advice.updates.versions import Pair, Version, days_between, finish_of
+from milepay.formats.contracts.earlier import LEFT_OUT
 from milepay.instances.data.project import NO_PAYMENTS, Project
 from milepay.instances.data.result import Result, Schedule
 from milepay.instances.errors import listing, located
@@ -138,8 +139,9 @@ def _warnings(pair: Pair) -> Iterator[str]:
         yield "The old version has the later status date. Are the two the wrong way round?"
     if 2 * len(pair.added) > len(pair.matches) and 2 * len(pair.removed) > len(old.result.activities):
         yield "Most activities are in only one of the two versions. Are these plans of the same project?"
-    if bool(new.result.cash_flows) != bool(old.result.cash_flows):
-        yield "Only one of the two versions has any money, so the bridge shows no real change."
+    for kind in ("payment", "cost"):
+        if len({any(flow.kind == kind for flow in version.result.cash_flows) for version in (new, old)}) > 1:
+            yield f"Only one of the two versions has any {kind}s, so their money cannot be compared."
     if pair.differs_in_currency:
         yield (
             f"The new version's currency is {new.result.currency}, and the old one's {old.result.currency}. "
@@ -155,7 +157,11 @@ def _notes(pair: Pair) -> Iterator[str]:
         yield f"The plan has no payments, so {shown}. --terms or --values adds the contract."
     if pair.is_renumbered:
         yield "The rows have been numbered afresh, so activities are matched by name, and not by id."
-    if pair.old.problem is None:
+    if pair.old.problem:
+        yield from (
+            note for note in pair.old.problem.project.notes if note.startswith(LEFT_OUT.partition("{")[0])
+        )
+    else:
         yield "The old version is a saved result. It holds no links, so changes to them are not shown."
     for name, version, other in (("new", pair.new, pair.old), ("old", pair.old, pair.new)):
         shared = {milestone.id for milestone in other.result.milestones}

@@ -73,7 +73,7 @@ class Pair:
                 "Give both the same currency."
             )
         if all(number is None for number in self.matches):
-            raise InputError("the two versions share no activity id. Is one the plan of another project?")
+            raise InputError("shares no activity id with the project. Is it the plan of another project?")
 
     @property
     def differs_in_currency(self) -> bool:

@@ -42,6 +42,7 @@ COLUMNS = {
         "Actual cost": "What it has cost by the status date, with its expenses.",
         "Remaining cost": "What it will still cost, with its expenses.",
         "Cost lead time": "Its cost arises so long before it starts, as a deposit does: 30, or 2 months.",
+        "Codes by type": "Its activity codes, such as: Trade: Concrete; Area: North.",
         "Summary": "Yes for a row that only groups the tasks under its WBS code.",
     },
     "Resources": {

@@ -19,6 +19,7 @@ EXPENSE = re.compile(
     r"(?:\slead\s(?P<lead_time>\d+(?:\s?(?:d|days?|months?))?))?(?:\scurve\s(?P<curve>\S+))?"
     r"(?:\s(?P<cost_billing>at[- ]once|monthly))?(?:\safter\s(?P<cost_delay>.+))?"
 )
+CODE = re.compile(rf"(?s)({lists.QUOTED}|[^:]++):(.+)")
 RELEASE = re.compile(r"(?i)(?P<share>.+?)(?:\safter\s(?P<delay>.+))?")
 LONGEST_ENTRY = 4000  # with room for a long curve
 PLAIN_NAME = r"\w(?:[\w .-]*[\w.])?"
@@ -38,6 +39,10 @@ def leave_other_meanings(table: Table, spelling: Spelling) -> None:
 
 def task_fields(table: Table, row: Row, spelling: Spelling) -> dict[str, Any]:
     values = {field: table.value(row, field, read) for field, read in _readers(spelling).items()}
+    codes = table.value(row, "codes", _codes) or {}
+    if not table.is_blank(row, "trade"):
+        codes[table.heading("trade")] = text_of(table.cell(row, "trade"))
+    values["codes"] = codes or None
     return {field: value for field, value in values.items() if value is not None}
 
 
@@ -54,6 +59,9 @@ def task_cells(activity: Activity) -> tuple[Any, ...]:
         activity.actual_cost,
         activity.remaining_cost,
         None,  # a cost with a lead time is one of the expenses
+        "; ".join(
+            f"{lists.quoted(k, PLAIN_NAME)}: {lists.quoted(v, PLAIN_NAME)}" for k, v in activity.codes.items()
+        ),
     )
 
 
@@ -74,6 +82,15 @@ def _readers(spelling: Spelling) -> dict[str, Callable[[Any], Any]]:
         "start_values": partial(_amounts, spelling),
         "expenses": partial(_entries, EXPENSE, "Steel: 900 finish monthly after 45", spelling),
     }
+
+
+def _codes(cell: Any) -> dict[str, str]:
+    entries = [
+        CODE.fullmatch(entry.strip()) for entry in lists.ENTRY[";"].findall(text_of(cell)) if entry.strip()
+    ]
+    if not all(entries):
+        raise InputError(f"{cell!r:.60} is not understood. Write it like this: Trade: Concrete; Area: North.")
+    return {lists.unquoted(found[1].strip()): lists.unquoted(found[2].strip()) for found in entries if found}
 
 
 def _amounts(spelling: Spelling, cell: Any) -> list[float]:

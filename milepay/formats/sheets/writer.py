@@ -28,7 +28,7 @@ HEADER_FILL = PatternFill("solid", fgColor="1F4E79")
 TEXT = {"ID", "Name", "WBS", "Predecessors", "Resources", "Resource", "Milestone", "Ties"}
 TEXT |= {"Term", "Meaning", "Sheet", "Column", "Accrual", "Cost billing", "Expenses", "Penalty per", ""}
 TEXT |= {"Task", "Mode", "Renewable", "Calendar", "Lag calendar", "Working days", "Country", "Start values"}
-TEXT |= {"Caps of", "Activities", "Starts with", "Variation"}
+TEXT |= {"Caps of", "Activities", "Starts with", "Variation", "Codes by type"}
 MONEY = {"Cost", "Value", "Delay cost", "Payment", "Penalty", "Penalty cap", "Bonus", "Bonus cap"}
 MONEY |= {"Actual cost", "Remaining cost", "Amount", "Amount per day", "Value per day"}
 MONEY |= {"Certified", "Received", "Paid"}

@@ -8,6 +8,7 @@ from milepay.instances import phrases
 from milepay.instances.data.result import CashFlow
 from milepay.instances.money.evaluation import cash_before
 from milepay.reports.content import Report
+from milepay.reports.funding import funding_need
 from milepay.reports.months import month_table
 from milepay.reports.page.charts import Easel
 from milepay.reports.plots import charts
@@ -16,6 +17,7 @@ from milepay.reports.text.wording import Table
 
 def sections(report: Report, easel: Easel) -> dict[str, Any]:
     return {
+        "funding": funding_need(report),
         "cash_chart": easel.wide(partial(charts.cash, report=report), height=3.3),
         "cash_note": _cash_note(report),
         "cash_table": _cash_table(report),

@@ -8,6 +8,8 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from milepay.reports.content import Report
+from milepay.reports.funding import funding_need
+from milepay.reports.months import month_table
 from milepay.reports.plots import blocks, charts, gantt, opening, style
 from milepay.reports.plots.blocks import MARGIN, SMALL, Block, Panel, Pen
 from milepay.reports.plots.gantt_table import GanttTable, Row
@@ -19,6 +21,7 @@ MOST_UPRIGHT_ROWS = 16  # a longer Gantt chart gets pages of its own, on their s
 GANTT_ROWS_PER_PAGE = 40
 MOVES_ON_SHEET = 10
 LOADS_ON_SHEET = 6
+FIGURE_INCHES = 2.2
 DOTS_PER_INCH = 150
 
 
@@ -39,9 +42,11 @@ def write_figure(path: Path, report: Report) -> None:
 
 
 def _write_pages(path: Path, report: Report) -> None:
-    """The answer and the moves come first, and a long schedule last."""
+    """The answer, the moves and the cash come first, and a long schedule last."""
     rows, width = gantt.rows_of(report), PAGE[0] - 2 * MARGIN
-    first, money = list(opening.opening(report, width)), list(_money(report, width))
+    cash, money = list(_funding(report, width)), list(_money(report, width))
+    cash += [money.pop(0)] if cash else []
+    first = list(opening.opening(report, width, cash=cash))
     last = [*_details(report, width, len(report.loads), 2), *opening.notes(report, width)]
     if len(rows) <= MOST_UPRIGHT_ROWS:
         parts = [([*first, _whole_gantt("Schedule", report, width), *money, *last], PAGE)]
@@ -91,6 +96,15 @@ def _gantt(title: str, report: Report, rows: Sequence[Row], table: GanttTable, w
     second_line = 0.2 * (width < PAGE[0])  # of the key, on an upright page
     panel = Panel(title, draw, table.width, top=0.4 + second_line)
     return blocks.plots([panel], width, gantt.height(rows) + second_line)
+
+
+def _funding(report: Report, width: float) -> Iterator[Block]:
+    if need := funding_need(report):
+        yield blocks.heading("Funding to arrange", width)
+        yield blocks.figures(need.facts, min(width, FIGURE_INCHES * len(need.facts)))._replace(leads=True)
+        yield blocks.paragraph(need.basis, width, SMALL)
+        yield blocks.heading("Month by month", width)
+        yield from blocks.table(month_table(report), width)
 
 
 def _money(report: Report, width: float) -> Iterator[Block]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from milepay.instances.phrases import count
@@ -24,7 +24,10 @@ MOST_MILESTONES = 24
 MOST_FAULTS = 8
 
 
-def opening(report: Report, width: float, most_moves: int | None = None) -> Iterator[Block]:
+def opening(
+    report: Report, width: float, most_moves: int | None = None, cash: Sequence[Block] = ()
+) -> Iterator[Block]:
+    """The blocks on ``cash`` follow the headline figures, or the advice if there is any."""
     result = report.result
     yield paragraph(TITLE.fitted(report.title, 2 * width - 1), width, TITLE)
     for warning in answer.warnings(report):
@@ -38,7 +41,9 @@ def opening(report: Report, width: float, most_moves: int | None = None) -> Iter
     yield figures(answer.facts(report), width)
     if report.advice:
         yield from _advice(report.advice, report.money, width, most_moves)
-    elif 0 < len(result.milestones) <= MOST_MILESTONES and result.makespan is None:
+    yield from cash
+    if not report.advice and 0 < len(result.milestones) <= MOST_MILESTONES and result.makespan is None:
+        yield from [heading("Milestones", width)] if cash else ()
         yield from table(wording.milestone_table(result.milestones, report.money), width)
     if (modes := mode_table(report)).rows:
         yield heading("How the work is done", width)

@@ -11,7 +11,7 @@ from milepay.reports.plots import blocks, style
 from milepay.reports.plots.blocks import MARGIN, SMALL, Block, Panel
 from milepay.reports.plots.figure import PAGE, save_pages
 from milepay.reports.plots.opening import ANSWER, TITLE, WARNING
-from milepay.reports.updates import words
+from milepay.reports.text import updates as words
 from milepay.reports.updates.charts import charts
 from milepay.reports.updates.sections import milestone_chains, sections
 from milepay.reports.updates.text import WORK

@@ -8,9 +8,9 @@ from milepay.advice.updates.chains import NEW_WORK
 from milepay.advice.updates.results import ComparedActivity, Driver, MilestoneSlip, PlanComparison
 from milepay.advice.updates.versions import days_between
 from milepay.reports.months import month_name
+from milepay.reports.text import updates as words
+from milepay.reports.text.updates import signed, when
 from milepay.reports.text.wording import Table, labelled
-from milepay.reports.updates import words
-from milepay.reports.updates.words import signed, when
 
 
 class Section(NamedTuple):

@@ -2,8 +2,8 @@
 
 from milepay.advice.updates.results import PlanComparison
 from milepay.instances.phrases import printable
+from milepay.reports.text import updates as words
 from milepay.reports.text.summary import aligned, laid_out, wrapped
-from milepay.reports.updates import words
 from milepay.reports.updates.sections import Section, sections
 
 WORK = ("added", "removed", "changed")
@@ -17,6 +17,14 @@ def comparison_text(found: PlanComparison) -> str:
     blocks = [opening, wrapped(words.headline(found)), aligned(words.facts(found), right={1})]
     blocks += [*map(_block, sections(found)), [words.work_sentence(found)]]
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks) + "\n"
+
+
+def baseline_text(found: PlanComparison | None) -> str:
+    """What a schedule's summary adds, if its baseline is an earlier version of the plan."""
+    if found is None:
+        return ""
+    lines = wrapped(f"{words.against_baseline(found)} milepay compare shows more.")
+    return "\n".join(["", *map(printable, lines), ""])
 
 
 def _block(section: Section) -> list[str]:

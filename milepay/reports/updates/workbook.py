@@ -7,7 +7,7 @@ from openpyxl.styles import Font
 
 from milepay.advice.updates.results import PlanComparison
 from milepay.reports.tables import Rows, without_empty_columns, write_rows
-from milepay.reports.updates import words
+from milepay.reports.text import updates as words
 from milepay.reports.workbook import BOLD, Formula, Sheet
 
 FIGURES = {

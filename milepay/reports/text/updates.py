@@ -55,6 +55,18 @@ def headline(found: PlanComparison) -> str:
     return " ".join(sentences)
 
 
+def against_baseline(found: PlanComparison) -> str:
+    return f"Against the baseline, t{headline(found)[1:]}"
+
+
+def beside_baseline(known: Sequence[Fact], found: PlanComparison) -> list[Fact]:
+    """A schedule's own figures, with an earlier version's finish in place of any gain over it."""
+    note = f"the baseline has {when(found.old.finish)}"
+    return [
+        fact._replace(note=note) if fact.label == "Finish" else fact for fact in known if fact.label != "Gain"
+    ]
+
+
 def main_driver(chain: Sequence[Driver], slip: int) -> Driver | None:
     """The activity that adds most to a slip, or to a gain."""
     drivers = [driver for driver in chain if driver.cause and driver.days * slip > 0]
