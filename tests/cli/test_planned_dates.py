@@ -44,7 +44,8 @@ def test_another_version_gives_its_dates_and_not_its_periods():
 
 def test_a_version_that_lacks_work_says_so_and_a_stranger_is_refused():
     Path("part.csv").write_text(f"{HEADER}A,Dig,2,100,,2027-03-01\n", "utf-8")
-    assert "Baseline: The other plan lacks 'B'" in run("report now.csv --baseline part.csv").stderr
+    assert "The other plan lacks 'B'" in run("check now.csv part.csv").stderr
+    assert "Activities added: 1. Removed: 0." in run("report now.csv --baseline part.csv").stdout
     Path("other.csv").write_text(f"{HEADER}X,Dig,2,100,,2027-03-01\n", "utf-8")
     refused = run("report now.csv --baseline other.csv")
     assert refused.exit_code == 2 and "other.csv: shares no activity id" in refused.stderr

@@ -74,6 +74,7 @@ def test_a_g703_is_read_without_its_titles_headings_and_totals(priced):
         ("WBS;Menge;Qty;Rate\n1;x;1.000;2,50\n2.1;x;2,5;4,00\n", {"A10": 625, "A20": 1875, "A30": 10}),
         ("WBS,Amount (£'000)\n2.10,1.5\n", {"A40": 1500}),
         ("Description,Amount USD\npave,70\n", {"A30": 70}),
+        ("Item,WBS,Qty,Amount\n1,1.1,2,5\nTotal,1.1,2,9\n", {"A10": 5}),
         ("Item,Value\nA20,70\n", {"A20": 70}),
         ("Item,WBS,Amount\n1,1,40\n1.1,,10\n1.2,,30\n", {"A10": 10, "A20": 30}),
         ("WBS,Amount\n1,40\n1.1,30\n1.2,10\n", {"A10": 30, "A20": 10}),
@@ -106,6 +107,7 @@ def test_lines_that_match_nothing_are_a_warning_and_a_price_pays_for_the_rest(pr
     ("sheet", "message"),
     [
         ("Item,Description,Amount\n1,Things,5\n", "no line names its work"),
+        ("WBS;Amount\n1,2;5\n", r"could be 1\.2, or two codes"),
         ("WBS,Amount\n7,5\n", "has none of '7'"),
         ("WBS,Betrag\n1,5\n", "Add --values-column value=HEADER"),
         ("WBS,Amount\n1,£5\n2,€6\n", r"values.csv: cell B3 \(Amount\): is in €"),

@@ -46,6 +46,7 @@ DAMAGES = INCOME._replace(kinds=("penalty",), total=("Lower damages", "Higher da
 BONUSES = INCOME._replace(kinds=("bonus",), total=("Higher bonuses", "Lower bonuses"))
 STREAMS = (INCOME, COSTS, OVERHEAD, DAMAGES, BONUSES)
 START_VALUES = ("Higher start values", "Lower start values")
+ON_CHANGES = ("Discount on the changed amounts",) * 2
 GROUPS = ("time", "amounts", "to date", "timing")
 
 Cause = tuple[str, tuple[str, str], float]  # a group, the words for either sign, and an amount
@@ -86,6 +87,7 @@ def bridge(pair: Pair) -> list[BridgeStep]:
     sums: dict[tuple[str, tuple[str, str]], float] = {}
     for group, words, amount in _causes(pair):
         sums[group, words] = sums.get((group, words), 0.0) + amount
+    sums["timing", ON_CHANGES] = sums.pop(("timing", ON_CHANGES))  # the least telling comes last
     flows = (*pair.new.result.cash_flows, *pair.old.result.cash_flows)
     least = NOISE * sum(abs(flow.amount) for flow in flows)
     return [
@@ -128,7 +130,7 @@ def _of_stream(stream: Stream, new: Forecast, old: Forecast) -> Iterator[Cause]:
     share = old.discount_share if new.discount_share is None else new.discount_share
     on_change = (new.ahead - old.ahead) * (share or 0)
     yield "timing", stream.timing, new.discount - old.discount - on_change
-    yield "timing", ("Discount on the changed amounts",) * 2, on_change
+    yield "timing", ON_CHANGES, on_change
 
 
 def _cash(flows: Sequence[CashFlow]) -> tuple[list[CashFlow], float]:

@@ -100,7 +100,7 @@ def _table(
         table.columns["value"] = table.columns.pop("rate")
     if "value" not in table.filled_fields() and not {"quantity", "rate"} <= table.filled_fields():
         raise _NoAmountsError(
-            "has no column of amounts, such as Scheduled Value, or Quantity with Rate. Its headers are: "
+            "has no filled column of amounts, such as Scheduled Value, or Qty with Rate. Its headers are: "
             f"{listing(text_of(cell)[:40] for cell in table.header.cells if cell) or 'none'}. "
             "Add --values-column value=HEADER."
         )

@@ -21,6 +21,7 @@ TOTAL = re.compile(
     r"(?i)^\W*(?:grand |sub.?)?totals?\b|\b(?:sub.?)?totals?\W*$|\b(?:carried|brought) (?:forward|to)\b"
     r"|\bto (?:collection|summary)\b|^[bc]/f\b|\bcontract sum\W*$"
 )
+ONLY_TOTAL = ("total", "totals", "subtotal", "grandtotal")  # such a row may sum every column, the codes too
 UNPRICED = re.compile(r"incl(uded)?\w{0,30}|excl(uded)?|nil|none|rateonly|byothers|nic|na|[a-z]")
 ROUNDING = 0.005  # of each amount in a sum
 WHOLE_ROUNDING = 0.5  # where a sheet shows no cents
@@ -148,13 +149,14 @@ def _without_totals(rows: list[Line]) -> Iterator[Line]:
     starts = [0]  # the numbers of the lines that follow a heading or a total
     for line in rows:
         texts = [cell for cell in line.row.cells if isinstance(cell, str)]
-        is_called = any(TOTAL.search(text[:200]) for text in texts) and line.quantity is None
+        is_total = any(plain(text) in ONLY_TOTAL for text in texts)
+        is_called = is_total or (line.quantity is None and any(TOTAL.search(text[:200]) for text in texts))
         is_bare = not (line.item or line.description or line.ties)
         adds_up = (is_called or is_bare) and any(
             _agree(line.amount or 0, sums[-1] - sums[first], len(sums) - 1 - first)
             for first in {0, *starts[-MOST_SECTIONS:]}
         )
-        has_work = any(not TOTAL.search(text) for text in line.ties.values())
+        has_work = not is_total and any(not TOTAL.search(text) for text in line.ties.values())
         if line.amount and not adds_up and (has_work or not is_called):
             sums.append(sums[-1] + line.amount)
             yield line

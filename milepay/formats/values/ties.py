@@ -83,6 +83,10 @@ class Ties:
         """The activities that a cell names, and those of its names that mean nothing."""
         finders: dict[str, Find] = {"activity": self._task, "wbs": self._branch, "code": self._coded}
         find = finders.get(field) or partial(self.codes.activities, kind=field.removeprefix(CODE))
+        if re.fullmatch(r"\d+,\d+", text) and not find(text) and find(dotted := text.replace(",", ".")):
+            raise InputError(
+                f"{text!r} could be {dotted}, or two codes. Write {dotted}, or put a space after the comma."
+            )
         if whole := find(text) or (self._all if text.casefold() in WHOLE_JOB else ()):
             return whole, []
         parts = {part: find(part) for part in filter(None, map(str.strip, SEPARATORS.split(text)))}

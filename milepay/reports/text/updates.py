@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from milepay.advice.updates.results import Driver, PlanComparison
 from milepay.instances.money.months import When
 from milepay.instances.phrases import count, day
-from milepay.reports.text.wording import Fact, Money, labelled
+from milepay.reports.text.wording import Fact, Money
 
 
 def money_of(found: PlanComparison) -> Money:
@@ -49,7 +49,8 @@ def finish_sentence(found: PlanComparison) -> str:
 def headline(found: PlanComparison) -> str:
     sentences, money = [finish_sentence(found)], money_of(found)
     if driver := main_driver(found.chain, found.slip):
-        sentences.append(f"The largest cause is {labelled(driver.id, driver.name)}, which {_clause(driver)}.")
+        name = driver.id if driver.name in ("", driver.id) else f"{driver.name} ({driver.id})"
+        sentences.append(f"The largest cause is {name}, which {_clause(driver)}.")
     if has_money(found):
         sentences.append(_change("The margin on the whole job", found.old.margin, found.new.margin, money))
     return " ".join(sentences)
@@ -82,7 +83,10 @@ def facts(found: PlanComparison) -> list[Fact]:
     if has_money(found):
         amounts = {
             "Margin": (new.margin, old.margin),
-            "Peak funding": (new.peak_funding, old.peak_funding),
+            "Peak funding" if new.status is None else "Peak funding ahead": (
+                new.peak_funding,
+                old.peak_funding,
+            ),
             "NPV of the rest" if new.status is not None else "NPV": (new.npv, old.npv),
         }
         known += [Fact(label, money(now), f"was {money(was)}") for label, (now, was) in amounts.items()]

@@ -23,7 +23,7 @@ def baseline_text(found: PlanComparison | None) -> str:
     """What a schedule's summary adds, if its baseline is an earlier version of the plan."""
     if found is None:
         return ""
-    lines = wrapped(f"{words.against_baseline(found)} milepay compare shows more.")
+    lines = [*wrapped(words.against_baseline(found)), f"{words.work_sentence(found)} See milepay compare."]
     return "\n".join(["", *map(printable, lines), ""])
 
 

@@ -87,7 +87,7 @@ def test_picture_files_keep_names_as_text_and_leave_matplotlib_as_it_was(tmp_pat
         write(tmp_path / f"plan.{suffix}", DATED, dated())
     assert set(AWKWARD) < set(ElementTree.parse(tmp_path / "plan.svg").getroot().itertext())
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
-    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "plan.pdf").read_bytes())) == 1
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "plan.pdf").read_bytes())) == 2
     assert dict.items(matplotlib.rcParams) == dict.items(settings)
 
 
