@@ -128,9 +128,10 @@ class Source:
     @property
     def holds_plan(self) -> bool:
         """Whether the file is a project, and not a saved schedule."""
+        from milepay.formats import PLAN_READERS, networks
         from milepay.formats.json_files import holds_project
 
-        return self.path.suffix.lower() != ".json" or holds_project(self.path)
+        return self.path.suffix.lower() in (*PLAN_READERS, *networks.SUFFIXES) or holds_project(self.path)
 
     def earlier(self, path: Path, **own: Any) -> Source:
         """An earlier version of the plan, which is read as this one is, but for its ``own`` arguments."""

@@ -32,13 +32,15 @@ def without_progress(terms: TermsFile, reading: Reading) -> TermsFile:
 
 
 def without_new_work(terms: TermsFile, plan: Plan, reading: Reading) -> TermsFile:
-    """The terms without the work that the plan does not yet have."""
+    """The terms without the work and the resources that the plan does not yet have."""
     if not reading.choices.earlier:
         return terms
     given, known = terms.model_dump(exclude_unset=True), set()
     for task in plan.tasks:
         parts = task.wbs.split(".")
         known |= {task.id, task.name, *(".".join(parts[:depth]) for depth in range(1, len(parts) + 1))}
+        known.update(task.demand)
+    known.update(name for key, resource in plan.resources.items() for name in (key, resource.get("name", "")))
     known = {name.casefold() for name in known}
 
     def is_known(name: str) -> bool:
@@ -51,8 +53,8 @@ def without_new_work(terms: TermsFile, plan: Plan, reading: Reading) -> TermsFil
         entry |= chosen
         return not chosen or any(chosen.values()) or bool(entry.get("codes"))
 
-    if "activities" in given:
-        given["activities"] = [entry for entry in given["activities"] if is_known(entry["id"])]
-    for part in given.keys() & {"milestones", "costs", "running_costs"}:
+    for part in sorted(given.keys() & {"activities", "resources"}):
+        given[part] = [entry for entry in given[part] if is_known(entry["id"])]
+    for part in sorted(given.keys() & {"milestones", "costs", "running_costs"}):
         given[part] = list(filter(has_work_left, given[part]))
     return TermsFile.parse(given)
