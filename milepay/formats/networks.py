@@ -76,7 +76,8 @@ def read_network(path: Path) -> tuple[Project, int | None]:
     refuse_above(text.count("\n"), limits.VALUES, "lines")
     lines = text.splitlines()
     jobs, pools, due_date = {".rcp": _patterson, ".sch": _progen_max}.get(path.suffix.lower(), _psplib)(lines)
-    first = 1 if path.suffix.lower() == ".sch" else 2  # the number of the first job that is no dummy
+    has_lags = path.suffix.lower() == ".sch"
+    first = 1 if has_lags else 2  # the number of the first job that is no dummy
 
     def fields(number: int, mode: list[int]) -> dict[str, Any]:
         demand = {pool.name: units for pool, units in zip(pools, mode[1:], strict=True) if units}
@@ -89,8 +90,10 @@ def read_network(path: Path) -> tuple[Project, int | None]:
         | {"after": [], "modes": [fields(*mode) for mode in enumerate(job.modes[1:], 2)]}
         for number, job in enumerate(jobs[1:-1], first)
     }
-    (_add_lags if jobs and jobs[0].lags is not None else _add_links)(jobs, activities)
+    (_add_lags if has_lags else _add_links)(jobs, activities)
     resources = [{"id": name, "capacity": units, "renewable": name[0] == "R"} for name, units in pools]
+    if has_lags:
+        _allow_overdemand(resources, jobs)
     data = {"name": path.stem, "resources": resources, "activities": list(activities.values())}
     return Project.parse(data), due_date
 
@@ -127,6 +130,16 @@ def _add_lags(jobs: list[Job], activities: dict[int, dict[str, Any]]) -> None:
             activities[after]["after"].append({"id": str(before), "type": "SS", "lag": lag})
         elif after in activities and lag > activities[after].get("earliest_start", 0):
             activities[after]["earliest_start"] = lag
+
+
+def _allow_overdemand(resources: list[dict[str, Any]], jobs: list[Job]) -> None:
+    """Published sets hold jobs that need more than there is. Such an instance is infeasible, and no mistake.
+
+    A project refuses a demand above a resource's peak, so the resource gets that peak before period 0.
+    """
+    for column, resource in enumerate(resources, 1):
+        if (most := max(job.modes[0][column] for job in jobs)) > resource["capacity"]:
+            resource["changes"] = [{"finish": 0, "capacity": most}]
 
 
 def _refuse_oversize(activities: int, resources: int) -> None:

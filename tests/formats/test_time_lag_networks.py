@@ -50,6 +50,12 @@ def test_the_last_dummy_stays_if_it_waits_longer_than_the_work(tmp_path):
     assert milepay.check(project, {"1": 1, "2": 3, "3": 0, "4": 8}).faults
 
 
+def test_a_job_that_needs_more_than_there_is_makes_the_instance_infeasible(tmp_path):
+    result = milepay.solve(read(tmp_path, SCH.replace("3 1 1 1", "3 1 1 2")), work_limit=5, workers=1)
+    assert result.status == "infeasible"
+    assert "the capacity of 'R1'" in result.faults[0]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

@@ -137,3 +137,33 @@ def test_the_methods_prove_the_optimum_and_cp_sat_confirms_it(seed, method):
     else:
         assert (result.status, result.confirmed) == ("optimal", True)
         assert [result.npv, result.bound] == pytest.approx([optimum] * 2, abs=3e-4)
+
+
+def shared_crane(*activities):
+    weekend = {"id": "weekend", "working_days": ["sat", "sun"]}
+    project = milepay.Project(
+        calendar={"start": "2027-03-01"},
+        calendars=[weekend],
+        resources=[{"id": "crane", "capacity": 1}],
+        activities=[activity | {"demand": {"crane": 1}} for activity in activities],
+        milestones=[{"id": "done", "activities": [a["id"] for a in activities], "deadline": 0, "penalty": 1}],
+    )
+    return milepay.solve(project, method="exact", work_limit=20, workers=1)
+
+
+def test_weekend_work_may_use_the_crane_while_weekday_work_pauses():
+    result = shared_crane(
+        {"id": "frame", "duration": 7}, {"id": "lift", "duration": 2, "calendar": "weekend"}
+    )
+    assert (result.status, result.starts) == ("optimal", {"frame": 0, "lift": 5})
+
+
+def test_a_maximal_lag_that_no_horizon_can_meet_is_named_with_its_resource():
+    together = {"id": "pour", "type": "SS", "max_lag": 1}
+    result = shared_crane(
+        {"id": "pour", "duration": 3},
+        {"id": "finish", "duration": 3, "after": [together]},
+        {"id": "lift", "duration": 1, "calendar": "weekend"},
+    )
+    assert result.status == "infeasible"
+    assert "the capacity of 'crane', the maximal lags" in result.faults[0]
