@@ -34,6 +34,8 @@ nav:
       - planners.md
       - advice.md
       - bidding.md
+      - updates.md
+      - values.md
       - risk.md
       - reports.md
   - Reference:
