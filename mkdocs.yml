@@ -26,12 +26,15 @@ nav:
   - Start: index.md
   - Researchers:
       - researchers.md
+      - toolkit.md
       - methods.md
       - published.md
       - benchmarks.md
   - Planners:
       - app.md
       - planners.md
+      - updates.md
+      - values.md
       - advice.md
       - bidding.md
       - updates.md

@@ -90,7 +90,7 @@ def test_piped_json_is_utf_8_whatever_the_code_page(tmp_path):
 
 
 def test_help_and_version_load_none_of_the_heavy_libraries():
-    for flag, answer in (("--help", b"Commands:"), ("--version", milepay.__version__.encode())):
+    for flag, answer in (("--help", b"Plan and price a job:"), ("--version", milepay.__version__.encode())):
         done = python("-X", "importtime", "-m", "milepay", flag)
         assert answer in done.stdout
         assert not any(name in done.stderr for name in (b"numpy", b"pydantic", b"ortools"))
