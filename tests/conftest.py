@@ -18,3 +18,16 @@ def java():
     except InputError as error:
         pytest.skip(f"MPXJ {error}")
     return java_class
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    from benchmarks.report import CHROMIUM, launch
+
+    if CHROMIUM is None:
+        pytest.skip("Chromium is not on the PATH")
+    with playwright.sync_playwright() as driver:
+        launched = launch(driver)
+        yield launched
+        launched.close()

@@ -6,6 +6,8 @@ import shutil
 import subprocess
 import sys
 import tomllib
+import urllib.parse
+import urllib.request
 import zipfile
 from pathlib import Path
 
@@ -63,6 +65,20 @@ def test_the_wheel_solves_its_example_with_and_without_the_extras(site):
     if shutil.which("java"):
         python(site, "-m", "milepay", *export)
         assert (site.parent / "plan.xer").read_bytes().startswith(b"ERMHDR")
+
+
+def test_the_wheel_serves_the_app(site):
+    from benchmarks.app import running_app
+
+    browser = urllib.request.build_opener(
+        urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor()
+    )
+    with running_app(
+        site.parent / "jobs", cwd=site.parent, env=os.environ | {"PYTHONPATH": str(site)}
+    ) as app:
+        assert b"Drop your plan here" in browser.open(app.address).read()
+        for name in ("app.css", "app.js", "form.js"):
+            assert browser.open(urllib.parse.urljoin(app.address, f"/static/{name}")).read()
 
 
 @pytest.mark.parametrize(

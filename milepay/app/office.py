@@ -27,7 +27,7 @@ class Office:
     def __init__(self, shelf: Shelf) -> None:
         self.shelf, self.quick, self.slow = shelf, Worker(), Worker()
         self._tasks: dict[tuple[Job, str], tuple[Task, str]] = {}
-        self._prepared: set[Job] = set()
+        self._prepared: set[str] = set()
         self.quick.submit(Task("preparing:load_libraries"))
         self.slow.submit(Task("preparing:compile_kernels"))
 
@@ -37,9 +37,10 @@ class Office:
         self.slow.close(patience=SECONDS_TO_SAVE if searching else 1)
 
     def prepare(self, job: Job) -> None:
-        """Compile what this job's plan will need, while its user fills in the form."""
-        if job not in self._prepared:
-            self._prepared.add(job)
+        """Read and compile what this job will need, while its user checks the plan and fills in the form."""
+        if (stamp := job.stamp(with_contract=False)) not in self._prepared:
+            self._prepared.add(stamp)
+            self.quick.submit(Task("cash:prepare", (job,)))
             self.slow.submit(Task("preparing:compile_kernels", (job,)))
 
     def start(self, job: Job, name: str, options: dict[str, Any]) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from milepay.formats.mpxj.java import INSTALL_JAVA
 from milepay.instances.errors import InputError
 from milepay.instances.phrases import MINOR
 
@@ -142,12 +143,17 @@ def plainly(text: str, *paths: object) -> str:
     """A message without the parts that speak of flags, or of where its files lie."""
     for path in paths:
         text = text.replace(f"{path}: ", "")
+    if INSTALL_JAVA not in text:  # whose flags are those of other programs
+        text = _without_flags(text)
+    return f"This file {text}" if re.match(r"(is|holds|has|needs|cannot|should) ", text) else _capital(text)
+
+
+def _without_flags(text: str) -> str:
     text = re.sub(r" By what the columns hold.*", "", text.removeprefix(MINOR), flags=re.S)
     text = re.sub(r"(?:;|,? or add|, or|, and|, unless you add) --[a-z].*?\.(?= [A-Z]|$)", ".", text)
     kept = " ".join(s for s in re.split(r"(?<=\.) (?=[A-Z-])", text) if not FLAG.search(s))
     kept = kept or re.sub(r"^--\S+( '[^']*'| \S+)?: ", "", text)
-    kept = kept.replace("A terms file can", "The contract can")
-    return f"This file {kept}" if re.match(r"(is|holds|has|needs|cannot|should) ", kept) else _capital(kept)
+    return kept.replace("A terms file can", "The contract can")
 
 
 def answered(form: Mapping[str, Any]) -> dict[str, Any]:

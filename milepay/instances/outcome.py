@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from milepay.instances.arrays import Ints
 from milepay.instances.checking import starts_of
@@ -25,6 +25,13 @@ class Outcome:
 
     given: Project
     result: Result
+
+    @classmethod
+    def of(cls, problem: Problem, result: Result) -> Self:
+        """For a caller who has the result's problem, which then need not be compiled again."""
+        outcome = cls(problem.own.project, result)
+        vars(outcome)["problem"] = problem
+        return outcome
 
     @property
     def project(self) -> Project:

@@ -28,6 +28,8 @@ def signed_amount(text: str) -> float:
     # Nobody types money to three decimals, so both 450,000 and 450.000 are thousands.
     grouped = re.fullmatch(r"\D*[1-9]\d{0,2}([.,])\d{3}(?! ?[kmb]n?\b)\D*", text, re.IGNORECASE)
     decimal = None if not grouped else "point" if grouped[1] == "," else "comma"
+    if re.search(r"(?i)\.\d{3} ?[kmb]n?\b", text):  # but 1.250m is a million and a quarter
+        decimal = "point"
     return _whole(_spelt(Spelling.money, text, "an amount, such as 450,000 or 1.2m", decimal=decimal))
 
 

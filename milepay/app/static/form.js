@@ -2,7 +2,7 @@
 
 import { paragraphs, post } from "./app.js";
 
-const PAUSE_MS = 350; // in typing, after which a field is taken as it stands
+const PAUSE_MS = 250; // in typing, after which a field is taken as it stands
 const form = document.getElementById("terms");
 const [saved, trouble, cash] = ["saved", "trouble", "cash"].map((id) => document.getElementById(id));
 const base = form.dataset.base;

@@ -39,6 +39,8 @@ async def home(request: Request) -> Response:
 async def plan(request: Request) -> Response:
     job = job_of(request)
     standing = office_of(request).fresh(job, "plan")
+    if standing.about and not standing.is_stale and not standing.running:
+        office_of(request).prepare(job)
     notes = [] if standing.is_stale else standing.about.get("notes", [])
     how, sheets = job.version.how, job.load(job.result("sheets.json"))
     asked = {*questions.raised_by(standing.mistakes), *how}

@@ -16,6 +16,7 @@ from milepay.app.work.reading import as_it_stands, origin, project_of, with_term
 from milepay.app.workers import ENDED, Watch
 from milepay.formats.json_files import line_per_entry
 from milepay.formats.output import write_text
+from milepay.instances.compiled.problem import compile_project
 from milepay.instances.data.record import Record
 from milepay.instances.data.result import Progress, Result
 from milepay.instances.errors import InputError
@@ -46,8 +47,7 @@ def export(watch: Watch, job: Job, name: str, suffix: str) -> list[str]:
 
 
 def forecast(watch: Watch, job: Job, page: Path, options: Options) -> About:
-    result = as_it_stands(project_of(job))
-    _save(watch, job, page, result)
+    _save(watch, job, page, as_it_stands(compile_project(project_of(job))).result)
     return {}
 
 

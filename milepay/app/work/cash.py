@@ -3,6 +3,7 @@
 import re
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from milepay.app.contract.fields import FIELDS
@@ -18,7 +19,7 @@ from milepay.formats.contracts.restating import restated
 from milepay.formats.contracts.terms_file import TermsFile, read_terms
 from milepay.formats.output import replacing
 from milepay.formats.reading import Reading
-from milepay.instances.data.project import Project
+from milepay.instances.compiled.problem import Problem, compile_project
 from milepay.instances.errors import InputError
 from milepay.reports.content import Report
 from milepay.reports.page.charts import Easel
@@ -32,9 +33,9 @@ WORDS_OF_ROWS = {"stages": "milestone", "resources": "resource", "overtime": "mo
 class Known(NamedTuple):
     """The project that was last read in full, and the terms that it was read with."""
 
-    files: tuple[str, str | None]
+    stamp: str
     terms: TermsFile
-    project: Project
+    problem: Problem
 
 
 _known: list[Known] = []
@@ -42,7 +43,7 @@ _known: list[Known] = []
 
 def settle(watch: Watch, job: Job, draft: Texts) -> dict[str, Any]:
     """Save the draft into the terms file if all of it can be used, or else say where it cannot."""
-    outline = Outline.parse(job.load(job.result("outline.json")))
+    outline = _outline(job)
     filled, document = Filled(draft, outline), TermsDocument(job.terms, outline)
     answer: dict[str, Any] = {"errors": filled.errors, "understood": filled.understood}
     if filled.errors:
@@ -54,30 +55,41 @@ def settle(watch: Watch, job: Job, draft: Texts) -> dict[str, Any]:
         document.change(changes)
         with replacing(job.terms) as trial:
             trial.write_text(document.text(), encoding="utf-8", newline="")
-            project = _project(job, trial)
-            report = Report(project, as_it_stands(project))
+            report = as_it_stands(_problem(job, trial))
     except FieldError as error:
         return answer | {"errors": {error.field: str(error)}}
     except InputError as error:
         mistakes = [plainly(mistake, trial, job.plan) for mistake in reversed(error.mistakes)]
         return answer | {"errors": {_blamed(mistake, draft): _in_words(mistake) for mistake in mistakes}}
     cash = _drawn(report)
-    job.save(job.result("cash.about.json"), {"stamp": job.stamp(), "cash": cash, "price": project.price})
+    job.save(
+        job.result("cash.about.json"), {"stamp": job.stamp(), "cash": cash, "price": report.project.price}
+    )
     return answer | {"cash": cash}
 
 
-def _project(job: Job, path: Path) -> Project:
+def prepare(watch: Watch, job: Job) -> None:
+    """Read the plan under its terms while its user still looks at it, so the first cash comes at once."""
+    with TemporaryDirectory() as folder:
+        trial = Path(folder, job.terms.name)
+        trial.write_text(TermsDocument(job.terms, _outline(job)).text(), encoding="utf-8", newline="")
+        _problem(job, trial)
+
+
+def _outline(job: Job) -> Outline:
+    return Outline.parse(job.load(job.result("outline.json")))
+
+
+def _problem(job: Job, path: Path) -> Problem:
     """A large plan takes seconds to read, which a change to the money alone can spare."""
-    files, terms = (job.stamp(with_contract=False), job.index.values), read_terms(path, Reading())
+    stamp, terms = job.stamp(with_contract=False), read_terms(path, Reading())
+    if job.index.values:  # which are settled against the price as they are read
+        return compile_project(with_terms(job, job.version, path))
     for known in _known:
-        if (
-            known.files == files
-            and not job.index.values
-            and (project := restated(known.project, known.terms, terms))
-        ):
-            return project
-    _known[:] = [Known(files, terms, with_terms(job, job.version, path))]
-    return _known[0].project
+        if known.stamp == stamp and (project := restated(known.problem.project, known.terms, terms)):
+            return compile_project(project, same_work=known.problem)
+    _known[:] = [Known(stamp, terms, compile_project(with_terms(job, job.version, path)))]
+    return _known[0].problem
 
 
 def _blamed(mistake: str, draft: Texts) -> str:

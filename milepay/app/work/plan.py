@@ -18,9 +18,9 @@ from milepay.formats.sheets.columns import is_words
 from milepay.formats.sheets.files import open_grids
 from milepay.formats.sheets.proposal import guessed_columns
 from milepay.formats.sheets.tables import letters, text_of
+from milepay.instances.compiled.problem import compile_project
 from milepay.instances.errors import InputError
 from milepay.instances.phrases import count, moment
-from milepay.reports.content import Report
 from milepay.reports.page import gantt
 from milepay.reports.page.charts import Easel
 from milepay.reports.page.document import script_context
@@ -35,7 +35,8 @@ def plan(watch: Watch, job: Job, page: Path, options: dict[str, Any]) -> dict[st
     job.save(job.result(SHEETS), _sheets(job))
     project = read(job.plan, **job.version.how)
     watch.show("Drawing the plan")
-    report = Report(project, result := as_it_stands(project))
+    report = as_it_stands(compile_project(project))
+    result = report.result
     last, first = last_activity(result), min(result.activities, key=lambda activity: activity.start)
     status = "" if result.status_period is None else moment(result.status_period, result.status_date)
     outline = outline_of(report, job.plan, moment(last.finish, last.finish_date), status)

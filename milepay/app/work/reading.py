@@ -6,10 +6,10 @@ from typing import Any
 
 from milepay.app.jobs import Job, Version
 from milepay.formats import read
-from milepay.instances.checking import check, describe
-from milepay.instances.compiled.problem import compile_project
+from milepay.instances.checking import describe
+from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.project import Project
-from milepay.instances.data.result import Result
+from milepay.reports.content import Report
 
 
 def project_of(job: Job) -> Project:
@@ -22,12 +22,10 @@ def with_terms(job: Job, version: Version, terms: Path, **further: Any) -> Proje
     return read(job.path(version.file), terms=terms if terms.exists() else None, values=values, **how)
 
 
-def as_it_stands(project: Project) -> Result:
+def as_it_stands(problem: Problem) -> Report:
     """The planner's own plan, or early starts if the file has no dates."""
-    if any(activity.planned_start is not None for activity in project.activities):
-        return check(project)
-    problem = compile_project(project)
-    return describe(problem, problem.early_starts)
+    starts = problem.early_starts if problem.planned_starts is None else problem.planned_starts
+    return Report.of(problem, describe(problem, starts))
 
 
 def origin(job: Job) -> dict[str, Any]:

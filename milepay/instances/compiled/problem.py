@@ -253,12 +253,16 @@ class Problem:
         return ints(starts[name] for name in self.ids)  # type: ignore[misc]
 
 
-def compile_project(project: Project) -> Problem:
+def compile_project(project: Project, same_work: Problem | None = None) -> Problem:
+    """``same_work`` is the problem of a project that differs only in its money. Its network is used again."""
     timeline = Timeline.of(project)
     contract = Contract(project, timeline)
-    network = set_aside(compile_network(project, timeline), contract.actuals)
-    early, planned = early_starts(network), planned_starts(project, network, contract.actuals, timeline)
-    network = with_open_links(project, network, contract.actuals, planned)
+    if same_work:
+        network, early, planned = same_work.network, same_work.early_starts, same_work.planned_starts
+    else:
+        network = set_aside(compile_network(project, timeline), contract.actuals)
+        early, planned = early_starts(network), planned_starts(project, network, contract.actuals, timeline)
+        network = with_open_links(project, network, contract.actuals, planned)
     if project.horizon is None:
         deadlines = (contract.deadline(milestone) or 0 for milestone in contract.milestones)
         finishes = (int(network.finish(plan).max()) for plan in (early, planned) if plan is not None)
