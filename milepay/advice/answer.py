@@ -2,18 +2,19 @@
 
 import datetime
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from milepay.advice.baseline import Baseline
-from milepay.advice.moves import Audit, Earning
+from milepay.advice.mode_moves import changed_modes, mode_earnings
+from milepay.advice.mode_search import Candidate
+from milepay.advice.moves import Audit, Decision, Earning
 from milepay.advice.params import PARAMS
 from milepay.advice.reasons import Reasons
 from milepay.advice.results import Advice, Deadline, Move, Optimum
 from milepay.advice.shortfall import shortfall
-from milepay.instances.arrays import Floats, Ints
+from milepay.instances.arrays import Floats
 from milepay.instances.checking import describe
 from milepay.instances.compiled.problem import Problem
 from milepay.instances.compiled.total_float import total_float
@@ -51,16 +52,27 @@ class PairedTest(NamedTuple):
     def unchanged(self) -> "PairedTest":
         return self._replace(after=self.test.run()[0], gains=np.zeros_like(self.gains))
 
-    def gain_of(self, other: Ints) -> float:
+    def gain_of(self, other: Candidate) -> float:
         """The expected gain of a third plan."""
-        return float((replace(self.test, starts=other).values() - self.values).mean())
+        return float((other.modes.test(other.plan).values() - self.values).mean())
 
 
-def answer(baseline: Baseline, comparison: PairedTest, audit: Audit, solved: Result) -> Advice:
-    problem, plan, gains = audit.neighbourhood.problem, audit.sample.plan, comparison.gains
-    before, after = (describe(baseline.problem, starts) for starts in (baseline.starts, plan))
+class Outcome(NamedTuple):
+    """What the search came to. ``left_out`` is what the moves that were too small would add."""
+
+    baseline: Candidate
+    advised: Candidate
+    audit: Audit
+    comparison: PairedTest
+    left_out: float | None
+
+
+def answer(baseline: Baseline, outcome: Outcome, solved: Result, optimum: Candidate) -> Advice:
+    _, (modes, plan), audit, comparison, left_out = outcome
+    problem, gains = modes.problem, comparison.gains
+    before, after = describe(baseline.problem, baseline.starts), describe(modes.stated, plan)
     assert not after.faults, after.faults
-    moves, key_moves = _moves(audit, Reasons(problem, before, after), float(gains.mean()))
+    moves, key_moves = _moves(outcome, before, after)
     deadlines = list(_deadlines(before, after, comparison))
     warnings = [*after.warnings, *baseline.warnings, *map(_missed, filter(lambda d: d.late, deadlines))]
     warnings += [UNPAID] * (not problem.contract.price)
@@ -75,18 +87,20 @@ def answer(baseline: Baseline, comparison: PairedTest, audit: Audit, solved: Res
         baseline_npv=before.npv,
         baseline_is_feasible=baseline.is_feasible,
         price=problem.contract.price,
-        shortfall=shortfall(replace(comparison.test, starts=plan), comparison.after),
+        shortfall=shortfall(modes.test(plan), comparison.after),
         peak_funding=after.peak_funding,
         baseline_peak_funding=before.peak_funding,
         deadlines=deadlines,
-        optimum=_optimum(problem, solved, after, comparison),
-        changed=audit.neighbourhood.changes(plan),
+        optimum=_optimum(outcome, solved, optimum, after),
+        changed=int(np.count_nonzero(plan != baseline.starts)),
         key_moves=key_moves,
         min_gain=audit.min_gain,
         moves=moves,
         starts=after.starts,
         modes=after.modes,
         baseline_starts=baseline.named,
+        baseline_modes=None if before.modes == after.modes else before.modes,
+        left_out=left_out,
         before=comparison.before,
         after=comparison.after,
         overruns=comparison.test.durations.overruns,
@@ -97,40 +111,68 @@ def answer(baseline: Baseline, comparison: PairedTest, audit: Audit, solved: Res
     )
 
 
-def _moves(audit: Audit, reasons: Reasons, gain: float) -> tuple[list[Move], int]:
+def _moves(outcome: Outcome, before: Result, after: Result) -> tuple[list[Move], int]:
     """The moves, largest first, and how many of them give most of the gain."""
-    problem, earnings = reasons.problem, audit.earnings()
-    needs = [_need(audit, reasons, earning) for earning in earnings]
-    losses = np.array([earning.loss for earning in earnings])
+    audit, gain = outcome.audit, float(outcome.comparison.gains.mean())
+    (old, old_plan), (new, plan) = ((c.modes.problem, c.plan) for c in (outcome.baseline, outcome.advised))
+    followed = audit.neighbourhood.baseline  # the baseline, as far as it follows the new modes
+    unmoved = before if outcome.advised.modes is outcome.baseline.modes else describe(new, followed)
+    reasons, of_starts = Reasons(new, unmoved, after), audit.earnings()
+    follows = np.flatnonzero((plan == followed) & (plan != old_plan))
+    of_modes = mode_earnings(outcome.baseline, outcome.advised, follows, audit.effort)
+    decisions = [*of_modes, *(_explained(audit, reasons, earning) for earning in of_starts)]
+    losses = np.array([decision.loss for decision in decisions])
     if gain > 0:  # only a move that a constraint calls for is known to cost something
-        losses = np.where([bool(need) for need in needs], losses, np.maximum(losses, 0))
-    old_float, new_float = total_float(problem, reasons.old), total_float(problem, reasons.new)
-    timeline, moves = problem.contract.timeline, []
-    soon = timeline.now + PARAMS.soon_periods
-    if timeline.today:
-        soon = timeline.start_period(timeline.today + datetime.timedelta(PARAMS.soon_days))
-    for (group, loss), need, earned in zip(earnings, needs, shares(losses, gain).tolist(), strict=True):
-        merit = reasons.of(group) if loss > audit.min_gain or not need else ""
-        old, new = reasons.before.activities[group[0]], reasons.after.activities[group[0]]
-        moves.append(
-            Move(
-                id=new.id,
-                name=new.name,
-                old_start=old.start,
-                start=new.start,
-                old_start_date=old.start_date,
-                start_date=new.start_date,
-                finish_date=new.finish_date,
-                gain=earned,
-                old_float=int(old_float[group[0]]),
-                float_left=int(new_float[group[0]]),
-                reason=f"{need} {merit}".strip(),
-                soon=min(old.start, new.start) < soon,
-                carried=[problem.ids[i] for i in group[1:]],
-                needed=bool(need),
-            )
+        losses = np.where([decision.is_needed for decision in decisions], losses, np.maximum(losses, 0))
+    old_float, new_float, soon, moves = total_float(old, old_plan), total_float(new, plan), _soon(new), []
+    for number, (decision, earned) in enumerate(zip(decisions, shares(losses, gain).tolist(), strict=True)):
+        i, *carried = decision.group
+        was, now = before.activities[i], after.activities[i]
+        move = Move(
+            id=now.id,
+            name=now.name,
+            old_start=was.start,
+            start=now.start,
+            old_start_date=was.start_date,
+            start_date=now.start_date,
+            finish_date=now.finish_date,
+            gain=earned,
+            old_float=int(old_float[i]),
+            float_left=int(new_float[i]),
+            reason=decision.reason,
+            soon=min(was.start, now.start) < soon,
+            carried=[new.ids[j] for j in carried],
+            needed=decision.is_needed,
         )
-    return moves, audit.key_moves([earning.group for earning in earnings]) if gain > 0 else len(moves)
+        if number < len(of_modes):
+            move = move.replace(
+                kind="mode",
+                old_mode=was.mode,
+                mode=now.mode,
+                old_duration=int(old.network.duration[i]),
+                duration=int(new.network.duration[i]),
+                extra_cost=float(new.contract.costs[i] - old.contract.costs[i]),
+            )
+        moves.append(move)
+    if not of_modes:
+        return moves, audit.key_moves([earning.group for earning in of_starts]) if gain > 0 else len(moves)
+    moves.sort(key=lambda move: -move.gain)
+    short = np.cumsum([move.gain for move in moves]) < PARAMS.key_share * gain
+    return moves, int(short.argmin()) + 1 if gain > 0 else len(moves)
+
+
+def _soon(problem: Problem) -> int:
+    """The period before which a move is due soon."""
+    timeline = problem.contract.timeline
+    if timeline.today:
+        return timeline.start_period(timeline.today + datetime.timedelta(PARAMS.soon_days))
+    return timeline.now + PARAMS.soon_periods
+
+
+def _explained(audit: Audit, reasons: Reasons, earning: Earning) -> Decision:
+    need = _need(audit, reasons, earning)
+    merit = reasons.of(earning.group) if earning.loss > audit.min_gain or not need else ""
+    return Decision(earning.group, earning.loss, f"{need} {merit}".strip(), bool(need))
 
 
 def _need(audit: Audit, reasons: Reasons, earning: Earning) -> str:
@@ -165,6 +207,7 @@ def _deadlines(before: Result, after: Result, comparison: PairedTest) -> Iterato
                 late=new.late,
                 old_chance=old_risk.on_time,
                 chance=risk.on_time,
+                is_past=after.status_period is not None and new.reached <= after.status_period,
             )
 
 
@@ -177,16 +220,16 @@ def _missed(deadline: Deadline) -> str:
     )
 
 
-def _optimum(problem: Problem, solved: Result, advised: Result, comparison: PairedTest) -> Optimum:
+def _optimum(outcome: Outcome, solved: Result, optimum: Candidate, advised: Result) -> Optimum:
     """Within a short limit, the advice itself may be the best schedule that is known."""
-    best = max(solved, advised, key=lambda result: result.npv or 0)
-    assert best.starts is not None and best.npv is not None and advised.npv is not None
-    starts = problem.numbered(best.starts)
+    assert solved.npv is not None and advised.npv is not None
+    npv, best = (solved.npv, optimum) if solved.npv >= advised.npv else (advised.npv, outcome.advised)
     return Optimum(
-        npv=best.npv,
+        npv=npv,
         bound=solved.bound,
         proven=solved.status == "optimal",
-        adds=best.npv - advised.npv,
-        expected_gain=comparison.gain_of(starts),
-        changed=int(np.count_nonzero(starts != comparison.test.starts)),
+        adds=npv - advised.npv,
+        expected_gain=outcome.comparison.gain_of(best),
+        changed=int(np.count_nonzero(best.plan != outcome.baseline.plan)),
+        changed_modes=len(changed_modes(outcome.baseline.modes.stated, best.modes.stated)),
     )

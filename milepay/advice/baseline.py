@@ -9,14 +9,11 @@ from milepay.instances.compiled.feasibility import faults
 from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.modes import has_modes, in_mode
 from milepay.instances.data.project import Project
-from milepay.instances.data.result import Schedule
+from milepay.instances.data.result import Result, Schedule
 from milepay.instances.phrases import count
 from milepay.proactive.given import Kind, levelled_baseline
 
-MODES_STAY = (
-    "Every activity keeps the baseline's mode, in the optimum too. "
-    "To choose modes, solve first and give that result as the baseline."
-)
+MODES_STAY = "Every activity keeps the baseline's mode, in the optimum too."
 
 
 class Baseline(NamedTuple):
@@ -27,30 +24,46 @@ class Baseline(NamedTuple):
     starts: Ints
     faults: list[str]
     warnings: list[str]
+    keeps_modes: bool
 
     @property
     def named(self) -> dict[str, int]:
         return self.problem.named(self.starts)
 
     @property
+    def schedule(self) -> Result:
+        return Result(status="unknown", starts=self.named, modes=dict(self.problem.chosen_modes))
+
+    @property
+    def start_of_solve(self) -> Schedule | None:
+        """The baseline as a schedule of ``project``, if it is feasible."""
+        if not self.is_feasible:
+            return None
+        return self.schedule if self.has_choice else self.named
+
+    @property
+    def has_choice(self) -> bool:
+        return self.problem.own.has_choice and not self.keeps_modes
+
+    @property
     def project(self) -> Project:
-        """The project with no modes left to choose."""
+        """The project to solve. If the baseline's modes are kept, it has no others."""
+        if not (self.keeps_modes and has_modes(self.problem.own.project)):
+            return self.problem.own.project
         project = self.problem.project
-        if not has_modes(self.problem.own.project):
-            return project
         activities = tuple(in_mode(activity, None) for activity in project.activities)
         return project.model_copy(update={"activities": activities, "horizon": self.problem.horizon})
 
     @property
     def notices(self) -> list[str]:
-        return [MODES_STAY] * has_modes(self.problem.own.project)
+        return [MODES_STAY] * (self.keeps_modes and has_modes(self.problem.own.project))
 
     @property
     def is_feasible(self) -> bool:
         return not self.faults
 
 
-def baseline_of(project: Project, given: Schedule | None) -> Baseline:
+def baseline_of(project: Project, given: Schedule | None, keeps_modes: bool = False) -> Baseline:
     problem, kind, starts, delayed = levelled_baseline(project, given)
     warnings = []
     if delayed:
@@ -63,7 +76,7 @@ def baseline_of(project: Project, given: Schedule | None) -> Baseline:
             f"The baseline breaks {count(len(broken), 'constraint')}. {broken[0]} "
             "The advice puts that right, even at a loss."
         )
-    return Baseline(problem, kind, starts, broken, warnings)
+    return Baseline(problem, kind, starts, broken, warnings, keeps_modes)
 
 
 def promised_finishes(problem: Problem, baseline: Ints) -> Ints:

@@ -30,10 +30,12 @@ def without_moves(project: Project, advice: Advice, rejected: Collection[str]) -
     """
     undone = {name for move in advice.moves if move.id in rejected for name in (move.id, *move.carried)}
     wanted = advice.starts | {name: advice.baseline_starts[name] for name in undone}
-    baseline = Result(status="unknown", starts=advice.baseline_starts, modes=advice.modes)
-    levelled = levelled_baseline(project, baseline.replace(starts=wanted))
+    baseline = Result(status="unknown", starts=advice.baseline_starts, modes=advice.old_modes)
+    modes = {name: mode for name, mode in (advice.modes or {}).items() if name not in rejected}
+    modes |= {name: mode for name, mode in advice.old_modes.items() if name in rejected}
+    levelled = levelled_baseline(project, baseline.replace(starts=wanted, modes=modes))
     starts = levelled.problem.named(levelled.starts)
-    result = check(project, starts, modes=advice.modes)
+    result = check(project, starts, modes=modes)
     held_up = [a.name or a.id for a in result.activities if a.start != wanted[a.id]]
     notes = [f"With this choice, links or crews hold up {listing(held_up, 4)}."] * bool(held_up)
     if result.faults:

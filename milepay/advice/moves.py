@@ -1,5 +1,6 @@
 """A plan as moves: which changes are decisions, what each earns, and which earn too little."""
 
+import math
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -38,6 +39,15 @@ class Earning(NamedTuple):
     loss: float
 
 
+class Decision(NamedTuple):
+    """An ``Earning`` with its reason, and whether a constraint calls for it."""
+
+    group: list[int]
+    loss: float
+    reason: str
+    is_needed: bool
+
+
 class Audit:
     """Values the moves of a sample's plan, in scenarios that did not choose them.
 
@@ -57,7 +67,7 @@ class Audit:
             for group in moves.values():
                 if self.effort.is_over():
                     break
-                undone |= self._undo_if_idle(self._with_takers(group, moves), exact)
+                undone |= self._undo_if_idle(self.with_takers(group, moves), exact)
 
     def earnings(self) -> list[Earning]:
         """The moves, largest first. One that only frees a resource joins the move that takes it."""
@@ -69,6 +79,23 @@ class Audit:
                 moves[max(takers, key=losses.__getitem__)] += moves.pop(i)
         ranked = sorted(moves, key=lambda i: -losses[i])
         return [Earning(moves[i], losses[i]) for i in ranked]
+
+    def undo(self, activities: list[int], most_loss: float = math.inf) -> bool:
+        """Put these activities back, if that is allowed and loses no more than so much."""
+        neighbourhood, sample = self.neighbourhood, self.sample
+        plan = neighbourhood.restored(activities)
+        if self._distance(plan) >= self._distance(sample.plan) or not neighbourhood.fits(plan):
+            return False
+        if not neighbourhood.allows(plan) or -sample.forecast(plan).mean() > most_loss:
+            return False
+        sample.forecast(plan, adopt=True)
+        neighbourhood.adopt(plan)
+        return True
+
+    def with_takers(self, group: list[int], moves: Moves | None = None) -> list[int]:
+        """Moves that have swapped places can only be undone together."""
+        moves = moves or self._moves()
+        return [*group, *(i for taker in self._takers(group, moves) for i in moves[taker])]
 
     def key_moves(self, ranked: list[list[int]]) -> int:
         """How many of the first moves it takes, on their own, to give most of the gain."""
@@ -87,14 +114,15 @@ class Audit:
     def _moves(self) -> Moves:
         return moves_of(self.neighbourhood.problem.network, self.neighbourhood.baseline, self.sample.plan)
 
+    def _distance(self, plan: Ints) -> int:
+        return int(np.abs(plan - self.neighbourhood.baseline).sum())
+
     def _undo_if_idle(self, activities: list[int], exact: bool) -> bool:
         neighbourhood, sample = self.neighbourhood, self.sample
         plan = neighbourhood.restored(activities)
         # Work that another move pushes cannot go all the way back, but can become carried work.
         restored = neighbourhood.changes(sample.plan) - neighbourhood.changes(plan)
-        nearer = (
-            np.abs(sample.plan - neighbourhood.baseline).sum() - np.abs(plan - neighbourhood.baseline).sum()
-        )
+        nearer = self._distance(sample.plan) - self._distance(plan)
         if (restored, nearer) <= (0, 0) or not neighbourhood.fits(plan):
             return False
         losses = -sample.weighed(sample.simulated(plan) if exact else sample.forecast(plan))
@@ -113,10 +141,6 @@ class Audit:
         in_the_way = self.neighbourhood.in_the_way(self.neighbourhood.restored(activities))
         in_the_way[activities] = False
         return [i for i, group in moves.items() if in_the_way[group].any()] if in_the_way.any() else []
-
-    def _with_takers(self, group: list[int], moves: Moves) -> list[int]:
-        """Moves that have swapped places can only be undone together."""
-        return [*group, *(i for taker in self._takers(group, moves) for i in moves[taker])]
 
     def _can_simulate(self, plans: int) -> bool:
         """Whether to simulate so many plans: only if resources make the forecast inexact, and time allows."""

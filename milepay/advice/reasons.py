@@ -82,9 +82,9 @@ class Reasons:
                     dates = f"from {moment(old.reached, old.date)} to {moment(new.reached, new.date)}"
                     yield f"Brings {new.name or new.id} forward {dates}."
         if (income := self.income.of(group).total) and self._own_gain(group) > 0:
-            yield f"Gets work worth {_amount(income)} into an earlier payment."
+            yield f"Gets work worth {round_amount(income)} into an earlier payment."
         if (credit := -self.credits.of(group).total) and self._own_gain(group) > 0:
-            yield f"Brings in a credit of {_amount(credit)} sooner."
+            yield f"Brings in a credit of {round_amount(credit)} sooner."
         yield from self._better_starts(group)
         for crew, other in self._swaps(group[0]):
             yield f"Takes {crew} ahead of {other}, which can better wait."
@@ -98,7 +98,7 @@ class Reasons:
     def _better_starts(self, group: list[int]) -> Iterator[str]:
         old, new = (self.problem.contract.values_of_starts(plan) for plan in (self.old, self.new))
         if (gain := sum(new[i] - old[i] for i in group if i in new)) > self.problem.tolerance:
-            yield f"Gains {_amount(gain)} in start values."
+            yield f"Gains {round_amount(gain)} in start values."
 
     def _costs_put_off(self, group: list[int]) -> Iterator[str]:
         costs, income = self.costs.of(group), self.income.of(group)
@@ -107,17 +107,17 @@ class Reasons:
         spenders = [i for i in group if i in costs.activity]
         whose = "" if spenders == group[:1] else ", counting the work it carries"
         delay = "to a later bill" if costs.is_monthly.all() else f"by {self._span(spenders[0])}"
-        put_off = f"Puts off {_amount(costs.total)} of cost {delay}{whose}."
+        put_off = f"Puts off {round_amount(costs.total)} of cost {delay}{whose}."
         if income.total:
-            yield f"{put_off} That outweighs the later payment for work worth {_amount(income.total)}."
+            yield f"{put_off} That outweighs the later payment for work worth {round_amount(income.total)}."
         if credit := -self.credits.of(group).total:
-            yield f"{put_off} That outweighs the later credit of {_amount(credit)}."
+            yield f"{put_off} That outweighs the later credit of {round_amount(credit)}."
         if self.problem.contract.earned[group].any():
             yield f"{put_off} The client pays for the work no later."
         for day, paid in reversed(self.receipts):
             if (cost := costs.passing(day)) > costs.total / 2:
                 when = f"{'on' if paid.date else 'in'} {moment(paid.period, paid.date)}"
-                yield f"{_amount(cost)} of cost now follows a payment {when}{whose}."
+                yield f"{round_amount(cost)} of cost now follows a payment {when}{whose}."
         yield put_off
 
     def _swaps(self, mover: int) -> Iterator[tuple[str, str]]:
@@ -160,5 +160,5 @@ def _day(flow: CashFlow) -> int:
     return int(np.datetime64(flow.date, "D").astype(np.int64)) if flow.date else flow.period
 
 
-def _amount(amount: float) -> str:
+def round_amount(amount: float) -> str:
     return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"

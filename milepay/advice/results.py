@@ -10,7 +10,7 @@ from milepay.proactive.risk.results import Stress
 
 
 class Move(Record):
-    """One decision: a new start for an activity."""
+    """One decision: a new start for an activity, or another mode."""
 
     id: Annotated[str, "The activity's id."]
     name: Annotated[str, "The activity's name."] = ""
@@ -26,6 +26,31 @@ class Move(Record):
     soon: Annotated[bool, "Whether its old or its new start lies in the next four weeks."]
     carried: Annotated[Many[str], "The ids of the work that moves along with it."] = ()
     needed: Annotated[bool, "Whether a constraint requires it. Its gain can then be negative."] = False
+    kind: Annotated[Literal["start", "mode"], "What is decided."] = "start"
+    old_mode: Annotated[str | None, "For a change of mode, the baseline's; None is the activity's own."] = (
+        None
+    )
+    mode: Annotated[str | None, "For a change of mode, the advised one; None is the activity's own."] = None
+    old_duration: Annotated[int | None, "For a change of mode, the duration in the baseline."] = None
+    duration: Annotated[int | None, "For a change of mode, the new duration."] = None
+    extra_cost: Annotated[float | None, "What a change of mode costs, which its gain allows for."] = None
+
+
+class DayWorth(Record):
+    """The most to pay, in today's money, for shortening an activity or a package, on top of the advice."""
+
+    id: Annotated[str, "The activity's id, or the package's WBS code."]
+    name: Annotated[str, "Its name."] = ""
+    activities: Annotated[Many[str], "The ids of the work to shorten: in a package, several side by side."]
+    remaining: Annotated[int, "The working days that are left of it, or of the shortest in a package."]
+    day: Annotated[float, "The expected gain if it is planned a day shorter, at the same cost."]
+    week: Annotated[float | None, "The same for five working days, if at least ten are left."] = None
+    standard_error: Annotated[float | None, "The standard error of a day's gain."] = None
+
+    @property
+    def most(self) -> float:
+        """The worth of a week, or of a day where no week can be saved."""
+        return self.day if self.week is None else self.week
 
 
 class Deadline(Record):
@@ -42,6 +67,7 @@ class Deadline(Record):
     late: Annotated[int, "By how much the advice is late on paper, in the contract's penalty days."]
     old_chance: Annotated[float, "The baseline's chance of being on time."]
     chance: Annotated[float, "The advice's chance of being on time."]
+    is_past: Annotated[bool, "Whether it was reached by the status date."] = False
 
 
 class Optimum(Record):
@@ -53,6 +79,7 @@ class Optimum(Record):
     adds: Annotated[float, "What it adds to the advice's NPV on paper."]
     expected_gain: Annotated[float, "Its gain over the baseline, in the same scenarios as the advice's."]
     changed: Annotated[int, "How many activities it starts at another time than the baseline."]
+    changed_modes: Annotated[int, "How many it does in another mode."] = 0
 
 
 class Shortfall(Record):
@@ -109,7 +136,7 @@ class Advice(Record):
     moves: Annotated[Many[Move], "The decisions, from the largest gain down."] = ()
     questions: Annotated[Many[Question], "What only the planner can say, and what it is worth."] = ()
     starts: Annotated[dict[str, int], "The start period of each activity, by id."]
-    modes: Annotated[dict[str, str] | None, "The baseline's modes by activity id, which stay."] = None
+    modes: Annotated[dict[str, str] | None, "The mode of each activity that leaves its own, by id."] = None
     baseline_starts: Annotated[dict[str, int], "The baseline's start period of each activity, by id."]
     before: Annotated[Stress, "The baseline under risk."]
     after: Annotated[Stress, "The advised plan in the same scenarios."]
@@ -117,6 +144,16 @@ class Advice(Record):
     notices: Annotated[Many[str], "What a reader should know."] = ()
     warnings: Annotated[Many[str], "The notices to read first."] = ()
     seconds: Annotated[float | None, "The time that the run took."] = None
+    baseline_modes: Annotated[
+        dict[str, str] | None, "The baseline's modes, where they differ from modes."
+    ] = None
+    day_worth: Annotated[Many[DayWorth], "The work whose shortening would earn most."] = ()
+    left_out: Annotated[float | None, "About what the smaller moves that are not listed would add."] = None
+
+    @property
+    def old_modes(self) -> dict[str, str]:
+        """The baseline's modes."""
+        return (self.modes or {}) if self.baseline_modes is None else self.baseline_modes
 
     def __repr__(self) -> str:
         return f"<Advice: pays={self.pays}, gain={self.gain}, moves={len(self.moves)}>"

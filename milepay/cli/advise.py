@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from milepay.advice.params import PARAMS
-from milepay.cli.reading import FILE, Source, takes_project
+from milepay.cli.reading import FILE, Source, share, takes_project
 from milepay.cli.risk import give_analysis, history_files, read_history
 from milepay.cli.running import live_line, seed_flag, stop_on_signals, work_limit_flag
 from milepay.cli.writing import check_outputs, checked_schedule, give_result, json_flag, origin, output_files
@@ -66,6 +66,14 @@ class Steps:
     metavar="X",
     help="How many times a loss counts in choosing moves; 2 by default, and 1 for the expected NPV alone.",
 )
+@click.option("--all-moves", is_flag=True, help="List every move that pays, and not only the ten largest.")
+@click.option("--keep-modes", is_flag=True, help="Move dates alone, and keep the baseline's modes.")
+@click.option(
+    "--credit-risk",
+    type=share,
+    default=f"{PARAMS.credit_risk:.0%}",
+    help="By how much the chance of passing the credit limit may rise; 1% by default.",
+)
 @click.option(
     "--time-limit", type=float, metavar="S", help="Seconds to spend; 10 by default, or up to 40 if large."
 )
@@ -83,7 +91,8 @@ def advise(
 ) -> None:
     """Find a few moves that still pay when the work overruns. Start here."""
     began = time.perf_counter()
-    from milepay.advice.adviser import AdviceSettings, Adviser, NoPlan
+    from milepay.advice.adviser import Adviser, NoPlan
+    from milepay.advice.settings import AdviceSettings
     from milepay.instances.checking import check
     from milepay.proactive.risk.recorded import fitted
     from milepay.reports.analyses import write_advice

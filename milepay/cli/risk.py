@@ -37,14 +37,12 @@ DISTURBANCE_FLAGS = (
         "--overrun",
         type=(float, float),
         metavar="LOW HIGH",
-        help="The range of all durations, in percent. By default the project's three-point durations "
-        "are used, or else -10 50.",
+        help="A range for all durations, in percent, in place of the recorded overruns.",
     ),
     click.option(
         "--distribution",
-        default="triangular",
         metavar="NAME",
-        help="triangular, pert, uniform, or recorded: as finished projects overran.",
+        help="recorded (the default): as finished projects overran. Or triangular, pert or uniform.",
     ),
     history_files,
     click.option("--scenarios", default=10_000, metavar="N", help="Scenarios to draw; 10,000 by default."),

@@ -12,6 +12,7 @@ from milepay.instances.compiled.open_links import links_into_started
 from milepay.instances.compiled.planned import levelled
 from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.fields import HUNDREDTHS
+from milepay.instances.data.made_up import is_made_up
 from milepay.instances.data.result import PlannedPlan
 from milepay.instances.dating import first_and_last_days
 from milepay.instances.errors import listing
@@ -38,6 +39,7 @@ def planned_plan(problem: Problem, schedule: Ints) -> PlannedPlan | None:
 def warnings(problem: Problem, starts: Ints, planned: PlannedPlan | None) -> Iterator[str]:
     """What a reader must know before trusting any figure."""
     project = problem.project
+    yield from filter(is_made_up, project.notes)
     if project.price and not (problem.contract.costs.any() or project.running_costs):
         yield (
             "No activity has a cost, so the NPV and the funding count the income alone. "

@@ -14,8 +14,12 @@ def advice_figures(advice: Advice) -> dict[str, tuple[float, bool]]:
         "Gain on paper": (advice.npv - advice.baseline_npv, False),
         "Peak funding on paper, before": (advice.baseline_peak_funding, False),
     }
-    funding = advice.after.funding
-    of_limit = {"Chance of needing more credit": (funding.chance_over_limit, True)} if funding else {}
+    risks = {"": advice.after.funding, ", before": advice.before.funding if advice.moves else None}
+    of_limit = {
+        f"Chance of needing more credit{when}": (risk.chance_over_limit, True)
+        for when, risk in risks.items()
+        if risk
+    }
     return (of_moves if advice.moves else {}) | {
         "Peak funding on paper": (advice.peak_funding, False),
         **of_limit,
@@ -48,6 +52,11 @@ def move_rows(advice: Advice) -> Rows:
             "old_start": move.old_start_date or move.old_start,
             "new_start": move.start_date or move.start,
             "new_finish": move.finish_date,
+            "old_mode": (move.old_mode or "own mode") if move.kind == "mode" else None,
+            "new_mode": (move.mode or "own mode") if move.kind == "mode" else None,
+            "old_duration": move.old_duration,
+            "new_duration": move.duration,
+            "extra_cost": move.extra_cost,
             "earns": move.gain,
             "float_before": move.old_float,
             "float_left": move.float_left,
@@ -58,6 +67,21 @@ def move_rows(advice: Advice) -> Rows:
             "carries": ", ".join(move.carried) or None,
         }
         for number, move in enumerate(advice.moves, 1)
+    ]
+    return without_empty_columns(rows) if rows else []
+
+
+def worth_rows(advice: Advice) -> Rows:
+    rows: Rows = [
+        {
+            "id": worth.id,
+            "name": worth.name or None,
+            "activities": ", ".join(worth.activities) if len(worth.activities) > 1 else None,
+            "duration_left": worth.remaining,
+            "most_for_a_day": worth.day,
+            "most_for_five_days": worth.week,
+        }
+        for worth in advice.day_worth
     ]
     return without_empty_columns(rows) if rows else []
 

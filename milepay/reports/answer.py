@@ -37,6 +37,8 @@ def badge(report: Report) -> Badge:
         return Badge("Misses a deadline", "warned")
     if advice and advice.moves and not advice.pays:
         return Badge("Changes are needed", "warned")
+    if advice and not advice.moves and advice_words.likely_late(advice):
+        return Badge("Likely to be late", "warned")
     if advice and advice_words.is_slight(advice):
         return Badge("Little to gain", "feasible")
     if advice:
@@ -71,7 +73,11 @@ def answer(report: Report) -> str:
     if result.npv is None:
         return wording.verdict(result)
     if advice := report.advice:
-        return f"{advice_words.headline(advice, money)} {advice_words.moves_note(advice)}".rstrip()
+        parts = (
+            say(advice, money)
+            for say in (advice_words.headline, advice_words.time_note, advice_words.moves_note)
+        )
+        return " ".join(filter(None, parts))
     subject = "the planner’s own plan" if wording.is_planners_own(result) else "this schedule"
     first = []
     if (found := report.protection) and found.pays and found.starts == result.starts:

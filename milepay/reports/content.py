@@ -124,7 +124,9 @@ class Report(Outcome):
         if self.advice and self.given_baseline is None:
             # Advice starts from the planner's plan as far as links and resources allow it.
             return (
-                describe(problem, problem.numbered(self.advice.baseline_starts))
+                describe(
+                    problem.in_modes(self.advice.old_modes), problem.numbered(self.advice.baseline_starts)
+                )
                 if self.advice.moves
                 else None
             )

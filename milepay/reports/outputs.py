@@ -108,10 +108,13 @@ def write(
             raise InputError(f"the result is {result.status} and has no schedule. Write .json or .html.")
     if result.starts is not None:
         result = up_to_date(project, result)
-    if advice and advice.starts != result.starts:
-        raise InputError(f"{path}: the advice is for another schedule. Give check(project, advice.starts).")
+    if advice and (advice.starts, advice.modes or {}) != (result.starts, result.modes or {}):
+        raise InputError(
+            f"{path}: the advice is for another schedule. "
+            "Give check(project, advice.starts, modes=advice.modes)."
+        )
     if advice and baseline is None and advice.baseline == "given":
-        baseline = Result(status="unknown", starts=advice.baseline_starts, modes=advice.modes)
+        baseline = Result(status="unknown", starts=advice.baseline_starts, modes=advice.old_modes)
     if chosen.function != "write_json" and result.fingerprint not in (None, fingerprint_of(project)):
         result = renumbered(compile_for(project, result), result)
     if original and chosen.takes_back(original):

@@ -16,7 +16,7 @@ from milepay.advice.results import Advice
 from milepay.formats.cells import sheet_cell, workbook_bytes
 from milepay.instances.data.result import CashFlow
 from milepay.instances.data.timeline import DAYS_PER_YEAR
-from milepay.reports.advice_tables import advice_figures, deadline_rows, move_rows, question_rows
+from milepay.reports.advice_tables import advice_figures, deadline_rows, move_rows, question_rows, worth_rows
 from milepay.reports.content import Report
 from milepay.reports.months import Row, by_month, month_name
 from milepay.reports.tables import Rows, activity_rows, without_empty_columns
@@ -105,8 +105,9 @@ def write_workbook(path: Path, report: Report) -> None:
     book.properties.creator = "milepay"
     if advice := report.advice:
         _advice(Sheet(book, "Advice", decimals), report, advice)
-        for title, rows in (("Moves", move_rows(advice)), ("Questions", question_rows(advice))):
-            if rows:
+        tables = {"Moves": move_rows, "Worth of a day": worth_rows, "Questions": question_rows}
+        for title, rows_of in tables.items():
+            if rows := rows_of(advice):
                 Sheet(book, title, decimals).records(rows, sentences=("reason", "question"))
     _summary(Sheet(book, "Summary", decimals), report)
     Sheet(book, "Schedule", decimals).records(activity_rows(report))
@@ -124,9 +125,10 @@ def write_workbook(path: Path, report: Report) -> None:
 
 def _advice(sheet: Sheet, report: Report, advice: Advice) -> None:
     sheet.add(report.title)[0].font = Font(name="Calibri", bold=True, size=16)
-    sheet.add(advice_wording.headline(advice, report.money))[0].font = BOLD
-    for warning in advice.warnings:
-        sheet.add(f"Warning: {warning}")[0].font = BOLD
+    warnings = (f"Warning: {warning}" for warning in advice.warnings)
+    answers = (say(advice, report.money) for say in (advice_wording.headline, advice_wording.time_note))
+    for sentence in filter(None, (*warnings, *answers)):
+        sheet.add(sentence)[0].font = BOLD
     sheet.add()
     for name, (value, is_chance) in advice_figures(advice).items():
         label, figure = sheet.add(name, value)
@@ -143,7 +145,9 @@ def _advice(sheet: Sheet, report: Report, advice: Advice) -> None:
     notes = [
         say(advice, report.money) for say in (advice_wording.shortfall_note, advice_wording.optimum_note)
     ]
-    for note in filter(None, (*notes, advice_wording.moves_note(advice), advice_wording.basis(advice))):
+    for note in filter(
+        None, (*notes, advice_wording.moves_note(advice, report.money), advice_wording.basis(advice))
+    ):
         sheet.add(note)
     for column in range(1, 7):
         sheet.widen(column, 36 if column == 1 else 15)

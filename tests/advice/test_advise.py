@@ -177,14 +177,14 @@ def test_waits_and_open_ends_become_questions():
     assert open_end.gain == pytest.approx(1000 * (1 - 1.01**-19))
 
 
-def test_the_modes_of_the_baseline_stay():
+def test_the_modes_of_the_baseline_stay_if_asked():
     quick = job("frame", 20, modes=[{"id": "quick", "duration": 10, "cost": 5}])
     project = LIFT.replace(activities=[quick, *LIFT.activities[1:]])
-    own = advise(project, **CERTAIN)
+    own = advise(project, keep_modes=True, **CERTAIN)
     assert (own.modes, own.starts["lift"], own.optimum.adds) == ({}, 17, pytest.approx(0))
     assert "solve first" in own.notices[0]
     given = milepay.check(project, own.baseline_starts, modes={"frame": "quick"})
-    advice = advise(project, baseline=given, **CERTAIN)
+    advice = advise(project, baseline=given, keep_modes=True, **CERTAIN)
     assert (advice.modes, advice.starts["lift"]) == ({"frame": "quick"}, 7)
     assert advice.npv == milepay.check(project, advice.starts, modes=advice.modes).npv
 

@@ -94,7 +94,7 @@ def test_the_moves_that_cannot_be_left_out_are_named():
     advice = advise(staged(credit_limit=600), **CERTAIN)
     [move] = advice.moves
     both = advice.replace(moves=[move.replace(needed=False), move], changed=2)
-    assert words.moves_note(both).startswith("Needed to keep a constraint: no. 2.")
+    assert words.moves_note(both, CENTS).startswith("Needed to keep a constraint: no. 2.")
 
 
 def test_the_headline_names_the_credit_limit():

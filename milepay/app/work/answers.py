@@ -144,6 +144,8 @@ def changes(watch: Watch, job: Job, page: Path, options: Options) -> About:
 
 
 def _change(move: Move) -> str:
+    if move.kind == "mode":
+        return f"Work in {move.mode or 'its own mode'}, not {move.old_mode or 'its own mode'}"
     return f"Start {moment(move.start, move.start_date)}, not {moment(move.old_start, move.old_start_date)}"
 
 

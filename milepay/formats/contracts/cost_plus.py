@@ -6,14 +6,16 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from milepay.formats.plans.waiting_time import is_waiting_time
 from milepay.instances import limits
 from milepay.instances.benchmark_contracts import Stages, staged_milestones, stages_by_finish
 from milepay.instances.compiled.problem import compile_project
+from milepay.instances.data import made_up
 from milepay.instances.data.fields import Share
 from milepay.instances.data.parts import Activity, Discount
 from milepay.instances.data.project import Project
 from milepay.instances.data.record import Record
-from milepay.instances.errors import InputError
+from milepay.instances.errors import InputError, listing
 
 RATE = 0.1
 PERIODS_PER_YEAR = 260  # without a calendar, a period is taken to be a working day
@@ -58,7 +60,7 @@ def with_cost_plus(
     rounded = payments.round(2) if price is None else payments
     milestones = staged_milestones(project, stages, rounded.tolist(), (payments * contract.penalty).tolist())
     note = (
-        f"The contract is made up (cost-plus), so its money is a what-if: {len(milestones)} "
+        f"{made_up.CONTRACT} (cost-plus), so its money is a what-if: {len(milestones)} "
         f"stage{'s' * (len(milestones) > 1)} due as {basis} reaches them, paying cost "
         f"{100 * margin:+g}%, with a penalty of {100 * contract.penalty:g}% of the payment "
         f"per period late, and {rate}."
@@ -100,6 +102,7 @@ def estimated(project: Project, uncosted: Set[str]) -> set[str]:
         a.id
         for a in project.activities
         if a.duration and not a.total_cost and (a.id in uncosted or not has_costs)
+        if a.demand or not is_waiting_time(a.name)
     }
 
 
@@ -114,11 +117,14 @@ def _costed(project: Project, missing: Set[str]) -> tuple[list[Activity], list[s
     if missing:
         source = "the mean of the others" if known_work else "a made-up price"
         notes.append(
-            f"The costs of {len(missing):,} of {len(project.activities):,} activities are estimated "
+            f"{made_up.COSTS} {len(missing):,} of {len(project.activities):,} activities are estimated "
             "from their work: "
             f"duration × units of resources (1 if none) × {price:,.2f}, {source}."
         )
-    if free := sum(bool(a.duration) and not a.total_cost and a.id not in missing for a in project.activities):
+    costless = [a for a in project.activities if a.duration and not a.total_cost and a.id not in missing]
+    if waiting := [repr(a.name) for a in costless if not a.demand and is_waiting_time(a.name)]:
+        notes.append(f"Waiting time is given no cost: {listing(waiting)}.")
+    if free := len(costless) - len(waiting):
         notes.append(f"The plan puts a cost of 0 on {free:,} of its activities, and they keep it.")
     return [
         a.replace(cost=round(price * work(a), 2)) if a.id in missing else a for a in project.activities

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator
 
 from milepay.formats.contracts.headings import take_misplaced
+from milepay.formats.contracts.stand_ins import stand_in_note
 from milepay.formats.contracts.time_terms import add_calendars, change_link, changed_calendar
 from milepay.formats.documents import read_document
 from milepay.formats.languages.table import Language
@@ -16,6 +17,7 @@ from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.spans import Span
 from milepay.formats.spelling import Spelling
+from milepay.formats.text import read_text
 from milepay.formats.typed_fields import typed
 from milepay.instances.data.delays import Delay
 from milepay.instances.data.fields import (
@@ -202,6 +204,8 @@ def read_terms(path: Path, reading: Reading) -> TermsFile:
     document = read_document(path, reading)
     if path.suffix.lower() == ".toml":
         reading.mistakes += take_misplaced(document, TermsFile, HEADINGS)
+        if note := stand_in_note(read_text(path, Reading(reading.choices))):
+            reading.note(note, effect=Effect.SCOPE)
     words = {"sheet": document.pop("sheet")} if "sheet" in document else {}  # which are no values to parse
     fields = typed(document, Spelling(reading)) | words
     terms = reading.finished(TermsFile, fields)

@@ -10,6 +10,7 @@ from typing import Any
 
 from milepay.formats import PLAN_READERS, read, read_plan
 from milepay.formats.contracts.cost_plus import forecast_costs
+from milepay.formats.contracts.stand_ins import MARK
 from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Choices, Reading
 from milepay.instances.compiled.problem import compile_project
@@ -33,14 +34,12 @@ def terms_template(path: Path | None = None, **how: Any) -> str:
     price = (project and project.price) or cost * (1 + MARGIN) or STAND_IN_PRICE
     text = Template((files(__package__) / "terms_template.txt").read_text("utf-8")).substitute(
         title=printable(project.name) if project and project.name else "a plan",
-        price=f"{price:.2f}".removesuffix(".00"),
-        price_note=_price_note(project, cost),
+        price=(figure := f"{price:.2f}".removesuffix(".00")),
+        price_note=_price_note(project, cost, figure),
         currency=_text((project and project.currency) or "EUR"),
         credit=f"{price / 5:.0f}",
         damages=f"{price * WEEKLY_DAMAGES:.0f}",
-        deadline=_deadline(project, plan)
-        if project and plan
-        else "2027-12-17\tFILL IN: the contract's date.",
+        deadline=_deadline(project, plan) if project and plan else _stand_in("2027-12-17"),
         budget="" if cost else _budget(price, is_on=project is not None),
         activity=_text(project.activities[0].id if project else "A1010"),
         costs="\n".join(_cost_entries(plan)),
@@ -61,10 +60,15 @@ def _plan(path: Path, project: Project, how: dict[str, Any]) -> Plan:
     return read_plan(path, Reading(choices))
 
 
-def _price_note(project: Project | None, cost: float) -> str:
+def _stand_in(value: object) -> str:
+    """The mark repeats the value, so that a reader can tell whether it was replaced."""
+    return f"{value}\t{MARK}: {value} is a stand-in."
+
+
+def _price_note(project: Project | None, cost: float, price: str) -> str:
     if project and project.price:
         return "This is the plan's own."
-    return f"FILL IN: this is the plan's cost plus {MARGIN:.0%}." if cost else "FILL IN."
+    return f"{MARK}: {price} is " + (f"the plan's cost plus {MARGIN:.0%}." if cost else "a stand-in.")
 
 
 def _budget(price: float, is_on: bool) -> str:
@@ -73,7 +77,7 @@ def _budget(price: float, is_on: bool) -> str:
     return (
         "# What the work costs in all, for a plan that has no costs. It is shared out by duration.\n"
         "# For each package that has its own budget, add an entry with a wbs and an amount.\n\n"
-        f"{off}[[costs]]\n{off}amount = {price / (1 + MARGIN):.0f}\tFILL IN: this is a stand-in.\n\n"
+        f"{off}[[costs]]\n{off}amount = {_stand_in(round(price / (1 + MARGIN)))}\n\n"
     )
 
 
@@ -85,7 +89,7 @@ def _deadline(project: Project, plan: Plan) -> str:
     problem = compile_project(project)
     starts = problem.early_starts if problem.planned_starts is None else problem.planned_starts
     periods, days = problem.contract.project_finish(problem.network.finish(starts).max(keepdims=True))
-    return f"{(periods if days is None else days).item()}\tFILL IN: the contract's date."
+    return _stand_in((periods if days is None else days).item())
 
 
 def _cost_entries(plan: Plan | None) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -21,6 +21,7 @@ Percent = Annotated[float, Field(ge=0, le=1e6)]
 Change = Annotated[float, Field(gt=-100, le=1e6)]
 
 DEFAULT_OVERRUN = (-10.0, 50.0)
+RULES_AND_RANGE = ("lengthen", "lengthen_percent", "lengthen_by_demand", "overrun")
 ROUNDING = 1e-9  # so that 10% of 30 periods is 3, and not a hair more
 
 
@@ -44,6 +45,13 @@ class Durations:
     @property
     def longest(self) -> Ints:
         return self.elapsed + np.maximum(np.ceil(self.high).astype(np.int64), self.mode > 0)
+
+    def shortened(self, periods: int) -> "Durations":
+        """As if all work that is long enough were planned to take so many periods less."""
+        share = np.where(self.mode > periods, 1 - periods / np.maximum(self.mode, 1), 1)
+        low, mode, high = (np.round(share * days, 9) for days in (self.low, self.mode, self.high))
+        exposure = None if self.exposure is None else self.exposure / np.sqrt(share)
+        return replace(self, low=low, mode=mode, high=high, exposure=exposure)
 
     def batches(self, random: np.random.Generator, count: int, size: int) -> Iterator[Ints]:
         """``count`` scenarios, at most ``size`` at a time; or the one scenario of a rule."""
@@ -78,13 +86,19 @@ class Disturbance(Record):
     lengthen_percent: Percent | None = None
     lengthen_by_demand: Percent | None = None
     overrun: tuple[Change, Change] | None = None
-    distribution: Distribution = "triangular"
+    distribution: Distribution = "recorded"
     history: Overruns | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _choose_distribution(cls, data: dict[str, Any]) -> dict[str, Any]:
+        is_stated = any(data.get(name) is not None for name in RULES_AND_RANGE)
+        default = "triangular" if is_stated else "recorded"
+        return data | {"distribution": data.get("distribution") or default}
 
     @model_validator(mode="after")
     def _refuse_conflicts(self) -> Self:
-        ways = ("lengthen", "lengthen_percent", "lengthen_by_demand", "overrun")
-        given = [name for name in ways if getattr(self, name) is not None]
+        given = [name for name in RULES_AND_RANGE if getattr(self, name) is not None]
         if self.history:
             given += ["history", *({"pert", "uniform"} & {self.distribution})]
         elif self.distribution == "recorded":
@@ -132,8 +146,11 @@ class Disturbance(Record):
             durations = replace(self._random(problem), description=words, distribution="recorded")
         longest = np.minimum(planned * recorded.PARAMS.longest, limits.PERIODS)
         high = np.where(rest, longest, durations.high)
-        exposure = rest * recorded.exposure(problem.estimates.planned, planned)
-        return replace(durations, high=high, notice=overruns.doubt, overruns=overruns, exposure=exposure)
+        # The typical duration is that of the own modes: one activity's mode changes no other's overruns.
+        exposure = rest * recorded.exposure(problem.own.estimates.planned, planned)
+        doubts = overruns.doubt, overruns.doubt_for(int(rest.sum()))
+        notice = " ".join(filter(None, doubts)) or None
+        return replace(durations, high=high, notice=notice, overruns=overruns, exposure=exposure)
 
     def _random(self, problem: Problem) -> Durations:
         planned, elapsed = _remaining(problem), problem.actuals.elapsed

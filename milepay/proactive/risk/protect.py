@@ -26,7 +26,7 @@ def protect(
     lengthen_percent: float | None = None,
     lengthen_by_demand: float | None = None,
     overrun: tuple[float, float] | None = None,
-    distribution: Distribution = "triangular",
+    distribution: Distribution | None = None,
     history: Sequence[Project] = (),
     scenarios: int = 10_000,
     allocation: Literal["pool", "best"] | Name = "pool",

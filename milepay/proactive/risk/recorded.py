@@ -36,6 +36,7 @@ class RecordedParams(NamedTuple):
     least_projects: int = 5
     # The least share of shorter and of longer work: no history proves that it cannot happen.
     rarest: float = 0.005
+    far_larger: float = 3.0  # a plan with so many times the activities of the history's largest gets a notice
 
 
 PARAMS = RecordedParams()
@@ -52,6 +53,7 @@ class Overruns(Record):
     shared: Annotated[float, Field(ge=0, lt=1), "The part of an activity's luck that is its project's."]
     projects: Annotated[int, "How many projects the history has."]
     activities: Annotated[int, "How many finished activities it has."]
+    largest: Annotated[int | None, "How many of them its largest project has."] = None
 
     def ratios(self, random: np.random.Generator, scenarios: int, exposure: Floats) -> Floats:
         """Real over planned duration, as scenario × activity."""
@@ -76,6 +78,15 @@ class Overruns(Record):
             )
         return None
 
+    def doubt_for(self, activities: int) -> str | None:
+        """What a reader should know where so many activities follow the distribution."""
+        if self.largest is None or activities <= PARAMS.far_larger * self.largest:
+            return None
+        return (
+            f"This plan has {activities:,} activities ahead, and the overruns were fitted to projects of at "
+            f"most {self.largest:,}. On a far larger plan they may overstate the delay: give --history."
+        )
+
     @property
     def source(self) -> str:
         activities = count(self.activities, "finished activity", "finished activities")
@@ -84,7 +95,15 @@ class Overruns(Record):
 
 # Fitted to thirteen finished projects of the Ghent project database (Batselier and Vanhoucke 2015).
 SHIPPED = Overruns(
-    shorter=0.16, longer=0.24, saving=0.38, overrun=0.62, spread=0.79, shared=0.4, projects=13, activities=843
+    shorter=0.16,
+    longer=0.24,
+    saving=0.38,
+    overrun=0.62,
+    spread=0.79,
+    shared=0.4,
+    projects=13,
+    activities=843,
+    largest=276,
 )
 
 
@@ -161,6 +180,7 @@ def fit(history: Sequence[Finished]) -> Overruns:
         shared=_likeliest_factor(samples, room * shorter, room * longer) if enough else SHIPPED.shared,
         projects=len(samples),
         activities=len(ratios),
+        largest=max(map(len, samples)),
     )
 
 

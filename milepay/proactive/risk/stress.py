@@ -35,7 +35,7 @@ def stress(
     lengthen_percent: float | None = None,
     lengthen_by_demand: float | None = None,
     overrun: tuple[float, float] | None = None,
-    distribution: Distribution = "triangular",
+    distribution: Distribution | None = None,
     history: Sequence[Project] = (),
     scenarios: int = 10_000,
     allocation: Literal["pool"] | Name | Flows = "pool",
@@ -44,8 +44,8 @@ def stress(
 ) -> Stress:
     """Value a schedule under a lengthening rule, or over many scenarios of random durations.
 
-    With no rule and no ``overrun``, durations come from the activities' three-point estimates; if
-    there are none, they run from −10% to +50%. Nothing starts before its planned start.
+    With no rule and no ``overrun``, durations come from the activities' three-point estimates, and
+    elsewhere overrun as those of finished projects did. Nothing starts before its planned start.
 
     Returns the ``Stress``. Raises ``InputError`` for a bad argument, such as an infeasible schedule.
 
@@ -61,10 +61,11 @@ def stress(
     overrun
         The lowest and the highest change of every duration, in percent, such as ``(-10, 50)``.
     distribution
-        ``triangular``, ``pert`` or ``uniform``; or ``recorded``, for overruns as finished projects had
-        them wherever an activity has no three-point estimate.
+        ``recorded``, the default, for overruns as finished projects had them wherever an activity has no
+        three-point estimate. Or ``triangular``, which is the default with ``overrun``, ``pert`` or
+        ``uniform``: over the estimates, or from −10% to +50% if there are none.
     history
-        Projects with finished work, to which ``recorded`` is fitted. Giving them chooses it.
+        Projects with finished work, to which ``recorded`` is fitted.
     scenarios
         How many scenarios to draw.
     allocation

@@ -5,6 +5,8 @@ import numpy as np
 from milepay.instances.arrays import Floats, Ints
 from milepay.proactive.risk.simulation import Simulator
 
+WEEK = 5  # periods: damages by the week or by calendar days are even over so many
+
 
 class Regression:
     """The loss that goes with each activity's overruns. It sees every cause, but is noisy on large plans."""
@@ -32,12 +34,33 @@ class Regression:
 
 def driving_overruns(simulator: Simulator, planned: Ints, starts: Ints, durations: Ints) -> Ints:
     """The periods that each activity overran while a chain of tight links led from it to a milestone."""
-    network, members = simulator.problem.network, simulator.problem.contract.members
+    problem = simulator.problem
+    marks = np.ones((len(problem.contract.milestones), len(starts)), np.bool_)
+    is_driving = _passed_back(simulator, planned, starts, durations, marks)
+    return np.asarray((is_driving * np.maximum(durations - problem.network.duration, 0)).sum(axis=0))
+
+
+def day_prices(simulator: Simulator, planned: Ints, starts: Ints, durations: Ints) -> Floats:
+    """Roughly what a period of each activity costs: the mean slope of the events that it drives."""
+    values, problem = simulator.values, simulator.problem
+    reached = values.members.largest(problem.network.finish(starts, duration=durations)).T
+    now, sooner = (
+        np.take_along_axis(values.event_value, np.maximum(reached - back, 0), axis=1) for back in (0, WEEK)
+    )
+    slopes = np.maximum(sooner - now, 0) / WEEK + problem.tolerance  # even a free event shows what drives
+    return np.asarray(_passed_back(simulator, planned, starts, durations, slopes).mean(axis=0))
+
+
+def _passed_back(
+    simulator: Simulator, planned: Ints, starts: Ints, durations: Ints, marks: np.ndarray
+) -> np.ndarray:
+    """Scenario × activity: the largest of the marks, event × scenario, to which tight links lead."""
+    network, members = simulator.problem.network, simulator.values.members
     ends = start, finish = starts.T.copy(), network.finish(starts, duration=durations).T.copy()
-    is_driving, time = np.zeros(start.shape, np.bool_), network.working_time
-    for milestone in range(len(simulator.problem.contract.milestones)):
-        own = members.group(milestone)
-        is_driving[own] |= finish[own] == finish[own].max(axis=0)
+    passed, time = np.zeros(start.shape, marks.dtype), network.working_time
+    for event, mark in enumerate(marks):
+        own = members.group(event)
+        passed[own] += mark * (finish[own] == finish[own].max(axis=0))
     turn = np.argsort(network.ordered_by(planned)).tolist()
     for before, after, lag, from_finish, to_finish, calendar in sorted(
         np.column_stack(simulator.links).tolist(), key=lambda link: -turn[link[1]]
@@ -45,8 +68,8 @@ def driving_overruns(simulator: Simulator, planned: Ints, starts: Ints, duration
         earliest = network.after_lag(calendar, ends[from_finish][before], lag)
         if time is not None:
             earliest = time.first_allowed(network.kinds[after, to_finish], earliest)
-        is_driving[before] |= is_driving[after] & (ends[to_finish][after] == earliest)
-    return np.asarray((is_driving.T * np.maximum(durations - network.duration, 0)).sum(axis=0))
+        passed[before] = np.maximum(passed[before], passed[after] * (ends[to_finish][after] == earliest))
+    return passed.T
 
 
 def in_turns(*scores: Floats | Ints) -> Ints:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from milepay.instances.phrases import moment
 from milepay.reports.content import Report
 from milepay.reports.text import advice as words
 
@@ -19,8 +18,8 @@ def advice(report: Report) -> dict[str, Any] | None:
         {
             "move": move,
             "row": number[move.id],
-            "old": moment(move.old_start, move.old_start_date),
-            "new": moment(move.start, move.start_date),
+            "old": words.before_and_after(move)[0],
+            "new": words.before_and_after(move)[1],
             "gain": earned.margin(move.gain),
             "share": max(move.gain, 0) / largest,
             "carried": [report.result.activities[number[name]].name or name for name in move.carried],
@@ -32,6 +31,8 @@ def advice(report: Report) -> dict[str, Any] | None:
         "moves": moves[:shown],
         "rest": moves[shown:],
         "rest_gain": money(sum(move.gain for move in found.moves[shown:])),
+        "worth": words.worth_table(found, money),
+        "worth_lead": words.WORTH,
         "deadlines": words.deadline_table(found),
         "shortfall": words.shortfall_note(found, money),
         "optimum": words.optimum_note(found, money),

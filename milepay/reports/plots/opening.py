@@ -71,6 +71,10 @@ def _advice(advice: Advice, money: wording.Money, width: float, most_moves: int 
     if rest.rows:
         gain = money(sum(move.gain for move in advice.moves[first:]))
         yield paragraph(f"And {count(len(rest.rows), 'smaller move')}, earning {gain}.", width)
+    if advice.day_worth:
+        yield heading("What a day is worth", width)
+        yield paragraph(advice_words.WORTH, width, SMALL)
+        yield from table(advice_words.worth_table(advice, money), width)
     if advice.deadlines:
         yield heading("The chance of each deadline", width)
         yield from table(advice_words.deadline_table(advice), width)

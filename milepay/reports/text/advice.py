@@ -2,19 +2,24 @@
 
 from collections.abc import Iterable
 
-from milepay.advice.results import Advice, Deadline
+from milepay.advice.params import PARAMS
+from milepay.advice.results import Advice, DayWorth, Deadline, Move
+from milepay.instances.data.made_up import is_made_up
+from milepay.instances.errors import listing
 from milepay.instances.phrases import count, moment, printable
 from milepay.reports.text.summary import aligned, laid_out, shortened, wrapped
 from milepay.reports.text.wording import BASELINES, Fact, Money, Table, beyond_range, labelled, whole_percent
 
 MOST_MOVES = 15  # in the terminal
 SLIGHT = 1e-4  # of the price: a smaller gain may not be worth a new issue of the plan
+WORTH = "The most to pay for time saved, each on its own. The amounts do not add up."
 INSURANCE = "like insurance: many small losses, and a few larger gains"
 
 
 def headline(advice: Advice, money: Money) -> str:
     if not advice.moves:
-        return "Keep your plan: no change that was found clearly pays when the work overruns."
+        why = "earns more than small change" if advice.left_out else "clearly pays when the work overruns"
+        return f"Keep your {'dates' if likely_late(advice) else 'plan'}: no change that was found {why}."
     moves, baseline = count(len(advice.moves), "move"), BASELINES[advice.baseline]
     are = "is" if len(advice.moves) == 1 else "are"
     amount = f"{money(abs(advice.gain))} {advice.currency}".rstrip()
@@ -26,6 +31,53 @@ def headline(advice: Advice, money: Money) -> str:
         return f"{moves} to bring {baseline} within {aim} {are} expected to {outcome}."
     slight = f" That is under {SLIGHT:.2%} of the price: keeping your plan loses little." * is_slight(advice)
     return f"{moves} {are} expected to gain {amount} over {baseline}.{slight}"
+
+
+def likely_late(advice: Advice) -> Deadline | None:
+    """The last deadline that is more likely to be missed than met."""
+    ahead = (deadline for deadline in advice.deadlines if deadline.chance < 0.5 and not deadline.is_past)
+    return max(ahead, key=lambda deadline: deadline.deadline, default=None)
+
+
+def time_note(advice: Advice, money: Money) -> str:
+    """What time is worth, where the job is likely to be late or time would earn more than the moves."""
+    sentences, best = [], next(iter(advice.day_worth), None)
+    if late := likely_late(advice):
+        sentences.append(
+            f"{late.name or late.id} is {'still ' * bool(advice.moves)}likely to be late: "
+            f"its chance of being on time is {whole_percent(late.chance)}."
+        )
+    if best and (late or best.most > advice.gain):
+        span = _spans(advice)[best.week is not None]
+        amount = f"{money(best.most)} {advice.currency}".rstrip()
+        sentences.append(f"Saving {span} on {_work(best)} is worth up to {amount}.")
+    elif late:
+        sentences.append("No activity was found whose shortening alone would clearly pay.")
+    return " ".join(sentences)
+
+
+def _spans(advice: Advice) -> tuple[str, str]:
+    is_dated = advice.shortfall and advice.shortfall.finish_p50_date
+    return ("a day", "a week") if is_dated else ("a period", f"{PARAMS.week} periods")
+
+
+def _work(worth: DayWorth) -> str:
+    if len(worth.activities) > 1:
+        return f"package '{worth.name or worth.id}' ({listing(worth.activities, 3)})"
+    return f"'{worth.name}' ({worth.id})" if worth.name not in ("", worth.id) else f"'{worth.id}'"
+
+
+def worth_table(advice: Advice, money: Money) -> Table:
+    rows = [
+        (
+            _work(worth),
+            f"{worth.remaining:,}",
+            money(worth.day),
+            "" if worth.week is None else money(worth.week),
+        )
+        for worth in advice.day_worth
+    ]
+    return Table(("Work to shorten", "Duration left", *(f"For {span}" for span in _spans(advice))), rows)
 
 
 def is_slight(advice: Advice) -> bool:
@@ -88,21 +140,20 @@ def optimum_note(advice: Advice, money: Money) -> str:
     if (best := advice.optimum) is None:
         return ""
     ours = "the advised plan" if advice.moves else BASELINES[advice.baseline]
-    name, most = "the proven optimum" if best.proven else "the best schedule that was found", ""
-    if not best.proven and best.bound is not None:
-        most = f" (none can be worth over {money.at_most(best.bound - advice.npv)} more)"
+    name = "the proven optimum" if best.proven else "the best schedule that was found"
+    modes = f" and {count(best.changed_modes, 'mode')}" * bool(best.changed_modes)
     if not money.shows(best.adds):
         none = "no schedule within the horizon is" if best.proven else "no schedule was found that is"
-        return f"On paper, {none} worth more than {ours}{most}."
+        return f"On paper, {none} worth more than {ours}."
     outcome = f"{'gain' if best.expected_gain >= 0 else 'lose'} {money(abs(best.expected_gain))}"
     return (
-        f"On paper, {name} is worth {money(best.adds)} more than {ours}{most}. It changes "
-        f"{count(best.changed, 'start')}, and with overruns it is expected to {outcome} "
+        f"On paper, {name} is worth {money(best.adds)} more than {ours}. It changes "
+        f"{count(best.changed, 'start')}{modes}, and with overruns it is expected to {outcome} "
         f"against {BASELINES[advice.baseline]}."
     )
 
 
-def moves_note(advice: Advice) -> str:
+def moves_note(advice: Advice, money: Money) -> str:
     """How few moves give most of the gain, which cannot be left out, and which are due soon."""
     total, sentences = len(advice.moves), []
     if advice.pays and total > 1:
@@ -113,13 +164,15 @@ def moves_note(advice: Advice) -> str:
         sentences.append(f"{lead} 80% of the gain.")
     if total > 1 and (needed := _numbers(move.needed for move in advice.moves)):
         sentences.append(f"Needed to keep a constraint: {needed}.")
-    if carried := advice.changed - total:
+    if carried := sum(len(move.carried) for move in advice.moves):
         sentences.append(f"{count(carried, 'more activity is', 'more activities are')} only carried along.")
     span = "the next four weeks" if any(m.start_date for m in advice.moves) else "the next 20 periods"
     if soon := _numbers(move.soon for move in advice.moves):
         sentences.append(f"Due in {span}: {soon}.")
     elif total:
         sentences.append(f"No move falls in {span}.")
+    if advice.left_out and money.shows(advice.left_out):
+        sentences.append(f"Smaller moves would add about {money(advice.left_out)}: --all-moves lists them.")
     return " ".join(sentences)
 
 
@@ -156,6 +209,12 @@ def _planned(deadline: Deadline) -> str:
     return new if new == old else f"{new}, was {old}"
 
 
+def before_and_after(move: Move) -> tuple[str, str]:
+    if move.kind == "mode":
+        return move.old_mode or "own mode", move.mode or "own mode"
+    return moment(move.old_start, move.old_start_date), moment(move.start, move.start_date)
+
+
 def move_table(advice: Advice, money: Money) -> Table:
     """One row for each move, without its reason."""
     earned = earnings_money(advice, money)
@@ -163,8 +222,7 @@ def move_table(advice: Advice, money: Money) -> Table:
         (
             f"{number}",
             labelled(move.id, move.name),
-            moment(move.old_start, move.old_start_date),
-            moment(move.start, move.start_date),
+            *before_and_after(move),
             earned.margin(move.gain),
             f"{move.float_left:,}",
             f"{len(move.carried):,}" if move.carried else "",
@@ -175,23 +233,29 @@ def move_table(advice: Advice, money: Money) -> Table:
 
 
 def advice_text(advice: Advice, money: Money) -> str:
-    lead = [f"{advice.project or 'Project'}: {headline(advice, money)}"]
-    lead += [line for warning in advice.warnings for line in wrapped(f"Warning: {warning}")]
+    first = [warning for warning in advice.warnings if is_made_up(warning)]
+    others = [warning for warning in advice.warnings if warning not in first]
+    lead = [f"{advice.project or 'Project'}: {headline(advice, money)}", *wrapped(time_note(advice, money))]
     questions = [
         line for q in advice.questions for line in wrapped(f"- {money.signed(q.gain)}: {q.text}", indent="  ")
     ]
     blocks = [
-        lead,
+        _warning_lines(first),
+        [*lead, *_warning_lines(others)],
         aligned(facts(advice, money), right={1}),
-        wrapped(shortfall_note(advice, money)),
-        shortened(laid_out(deadline_table(advice))),
-        wrapped(optimum_note(advice, money)),
         _move_lines(advice, money),
-        wrapped(moves_note(advice)),
+        wrapped(moves_note(advice, money)),
+        [WORTH, *laid_out(worth_table(advice, money))] if advice.day_worth else [],
+        shortened(laid_out(deadline_table(advice))),
+        wrapped(shortfall_note(advice, money)),
         ["Questions worth asking, with the further gain:", *questions] if questions else [],
-        wrapped(basis(advice)),
+        wrapped(f"{optimum_note(advice, money)} {basis(advice)}".lstrip()),
     ]
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
+
+
+def _warning_lines(warnings: list[str]) -> list[str]:
+    return [line for warning in warnings for line in wrapped(f"Warning: {warning}")]
 
 
 def _move_lines(advice: Advice, money: Money) -> list[str]:

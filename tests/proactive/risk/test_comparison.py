@@ -17,7 +17,10 @@ PLANNED, LATE = {"main": 0, "buy": 1}, {"main": 0, "buy": 6}
 
 
 def test_the_gain_is_the_difference_between_two_tests_with_the_same_seed():
-    late, planned = (milepay.stress(PROJECT, starts, scenarios=500, seed=3) for starts in (LATE, PLANNED))
+    late, planned = (
+        milepay.stress(PROJECT, starts, distribution="triangular", scenarios=500, seed=3)
+        for starts in (LATE, PLANNED)
+    )
     assert planned.baseline is None
     assert (late.baseline.kind, late.baseline.npv, late.baseline.on_time) == ("planned", planned.npv, 1)
     assert late.baseline.gain == pytest.approx(late.npv - planned.npv)
