@@ -127,7 +127,10 @@ def speed(paths: Sequence[Path]) -> None:
         project = _read(path)
         plan = milepay.solve(project, method="search", work_limit=1, workers=1)
         stress(project, plan, scenarios=2)
-        tasks = [partial(stress, project, plan, scenarios=10_000), partial(flows, project, plan)]
+        tasks = [
+            partial(stress, project, plan, distribution="triangular", scenarios=10_000),
+            partial(flows, project, plan),
+        ]
         rows.append([path.stem, str(len(project.activities)), *(f"{_seconds(task):.2f}" for task in tasks)])
     _table(["Project", "Activities", "stress, 10,000 scenarios", "flows"], rows)
 

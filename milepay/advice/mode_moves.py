@@ -27,7 +27,10 @@ def mode_earnings(baseline: Candidate, advised: Candidate, follows: Ints, effort
     old, new = baseline.modes.stated, advised.modes.stated
     if not (changed := changed_modes(old, new)):
         return []
-    retiming, earnings = Retiming(advised.modes.problem.network, advised.plan, effort.budget), []
+    retiming, earnings = (
+        Retiming(advised.modes.problem.network, advised.plan, effort.budget),
+        list[Decision](),
+    )
     mean = advised.modes.run(advised.plan, advised.modes.auditing).npv.mean()
     extra, carried = new.contract.costs - old.contract.costs, _carried(new, advised.plan, changed, follows)
     for i in sorted(changed, key=lambda i: -abs(extra[i])):

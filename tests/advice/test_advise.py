@@ -182,7 +182,7 @@ def test_the_modes_of_the_baseline_stay_if_asked():
     project = LIFT.replace(activities=[quick, *LIFT.activities[1:]])
     own = advise(project, keep_modes=True, **CERTAIN)
     assert (own.modes, own.starts["lift"], own.optimum.adds) == ({}, 17, pytest.approx(0))
-    assert "solve first" in own.notices[0]
+    assert "keeps the baseline's mode" in own.notices[0]
     given = milepay.check(project, own.baseline_starts, modes={"frame": "quick"})
     advice = advise(project, baseline=given, keep_modes=True, **CERTAIN)
     assert (advice.modes, advice.starts["lift"]) == ({"frame": "quick"}, 7)

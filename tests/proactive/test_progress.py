@@ -47,7 +47,7 @@ def test_three_point_durations_shrink_with_what_is_left():
         work("fence", 2),
         status_date=9,
     )
-    durations = Disturbance().durations(problem_of(project, {"fence": 11}))
+    durations = Disturbance(distribution="triangular").durations(problem_of(project, {"fence": 11}))
     drawn = durations.draw(np.random.default_rng(0), 500)
     assert (drawn.min(axis=0).tolist(), drawn.max(axis=0).tolist()) == ([3, 7, 2], [3, 10, 2])
     assert durations.notice.startswith("Only 1 activity has three-point durations.")
