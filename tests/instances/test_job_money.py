@@ -124,8 +124,8 @@ def test_the_months_and_the_terms_in_words_follow_the_books():
         (0, 17_000, 3 * 9),
     ]
     clauses = ContractTerms(report.problem.contract, report.money, "").clauses()
-    assert "pays 1 month later" in clauses["Payment"][0] and "15,000 paid" in clauses["Ledger"][0]
-    assert clauses["Running costs"][0].startswith("Staff: 100 arises each working day")
+    assert "pays 1 month later" in clauses["Payment"][0] and "15,000.00 paid" in clauses["Ledger"][0]
+    assert clauses["Running costs"][0].startswith("Staff: 100.00 arises each working day")
 
 
 def test_a_variation_leaves_the_past_alone_and_moves_the_deadline():

@@ -88,6 +88,10 @@ def new_chain(layout: Layout, network: Network, values: Values, random: Stream) 
 def move_seconds(layout: Layout, network: Network) -> float:
     """The work that is counted for one move."""
     placements = network.size + len(layout.forward.needs) * (1 + float(network.duration.mean()) / 64)
+    if len(back := network.back_links.lag):  # each repair reads the links, and decodes the list again
+        placements = (placements + len(back)) * (1 + PARAMS.repairs * min(1, len(back) / network.size))
+    if network.working_time is not None:
+        placements *= PARAMS.calendar_effort
     return 1e-6 + PARAMS.seconds_per_placement * placements
 
 

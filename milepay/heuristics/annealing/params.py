@@ -45,6 +45,7 @@ class AnnealingParams(NamedTuple):
 
     schedules_per_move: int = 2  # as counted for a budget: a forward and a backward pass; most need less
     slice_per_event: float = 2e-4  # seconds more in a slice for each event, as offers then take longer
+    calendar_effort: float = 3.0  # how many times as much work a placement is on several calendars
     seconds_per_placement: float = 3e-8  # the work that is counted for placing one activity or demand
 
 
