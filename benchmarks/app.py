@@ -33,6 +33,10 @@ SCREENS = {  # each with what shows that it can be used
     "Price": "#start",
     "Monthly update": "#cash svg",
 }
+IS_SHOWN = """selector => {
+  const found = document.querySelector(selector), inner = found?.contentDocument;
+  return found && (!inner || (inner.readyState == "complete" && inner.querySelector("h1")));
+}"""
 CHANGES = {
     "terms.payment_delay": "45 days",
     "terms.retention": "3%",
@@ -61,7 +65,7 @@ def running_app(folder: Path, port: int = 0, **how: Any) -> Iterator[App]:
 def seconds(page: Page, act: Callable[..., object], *arguments: Any, until: str) -> float:
     began = time.perf_counter()
     act(*arguments)
-    page.wait_for_function("selector => document.querySelector(selector)", arg=until, polling=20)
+    page.wait_for_function(IS_SHOWN, arg=until, polling=20)
     return time.perf_counter() - began
 
 

@@ -12,6 +12,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -104,7 +105,11 @@ class Job:
         """A hash of all that an answer depends on, which shows when it is out of date."""
         index = self.index
         files = [self.plan, *([self.path(index.values)] if index.values and with_contract else [])]
-        parts = [__version__, self.version, *((f, f.exists() and f.stat().st_mtime_ns) for f in files)]
+        parts: list[object] = [
+            __version__,
+            self.version,
+            *(f.exists() and _digest(f, f.stat().st_mtime_ns) for f in files),
+        ]
         if with_contract:
             parts.append(self.terms.read_bytes() if self.terms.exists() else NO_TERMS.encode())
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
@@ -157,6 +162,12 @@ def new_folder(parent: Path, names: Iterator[str]) -> Path:
     folder = next(parent / name for name in names if not (parent / name).exists())
     folder.mkdir(parents=True)
     return folder
+
+
+@lru_cache(maxsize=64)
+def _digest(path: Path, modified: int) -> str:
+    """By content, so that a job's answers still hold when its folder is copied."""
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def _numbered(name: str) -> Iterator[str]:

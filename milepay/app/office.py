@@ -22,33 +22,35 @@ class Standing(NamedTuple):
 
 
 class Office:
-    """One worker does the quick things, so that they never wait for the other's search."""
+    """Three workers, so that the form never waits for a page to be drawn, nor a page for a search."""
 
     def __init__(self, shelf: Shelf) -> None:
-        self.shelf, self.quick, self.slow = shelf, Worker(), Worker()
+        self.shelf, self.form, self.pages, self.searches = shelf, Worker(), Worker(), Worker()
         self._tasks: dict[tuple[Job, str], tuple[Task, str]] = {}
         self._prepared: set[str] = set()
-        self.quick.submit(Task("preparing:load_libraries"))
-        self.slow.submit(Task("preparing:compile_kernels"))
+        self.pages.submit(Task("preparing:load", ("answers",)))
+        self.form.submit(Task("preparing:load", ("cash",)))
+        self.searches.submit(Task("preparing:compile_kernels"))
 
     def close(self) -> None:
-        searching = self.slow.current is not None and self.slow.current.function.startswith("answers")
-        self.quick.close(patience=1)
-        self.slow.close(patience=SECONDS_TO_SAVE if searching else 1)
+        searching = (task := self.searches.current) is not None and task.function.startswith("answers")
+        self.form.close(patience=1)
+        self.pages.close(patience=1)
+        self.searches.close(patience=SECONDS_TO_SAVE if searching else 1)
 
     def prepare(self, job: Job) -> None:
         """Read and compile what this job will need, while its user checks the plan and fills in the form."""
         if (stamp := job.stamp(with_contract=False)) not in self._prepared:
             self._prepared.add(stamp)
-            self.quick.submit(Task("cash:prepare", (job,)))
-            self.slow.submit(Task("preparing:compile_kernels", (job,)))
+            self.form.submit(Task("cash:prepare", (job,)))
+            self.searches.submit(Task("preparing:compile_kernels", (job,)))
 
     def start(self, job: Job, name: str, options: dict[str, Any]) -> None:
         """A search that is running goes on, so that a second tab or click cannot double it."""
         if running := self.standing(job, name).running:
             if name in SEARCHES:
                 return
-            if running.began is None:
+            if not running.is_stopping:
                 self.stop(job, name)
         if name in SEARCHES:
             job.save(job.result(f"{name}.running"), options)
@@ -59,10 +61,12 @@ class Office:
         if known := self._tasks.get((job, name)):
             self._worker(name).stop(known[0])
 
-    def busy_with(self, job: Job) -> str:
-        """The name of an answer that is under way for the job, if any is."""
-        tasks = self._tasks.items()
-        return next((name for (of, name), (task, _) in tasks if of == job and not task.outcome.done()), "")
+    def under_way(self, job: Job) -> dict[str, Task]:
+        return {
+            name: task
+            for (of, name), (task, _) in self._tasks.items()
+            if of == job and not task.outcome.done()
+        }
 
     def standing(self, job: Job, name: str) -> Standing:
         task, began_with = self._tasks.get((job, name), (None, ""))
@@ -81,13 +85,17 @@ class Office:
     def fresh(self, job: Job, name: str) -> Standing:
         """A quick answer, which is made again without asking whenever it is out of date."""
         standing = self.standing(job, name)
-        if (standing.is_stale or not standing.about) and not (standing.running or standing.mistakes):
+        if standing.running:
+            is_due = self._tasks[job, name][1] != self._stamp(job, name)
+        else:
+            is_due = (standing.is_stale or not standing.about) and not standing.mistakes
+        if is_due:
             self.start(job, name, {})
             return self.standing(job, name)
         return standing
 
     def _worker(self, name: str) -> Worker:
-        return self.slow if name in SEARCHES else self.quick
+        return self.searches if name in SEARCHES else self.pages
 
     @staticmethod
     def _stamp(job: Job, name: str) -> str:

@@ -9,7 +9,7 @@ import milepay
 from milepay import InputError
 from milepay.advice.choosing import without_moves
 from milepay.app.contract import entries, form
-from milepay.app.contract.outline import Outline
+from milepay.app.contract.outline import saved_outline
 from milepay.app.contract.terms import TermsDocument
 from milepay.app.jobs import Shelf
 from milepay.app.questions import plainly, raised_by
@@ -34,7 +34,7 @@ def new_job(folder, name, content):
 
 
 def texts_of(job):
-    return form.shown(TermsDocument(job.terms, Outline.parse(job.load(job.result("outline.json")))).values())
+    return form.shown(TermsDocument(job.terms, saved_outline(job)).values())
 
 
 @pytest.fixture

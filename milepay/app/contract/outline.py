@@ -1,8 +1,10 @@
 """What the form needs to know of a plan, which is saved when the plan is read."""
 
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from milepay.app.jobs import Job
 from milepay.formats import SHEET_SUFFIXES
 from milepay.formats.contracts.cost_plus import forecast_costs
 from milepay.instances.data.fields import Many
@@ -11,6 +13,7 @@ from milepay.instances.data.record import Record
 from milepay.reports.content import Report
 from milepay.reports.text.wording import labelled
 
+OUTLINE_FILE = "outline.json"
 PERIODS_PER_MONTH = 20
 OWN_TERMS = {"currency", "discount", "terms", "milestones", "variations", "ledger"}
 
@@ -43,6 +46,15 @@ class Outline(Record):
             "resources": ("resource",),
         }
         return [pick for pick in self.picks if pick.kind in kinds[name]]
+
+
+def saved_outline(job: Job) -> Outline:
+    return _loaded(job, job.result(OUTLINE_FILE).stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=4)
+def _loaded(job: Job, modified: int) -> Outline:
+    return Outline.parse(job.load(job.result(OUTLINE_FILE)))
 
 
 def outline_of(report: Report, path: Path, finish: str, status: str) -> Outline:

@@ -3,6 +3,7 @@
 import { paragraphs, post } from "./app.js";
 
 const PAUSE_MS = 250; // in typing, after which a field is taken as it stands
+const AHEAD_MS = 2500; // without a change, after which the forecast is drawn ahead
 const form = document.getElementById("terms");
 const [saved, trouble, cash] = ["saved", "trouble", "cash"].map((id) => document.getElementById(id));
 const base = form.dataset.base;
@@ -10,8 +11,10 @@ const all = (selector, within = form) => [...within.querySelectorAll(selector)];
 
 const changed = new Set();
 let timer;
+let ahead;
 let round = null;
 let isWanted = false;
+let isTouched = false;
 
 function textsOf(field) {
   if (!("rows" in field.dataset)) return field.value;
@@ -75,9 +78,13 @@ function show({ errors = {}, understood = {}, mistakes = [] }) {
   saved.textContent = isUsed ? "Saved" : general.length ? "Not up to date" : "Waiting for the marked field";
   saved.className = isUsed ? "tag good" : "tag bad";
   cash.classList.toggle("behind", !isUsed);
+  clearTimeout(ahead);
+  if (isUsed && form.querySelector("#price")?.value) ahead = setTimeout(post, AHEAD_MS, `${base}/ahead`);
 }
 
 function touch(field, pause) {
+  isTouched = true;
+  clearTimeout(ahead);
   changed.add(field);
   saved.textContent = "Working it out…";
   saved.className = "";
@@ -92,6 +99,13 @@ form.addEventListener("input", ({ target }) => {
     const stages = document.getElementById("stages");
     stages.open = true;
     stages.scrollIntoView({ block: "nearest" });
+  }
+});
+
+// A long list becomes options only when it is first needed, as thousands of them slow the screen down.
+form.addEventListener("focusin", ({ target: { list } }) => {
+  if (list?.dataset.picks && !list.children.length) {
+    for (const label of JSON.parse(list.dataset.picks)) list.append(new Option("", label));
   }
 });
 
@@ -113,7 +127,7 @@ form.addEventListener("click", ({ target }) => {
 // The next screen must see what was typed just now.
 document.addEventListener("click", async (event) => {
   const link = event.target.closest("a[href^='/']");
-  if (!link || event.ctrlKey || event.metaKey || !(timer || round)) return;
+  if (!link || event.ctrlKey || event.metaKey || !(timer || round) || !isTouched) return;
   event.preventDefault();
   await (timer ? settle() : round);
   location.assign(link.href);

@@ -6,7 +6,7 @@ from starlette.responses import JSONResponse, Response
 
 from milepay.app import questions
 from milepay.app.contract.form import is_form_data
-from milepay.app.contract.outline import Outline
+from milepay.app.contract.outline import saved_outline
 from milepay.app.jobs import DRAFT
 from milepay.app.web import answers
 from milepay.app.web.asking import fields_of, job_of, office_of, outcome_of
@@ -35,7 +35,7 @@ async def note(request: Request) -> Response:
 
 async def settle(request: Request) -> Response:
     job = job_of(request)
-    found = await outcome_of(request, "cash:settle", job, draft := job.load(DRAFT))
+    found = await outcome_of(office_of(request).form, "cash:settle", job, draft := job.load(DRAFT))
     if not found["errors"]:
         if newer := {name: text for name, text in job.load(DRAFT).items() if draft.get(name) != text}:
             job.save(DRAFT, newer)
@@ -44,11 +44,17 @@ async def settle(request: Request) -> Response:
     return JSONResponse(found)
 
 
+async def forecast_ahead(request: Request) -> Response:
+    """The user has paused in the form, and will probably ask for the forecast next."""
+    office_of(request).fresh(job_of(request), "forecast")
+    return JSONResponse({})
+
+
 async def start(request: Request) -> Response:
     typed, job, name = await fields_of(request), job_of(request), _name(request)
     if name == "chosen":
         raise HTTPException(404, "There is no such answer.")
-    outline = Outline.parse(job.load(job.result("outline.json")))
+    outline = saved_outline(job)
     office_of(request).start(job, name, answers.options_of(name, typed, outline))
     return JSONResponse({})
 
@@ -78,7 +84,11 @@ async def export(request: Request) -> Response:
         raise HTTPException(404, "There is no such file.")
     if standing.is_stale:
         raise InputError("The plan or the contract has changed since this answer. Ask for it again.")
-    notes = [] if suffix == ".html" else await outcome_of(request, "answers:export", job, name, suffix)
+    notes = (
+        []
+        if suffix == ".html"
+        else await outcome_of(office_of(request).pages, "answers:export", job, name, suffix)
+    )
     return JSONResponse({"download": f"{address(job)}/files/{name}{suffix}", "notes": notes})
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from milepay.app.contract import entries
 from milepay.app.contract.fields import Field
-from milepay.app.contract.outline import Outline
+from milepay.app.contract.outline import Outline, saved_outline
 from milepay.app.jobs import Job
 from milepay.instances.errors import InputError, located
 
@@ -42,8 +42,7 @@ def downloads(job: Job, name: str) -> dict[str, str]:
         return FILES
     if own := OWN_FILES.get(job.plan.suffix):
         return FILES | {own: f"Your own file with the moves ({own})"}
-    is_dated = job.load(job.result("outline.json")).get("is_dated")
-    return FILES | ({".xml": "For MS Project (.xml)"} if is_dated else {})
+    return FILES | ({".xml": "For MS Project (.xml)"} if saved_outline(job).is_dated else {})
 
 
 def levers(outline: Outline) -> dict[str, Field]:

@@ -8,7 +8,7 @@ from starlette.requests import Request
 
 from milepay.app.jobs import Job
 from milepay.app.office import Office
-from milepay.app.workers import Task
+from milepay.app.workers import Task, Worker
 
 
 def office_of(request: Request) -> Office:
@@ -31,6 +31,6 @@ async def fields_of(request: Request) -> dict[str, Any]:
     return fields
 
 
-async def outcome_of(request: Request, function: str, *arguments: Any) -> Any:
-    """Have the quick worker call a function, while the server goes on with other requests."""
-    return await asyncio.wrap_future(office_of(request).quick.submit(Task(function, arguments)).outcome)
+async def outcome_of(worker: Worker, function: str, *arguments: Any) -> Any:
+    """Have a worker call a function, while the server goes on with other requests."""
+    return await asyncio.wrap_future(worker.submit(Task(function, arguments)).outcome)

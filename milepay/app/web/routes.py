@@ -35,6 +35,7 @@ DONE = {
     "/jobs/{job}/read": actions.read_again,
     "/jobs/{job}/note": actions.note,
     "/jobs/{job}/settle": actions.settle,
+    "/jobs/{job}/ahead": actions.forecast_ahead,
     "/jobs/{job}/choose": actions.choose,
     "/jobs/{job}/{name}/start": actions.start,
     "/jobs/{job}/{name}/stop": actions.stop,

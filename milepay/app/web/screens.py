@@ -9,10 +9,11 @@ from starlette.responses import FileResponse, HTMLResponse, RedirectResponse, Re
 
 from milepay.app import questions
 from milepay.app.contract import fields, form
-from milepay.app.contract.outline import Outline
+from milepay.app.contract.outline import Outline, saved_outline
 from milepay.app.contract.terms import TermsDocument
 from milepay.app.jobs import DRAFT, Job
 from milepay.app.looks import MEDIA, TEMPLATES, clock, static
+from milepay.app.office import Office, Standing
 from milepay.app.web import answers
 from milepay.app.web.asking import job_of, office_of
 from milepay.formats import SHEET_SUFFIXES, SUFFIXES
@@ -94,19 +95,16 @@ async def answer(request: Request) -> Response:
         return _to_plan(job)
     search = answers.SEARCHES.get(name)
     standing = office.standing(job, name) if search else office.fresh(job, name)
-    choice = office.standing(job, "chosen") if name == "advice" else None
-    rejected = job.load(job.result("rejected.json")) if choice and standing.about else {}
-    rejected_ids = rejected["ids"] if rejected and rejected.get("of") == standing.about["made"] else []
-    cash = job.load(job.result("cash.about.json"))
-    cash = cash if cash.get("stamp") == job.stamp() else {}
+    rejected, shown = _choice(office, job, standing) if name == "advice" else ([], standing)
+    cash = _cash(job)
     return _job_page(
         "answer.html",
         job,
         name,
         search=search,
         standing=standing,
-        shown=choice if rejected_ids and not standing.running else standing,
-        rejected=rejected_ids,
+        shown=shown,
+        rejected=rejected,
         typed=standing.about.get("options", {}).get("typed", {}),
         files=answers.downloads(job, name),
         levers=answers.levers(outline),
@@ -143,8 +141,8 @@ async def asset(request: Request) -> Response:
 
 def _outline(request: Request, job: Job) -> Outline | None:
     """None until the plan has been read as it now is."""
-    standing, saved = office_of(request).standing(job, "plan"), job.load(job.result("outline.json"))
-    return Outline.parse(saved) if saved and standing.about and not standing.is_stale else None
+    standing = office_of(request).standing(job, "plan")
+    return saved_outline(job) if standing.about and not standing.is_stale else None
 
 
 def _form(job: Job, outline: Outline) -> dict[str, Any]:
@@ -155,7 +153,24 @@ def _form(job: Job, outline: Outline) -> dict[str, Any]:
         raise InputError(
             f"{job.terms} cannot be shown. Correct it, or remove it to start afresh.", *known
         ) from None
-    return {"texts": texts | job.load(DRAFT), "outline": outline, "fields": fields}
+    return {"texts": texts | job.load(DRAFT), "outline": outline, "fields": fields, "drawn": _cash(job)}
+
+
+def _choice(office: Office, job: Job, advice: Standing) -> tuple[list[str], Standing]:
+    """The moves that are rejected, and the answer that values the rest."""
+    saved = job.load(job.result("rejected.json"))
+    if advice.running or advice.is_stale or not saved.get("ids") or saved["of"] != advice.about.get("made"):
+        return [], advice
+    chosen, options = office.standing(job, "chosen"), {"rejected": saved["ids"]}
+    if chosen.about.get("options") != options and not (chosen.running or chosen.mistakes):  # after a restart
+        office.start(job, "chosen", options)
+    return saved["ids"], office.standing(job, "chosen")
+
+
+def _cash(job: Job) -> dict[str, Any]:
+    """The cash as the form last drew it, while that still holds."""
+    cash = job.load(job.result("cash.about.json"))
+    return cash if cash.get("stamp") == job.stamp() else {}
 
 
 def _to_plan(job: Job) -> Response:

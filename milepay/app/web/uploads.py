@@ -1,5 +1,6 @@
 """Taking in files: a plan, its update, and a schedule of values. None is ever changed or replaced."""
 
+import asyncio
 import shutil
 import uuid
 from collections.abc import AsyncIterator, Collection
@@ -11,12 +12,15 @@ from starlette.responses import JSONResponse, Response
 
 from milepay.app.contract.terms import without_books
 from milepay.app.jobs import Job, Version
+from milepay.app.web.answers import SEARCHES
 from milepay.app.web.asking import fields_of, job_of, office_of
 from milepay.app.web.screens import address
 from milepay.formats import SHEET_SUFFIXES, SUFFIXES
 from milepay.formats.examples import EXAMPLES
 from milepay.formats.output import write_text
 from milepay.instances.errors import InputError
+
+POLL_SECONDS = 0.1
 
 
 async def new_job(request: Request) -> Response:
@@ -34,7 +38,7 @@ async def example(request: Request) -> Response:
 async def other_plan(request: Request) -> Response:
     """A corrected export, in place of the latest plan."""
     async with _received(request, SUFFIXES) as (upload, name):
-        job = _idle_job(request)
+        job = await _idle_job(request)
         job.change(plans=[*job.index.plans[:-1], _version(job, upload, name)])
     return go_to(job, "plan")
 
@@ -42,7 +46,7 @@ async def other_plan(request: Request) -> Response:
 async def update(request: Request) -> Response:
     """The earlier plan keeps its terms. Its ledger and status date do not hold for the new one."""
     async with _received(request, SUFFIXES) as (upload, name):
-        job = _idle_job(request)
+        job = await _idle_job(request)
         terms = without_books(job.terms) if job.terms.exists() else None
         if terms is not None and job.load(job.result("cash.about.json")).get("price", True):
             shutil.copyfile(job.terms, job.terms_of(job.version))
@@ -54,7 +58,7 @@ async def update(request: Request) -> Response:
 
 async def take_back(request: Request) -> Response:
     """Go back to the plan before the last update, and to its terms. The update keeps the newer ones."""
-    job = _idle_job(request)
+    job = await _idle_job(request)
     if len(plans := job.index.plans) > 1:
         if job.terms_of(plans[-2]).exists():
             if job.terms.exists():
@@ -77,7 +81,7 @@ async def drop_values(request: Request) -> Response:
 
 
 async def put_away(request: Request) -> Response:
-    office_of(request).shelf.put_away(_idle_job(request))
+    office_of(request).shelf.put_away(await _idle_job(request))
     return JSONResponse({"go": "/"})
 
 
@@ -85,9 +89,15 @@ def go_to(job: Job, screen: str) -> Response:
     return JSONResponse({"go": f"{address(job)}/{screen}"})
 
 
-def _idle_job(request: Request) -> Job:
-    if busy := office_of(request).busy_with(job := job_of(request)):
-        raise InputError(f"milepay is still at work on this job ({busy}). Stop that, or wait for it to end.")
+async def _idle_job(request: Request) -> Job:
+    """The job, once nothing is being written for its present plan."""
+    office, job = office_of(request), job_of(request)
+    while tasks := office.under_way(job):
+        if busy := [SEARCHES[name].title for name in tasks if name in SEARCHES]:
+            raise InputError(
+                f"A search is running for this job, under {busy[0]}. Stop it, or wait for its end."
+            )
+        await asyncio.sleep(POLL_SECONDS)
     return job
 
 

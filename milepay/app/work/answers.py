@@ -17,13 +17,14 @@ from milepay.app.workers import ENDED, Watch
 from milepay.formats.json_files import line_per_entry
 from milepay.formats.output import write_text
 from milepay.instances.compiled.problem import compile_project
+from milepay.instances.data.project import Project
 from milepay.instances.data.record import Record
 from milepay.instances.data.result import Progress, Result
 from milepay.instances.errors import InputError
-from milepay.instances.phrases import moment
 from milepay.proactive.risk.results import Stress
 from milepay.reports.analyses import write_advice, write_price
-from milepay.reports.text.wording import Money, whole_percent
+from milepay.reports.text.advice import before_and_after
+from milepay.reports.text.wording import Money, labelled, whole_percent
 
 About = dict[str, Any]  # what a screen shows beside the page
 Options = dict[str, Any]
@@ -43,11 +44,15 @@ def give(watch: Watch, job: Job, name: str, options: Options) -> None:
 
 def export(watch: Watch, job: Job, name: str, suffix: str) -> list[str]:
     """Write a saved answer in another format, and return the notes on what that could not take."""
-    return _write(job, name, job.result(f"{name}{suffix}"))
+    return _write(job, project_of(job), job.result(f"{name}{suffix}"))
 
 
 def forecast(watch: Watch, job: Job, page: Path, options: Options) -> About:
-    _save(watch, job, page, as_it_stands(compile_project(project_of(job))).result)
+    project = project_of(job)
+    result = as_it_stands(compile_project(project)).result
+    if watch.stop.is_set():  # the terms have changed again
+        raise InputError(ENDED)
+    _save(watch, job, project, page, result)
     return {}
 
 
@@ -61,7 +66,7 @@ def best(watch: Watch, job: Job, page: Path, options: Options) -> About:
     result = milepay.solve(project, time_limit=options.get("time_limit"), on_progress=show, stop=watch.stop)
     if result.starts is None and watch.stop.is_set():
         raise InputError(ENDED)
-    _save(watch, job, page, result)
+    _save(watch, job, project, page, result)
     return {"is_empty": result.starts is None}
 
 
@@ -69,16 +74,15 @@ def advice(watch: Watch, job: Job, page: Path, options: Options) -> About:
     def show(step: str, gain: float | None) -> None:
         watch.show(step.capitalize() + ("" if gain is None else f". Gain so far {gain:,.0f}"))
 
-    found = milepay.advise(
-        project_of(job), time_limit=options.get("time_limit"), on_progress=show, stop=watch.stop
-    )
+    project = project_of(job)
+    found = milepay.advise(project, time_limit=options.get("time_limit"), on_progress=show, stop=watch.stop)
     job.result("chosen.about.json").unlink(missing_ok=True)
-    _save(watch, job, page, found)
+    _save(watch, job, project, page, found)
     money = Money.for_size(found.price or 0)
     moves = [
         {
             "id": move.id,
-            "name": move.name or move.id,
+            "name": labelled(move.id, move.name),
             "change": _change(move),
             "gain": money.signed(move.gain),
             "needed": move.needed,
@@ -95,9 +99,10 @@ def advice(watch: Watch, job: Job, page: Path, options: Options) -> About:
 def chosen(watch: Watch, job: Job, page: Path, options: Options) -> About:
     found = Advice.parse(job.load(job.result("advice.json")))
     watch.show("Valuing the moves that you accept")
-    choice = without_moves(project_of(job), found, options["rejected"])
+    project = project_of(job)
+    choice = without_moves(project, found, options["rejected"])
     job.save(job.result("chosen.stress.json"), choice.stress.model_dump(mode="json") if choice.stress else {})
-    _save(watch, job, page, choice.result)
+    _save(watch, job, project, page, choice.result)
     about: About = {"notes": choice.notes}
     if choice.gain is not None:
         about |= {
@@ -117,7 +122,7 @@ def what_if(watch: Watch, job: Job, page: Path, options: Options) -> About:
         stop=watch.stop,
     )
     named = [case.replace(name=words.get(case.name, case.name)) for case in found.cases]
-    _save(watch, job, page, found.replace(cases=named))
+    _save(watch, job, project, page, found.replace(cases=named))
     return {}
 
 
@@ -134,30 +139,29 @@ def price(watch: Watch, job: Job, page: Path, options: Options) -> About:
         on_progress=show,
         stop=watch.stop,
     )
-    _save(watch, job, page, found)
+    _save(watch, job, project, page, found)
     return {}
 
 
 def changes(watch: Watch, job: Job, page: Path, options: Options) -> About:
-    _write(job, "changes", page)
+    _write(job, project_of(job), page)
     return {}
 
 
 def _change(move: Move) -> str:
-    if move.kind == "mode":
-        return f"Work in {move.mode or 'its own mode'}, not {move.old_mode or 'its own mode'}"
-    return f"Start {moment(move.start, move.start_date)}, not {moment(move.old_start, move.old_start_date)}"
+    old, new = before_and_after(move)
+    return f"{'Start' if move.kind == 'start' else move.kind.capitalize()}: {new}, was {old}"
 
 
-def _save(watch: Watch, job: Job, page: Path, found: Record) -> None:
+def _save(watch: Watch, job: Job, project: Project, page: Path, found: Record) -> None:
     """The answer itself is saved first, as its page takes longer."""
     write_text(page.with_suffix(".json"), line_per_entry(found.model_dump(mode="json")))
     watch.show("Drawing the report")
-    _write(job, page.stem, page)
+    _write(job, project, page)
 
 
-def _write(job: Job, name: str, path: Path) -> list[str]:
-    project, saved = project_of(job), job.load(job.result(f"{name}.json"))
+def _write(job: Job, project: Project, path: Path) -> list[str]:
+    name, saved = path.stem, job.load(path.with_suffix(".json"))
     match name:
         case "advice":
             return write_advice(path, project, Advice.parse(saved), **origin(job))

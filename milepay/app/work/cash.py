@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from milepay.app.contract.fields import FIELDS
 from milepay.app.contract.form import Filled, Texts
-from milepay.app.contract.outline import Outline
+from milepay.app.contract.outline import saved_outline
 from milepay.app.contract.terms import FieldError, TermsDocument
 from milepay.app.jobs import Job
 from milepay.app.looks import TEMPLATES
@@ -43,7 +43,7 @@ _known: list[Known] = []
 
 def settle(watch: Watch, job: Job, draft: Texts) -> dict[str, Any]:
     """Save the draft into the terms file if all of it can be used, or else say where it cannot."""
-    outline = _outline(job)
+    outline = saved_outline(job)
     filled, document = Filled(draft, outline), TermsDocument(job.terms, outline)
     answer: dict[str, Any] = {"errors": filled.errors, "understood": filled.understood}
     if filled.errors:
@@ -72,12 +72,8 @@ def prepare(watch: Watch, job: Job) -> None:
     """Read the plan under its terms while its user still looks at it, so the first cash comes at once."""
     with TemporaryDirectory() as folder:
         trial = Path(folder, job.terms.name)
-        trial.write_text(TermsDocument(job.terms, _outline(job)).text(), encoding="utf-8", newline="")
+        trial.write_text(TermsDocument(job.terms, saved_outline(job)).text(), encoding="utf-8", newline="")
         _problem(job, trial)
-
-
-def _outline(job: Job) -> Outline:
-    return Outline.parse(job.load(job.result("outline.json")))
 
 
 def _problem(job: Job, path: Path) -> Problem:

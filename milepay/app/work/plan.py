@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from milepay.app.contract.outline import outline_of
+from milepay.app.contract.outline import OUTLINE_FILE, outline_of
 from milepay.app.jobs import Job
 from milepay.app.looks import TEMPLATES
 from milepay.app.questions import plainly
@@ -58,7 +58,7 @@ def plan(watch: Watch, job: Job, page: Path, options: dict[str, Any]) -> dict[st
     context = {"report": report, "result": result, "money": report.money, "facts": facts, "gantt": chart}
     context["warnings"] = [plainly(warning) for warning in result.warnings]
     write_text(page, TEMPLATES.get_template("plan_page.html").render(context | script_context()))
-    job.save(job.result("outline.json"), outline.model_dump(mode="json"))
+    job.save(job.result(OUTLINE_FILE), outline.model_dump(mode="json"))
     notes = [note for note in result.notices if "--terms" not in note and note not in result.warnings]
     others = [
         name for note in notes for name in re.findall(r"'([^']+)' \([\d,]+\)", note) if "--select" in note

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from importlib import import_module
+from threading import Thread
 
 from milepay.app.jobs import Job
 from milepay.app.workers import Watch
@@ -10,9 +11,8 @@ from milepay.instances.errors import InputError
 MOST_SECONDS = 600
 
 
-def load_libraries(watch: Watch) -> None:
-    for module in ("answers", "cash"):
-        import_module(f"{__package__}.{module}")
+def load(watch: Watch, module: str) -> None:
+    import_module(f"{__package__}.{module}")
 
 
 def compile_kernels(watch: Watch, job: Job | None = None) -> None:
@@ -32,4 +32,11 @@ def compile_kernels(watch: Watch, job: Job | None = None) -> None:
             stage = {"id": "all", "activities": [project.activities[0].id], "payment": 1}
             terms = {"payment_model": "valuation", "interval": None if project.calendar else 1}
             project = project.replace(milestones=[stage], terms=terms)
-        compile_once(compile_project(project), Budget(MOST_SECONDS))
+        budget = Budget(MOST_SECONDS)
+
+        def pass_on_stop() -> None:  # or the compiler's processes would outlive the app
+            if watch.stop.wait(MOST_SECONDS):
+                budget.stop()
+
+        Thread(target=pass_on_stop, daemon=True).start()
+        compile_once(compile_project(project), budget)
