@@ -1,7 +1,7 @@
 """The workbook: a summary, the schedule, and cash flows from which a formula recomputes the NPV."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -99,10 +99,13 @@ class Sheet:
         return cell
 
 
-def write_workbook(path: Path, report: Report) -> None:
+def write_workbook(path: Path, report: Report, begin: Callable[[Workbook], None] | None = None) -> None:
+    """``begin`` adds the first sheets."""
     book, decimals = Workbook(), report.money.decimals
     book.remove(book.active)
     book.properties.creator = "milepay"
+    if begin:
+        begin(book)
     if advice := report.advice:
         _advice(Sheet(book, "Advice", decimals), report, advice)
         tables = {"Moves": move_rows, "Worth of a day": worth_rows, "Questions": question_rows}

@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from milepay import InputError, Project, example, price, read, solve, write_project
-from milepay.advice.price import at_price
+from milepay.advice.pricing.bids import at_price
 from milepay.cli import milepay as command
 from milepay.reports.text.price import price_text
 from tests.tiny import optimum, tiny_project

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from milepay import InputError, Project, best_split, check
+from milepay.advice.solving import Solves
 from milepay.advice.split.results import Band
 from milepay.advice.split.search import SplitSearch
 from milepay.hybrid.solving import Settings
@@ -60,6 +61,11 @@ def splittable(seeds):
 def enumerated_best(project, band):
     schedules = enumerated(project)[1]
     return max(table_values(compile_project(p), schedules).max() for p in corner_projects(project, band))
+
+
+def searched(project, band):
+    solves = Solves(Settings(work_limit=5, workers=1), threading.Event())
+    return SplitSearch(project, Band(band), solves).run()
 
 
 def test_the_first_stage_takes_what_the_last_gives_up():
@@ -142,8 +148,7 @@ def test_with_a_cap_and_a_credit_limit_no_split_on_a_grid_is_better():
 
 def test_the_split_and_the_schedule_together_equal_enumeration():
     for seed, project in splittable(range(30)):
-        settings = Settings(work_limit=5, workers=1)
-        found = SplitSearch(project, Band(0.5), settings, threading.Event()).run()
+        found = searched(project, 0.5)
         best = enumerated_best(project, 0.5)
         assert found.result.npv == pytest.approx(best, abs=2e-6 * project.price), seed
         assert found.result.status == "optimal" and found.result.bound >= best - 1e-9 * project.price, seed
@@ -161,7 +166,7 @@ def test_a_corner_wins_where_taking_turns_would_stop():
         ],
         milestones=[{"id": name, "activities": [name], "payment": pay} for name, (_, pay) in jobs.items()],
     )
-    found = SplitSearch(project, Band(0.5), Settings(work_limit=5, workers=1), threading.Event()).run()
+    found = searched(project, 0.5)
     assert found.result.starts == {"short": 0, "long": 1}
     assert found.result.npv == pytest.approx(150 / 1.01 + 270 / 1.01**4)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from milepay.advice.price import at_price
+from milepay.advice.pricing.bids import at_price
 from milepay.formats.reading import Reading
 from milepay.formats.spelling import SCALES, Spelling
 from milepay.formats.typed_fields import meant_field

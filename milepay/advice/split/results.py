@@ -58,6 +58,12 @@ class Band(NamedTuple):
                 raise InputError(f"should be 0 or more, not {max_ahead!r}. Correct it.")
         return cls(float(width), cap)
 
+    @classmethod
+    def read_if_given(cls, band: float | str | None, max_ahead: float | str | None) -> Self | None:
+        if band is None and max_ahead is not None:
+            raise InputError("max_ahead caps a new split of the price. Give a band too, as in --band 10%.")
+        return None if band is None else cls.read(band, max_ahead)
+
 
 class SplitLine(Record):
     """A stage, a line of a schedule of values, or an activity."""

@@ -6,20 +6,19 @@ of the band. Where there are few lines, solving at each corner finds it, and pro
 """
 
 import math
-import threading
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from milepay.advice.solving import Solves
 from milepay.advice.split.lines import lines_of
 from milepay.advice.split.program import Weighted, weighted
 from milepay.advice.split.results import Band, Split
 from milepay.advice.split.unit_cash import worth_range
-from milepay.hybrid.solving import Settings, solve_within
 from milepay.instances.arrays import Floats, Ints
-from milepay.instances.checking import check, compile_for, describe, starts_of
+from milepay.instances.checking import compile_for, describe, starts_of
 from milepay.instances.compiled.problem import compile_project
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import Result
@@ -28,8 +27,6 @@ from milepay.instances.data.result import Result
 class SplitParams(NamedTuple):
     most_rounds: int = 6  # of a split and a schedule in turn
     most_lines: int = 8  # for which the corners of the band are tried
-    share_per_solve: float = 0.5  # of the budget that is left
-    least_share: float = 0.1  # of the whole budget; with less left, no solve begins
 
 
 PARAMS = SplitParams()
@@ -40,17 +37,15 @@ class Joint(NamedTuple):
 
     split: Split | None
     result: Result
-    used: float  # of the budget
 
 
 class SplitSearch:
     """``solved`` holds each split that was solved, with a bound on its NPV that ignores any credit limit."""
 
-    def __init__(self, project: Project, band: Band, settings: Settings, stop: threading.Event) -> None:
+    def __init__(self, project: Project, band: Band, solves: Solves) -> None:
         self.lines, self.problem = lines_of(project), compile_project(project)
-        self.band, self.settings, self.stop = band, settings, stop
+        self.band, self.solves = band, solves
         self.room = self.lines.room(band.width)
-        self.left = self.limit = settings.budget().limit
         self.best: tuple[Weighted, Ints] | None = None
         self.solved: list[tuple[Floats, float]] = []
         self.horizon = self.problem.horizon
@@ -64,18 +59,14 @@ class SplitSearch:
         if self.best is None:
             is_open = self.problem.credit_limit is not None  # some other split may fund a schedule
             status = "unknown" if is_open else first.status
-            return Joint(None, first.replace(status=status, bound=_finite(bound)), self.limit - self.left)
+            return Joint(None, first.replace(status=status, bound=_finite(bound)))
         found, starts = self.best
         bound, result = max(bound, found.npv), describe(found.problem, starts)
         result = result.replace(
             status="optimal" if bound - found.npv <= self.problem.tolerance else result.status,
             bound=_finite(bound),
         )
-        return Joint(found.split, result, self.limit - self.left)
-
-    @property
-    def _is_over(self) -> bool:
-        return self.left < PARAMS.least_share * self.limit or self.stop.is_set()
+        return Joint(found.split, result)
 
     @property
     def _to_beat(self) -> float:
@@ -83,7 +74,7 @@ class SplitSearch:
 
     def _alternate(self) -> None:
         for _ in range(PARAMS.most_rounds):
-            if self.best is None or self._is_over or self._is_solved(self.best[0].amounts):
+            if self.best is None or self.solves.are_over or self._is_solved(self.best[0].amounts):
                 return
             self._solve_at(self.best[0].amounts)
 
@@ -104,7 +95,7 @@ class SplitSearch:
             return anywhere
         corners = self.lines.amounts + _corners(self.room)
         for corner in corners[np.argsort(-corners @ (least + most), kind="stable")]:
-            if not (self._is_over or self._is_solved(corner)) and bound_at(corner) > self._to_beat:
+            if not (self.solves.are_over or self._is_solved(corner)) and bound_at(corner) > self._to_beat:
                 self._solve_at(corner)
         # A cap on a bonus that follows the stage's own payment is concave in it.
         is_convex = not any(
@@ -117,22 +108,16 @@ class SplitSearch:
         unlimited = result = self._solve(project)
         if project.terms.credit_limit is not None:  # another split funds other schedules
             unlimited = self._solve(project.replace(terms=project.terms.replace(credit_limit=None)))
-        is_comparable = unlimited.bound is not None and (unlimited.horizon or 0) >= self.horizon
-        self.solved.append((amounts, unlimited.bound if is_comparable else math.inf))  # type: ignore[arg-type]
+        holds = (unlimited.horizon or 0) >= self.horizon
+        self.solved.append((amounts, unlimited.bound if holds and unlimited.bound is not None else math.inf))
         return result
 
     def _solve(self, project: Project) -> Result:
-        share = PARAMS.share_per_solve * max(self.left, PARAMS.least_share * self.limit)
-        settings = self.settings.replace(
-            **{"work_limit" if self.settings.work_limit else "time_limit": share}
-        )
         start = None
         if self.best:
             problem, starts = self.best[0].problem, self.best[1]
-            start = check(project, problem.named(starts), modes=problem.chosen_modes)
-        start = None if start is None or start.faults else start
-        result = solve_within(budget := settings.budget(), project, settings, start, stop=self.stop)
-        self.left -= budget.used
+            start = Result(status="feasible", starts=problem.named(starts), modes=problem.chosen_modes)
+        result = self.solves.solve(project, start)
         if (horizon := result.horizon or 0) > self.horizon:  # the bounds so far are for a shorter one
             self.horizon, self.solved = horizon, [(known, math.inf) for known, _ in self.solved]
         self._offer(result)

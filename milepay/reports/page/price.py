@@ -13,6 +13,7 @@ from milepay.reports.page.charts import Easel
 from milepay.reports.page.document import TEMPLATES
 from milepay.reports.plots import style
 from milepay.reports.text import price as words
+from milepay.reports.text import split as split_words
 from milepay.reports.text import wording
 from milepay.reports.text.contract_terms import ContractTerms
 
@@ -31,6 +32,9 @@ def write_price_page(path: Path, priced: Project, found: Price) -> list[str]:
         caveat=" ".join(words.remarks(found)),
         facts=words.facts(found),
         make_up=words.make_up(found),
+        financing=words.FINANCING,
+        split=found.split and split_words.table(found.split, report.money),
+        split_summary=found.split and split_words.summary(found.split, report.money),
         modes=mode_table(report),
         milestones=wording.milestone_table(result.milestones, report.money),
         clauses=ContractTerms(report.problem.contract, report.money, priced.currency).clauses(),

@@ -1,6 +1,6 @@
 """PNG and SVG: the answer and the plots on one sheet. PDF: on pages, with all moves and activities."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -24,15 +24,17 @@ LOADS_ON_SHEET = 6
 FIGURE_INCHES = 2.2
 DOTS_PER_INCH = 150
 
+Opening = Callable[[Report, float, int | None, Sequence[Block]], Iterator[Block]]  # as ``opening`` is
 
-def write_figure(path: Path, report: Report) -> None:
+
+def write_figure(path: Path, report: Report, begin: Opening = opening.opening) -> None:
     with style.drawing():
         if path.suffix.lower() == ".pdf":
-            _write_pages(path, report)
+            _write_pages(path, report, begin)
             return
         width = SHEET_WIDTH - 2 * MARGIN
         stack = [
-            *opening.opening(report, width, MOVES_ON_SHEET),
+            *begin(report, width, MOVES_ON_SHEET, ()),
             _whole_gantt("Schedule", report, width),
             *_money(report, width),
             *_details(report, width, LOADS_ON_SHEET, 3),
@@ -41,12 +43,12 @@ def write_figure(path: Path, report: Report) -> None:
         blocks.stacked(stack, (SHEET_WIDTH, height)).savefig(path, dpi=DOTS_PER_INCH, facecolor="white")
 
 
-def _write_pages(path: Path, report: Report) -> None:
+def _write_pages(path: Path, report: Report, begin: Opening) -> None:
     """The answer, the moves and the cash come first, and a long schedule last."""
     rows, width = gantt.rows_of(report), PAGE[0] - 2 * MARGIN
     cash, money = list(_funding(report, width)), list(_money(report, width))
     cash += [money.pop(0)] if cash else []
-    first = list(opening.opening(report, width, cash=cash))
+    first = list(begin(report, width, None, cash))
     last = [*_details(report, width, len(report.loads), 2), *opening.notes(report, width)]
     if len(rows) <= MOST_UPRIGHT_ROWS:
         parts = [([*first, _whole_gantt("Schedule", report, width), *money, *last], PAGE)]

@@ -186,7 +186,8 @@ def notes(result: Result) -> list[str]:
 
 def is_planners_own(result: Result) -> bool:
     """Whether this is the planner's plan as it was checked, with nothing to compare it to."""
-    return result.method is None and result.planned is not None and not result.planned.moved
+    is_unmoved = result.planned is not None and not result.planned.moved
+    return result.method is None and is_unmoved and not result.modes
 
 
 def run_note(result: Result) -> str:
