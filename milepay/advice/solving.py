@@ -35,9 +35,9 @@ class Solves:
     def part(self, share: float = PARAMS.share) -> "Solves":
         return Solves(self.settings_for(share * self.left), self.stop, self)
 
-    def solve(self, project: Project, start: Result | None = None) -> Result:
+    def solve(self, project: Project, start: Result | None = None, share: float = PARAMS.share) -> Result:
         """Solve from ``start``, if that is feasible for this project."""
-        settings = self.settings_for(PARAMS.share * self.left)
+        settings = self.settings_for(share * self.left)
         start = start if start and not check(project, start).faults else None
         result = solve_within(budget := settings.budget(), project, settings, start, stop=self.stop)
         self._charge(budget.used)

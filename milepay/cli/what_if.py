@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from milepay.cli.pools import processes_flag, progress_bar, scheduler_flag
+from milepay.cli.price import band_flag, max_ahead_flag
 from milepay.cli.reading import Source, takes_project
 from milepay.cli.risk import give_analysis
 from milepay.cli.running import seed_flag, stop_on_signals, work_limit_flag
@@ -23,6 +24,8 @@ from milepay.instances.errors import located
     help="A case, such as payment_delay=30, resources.crew=+1, cost=+5% or retention=0..10%. "
     "May be repeated. Without it, the usual levers.",
 )
+@band_flag
+@max_ahead_flag
 @click.option(
     "--time-limit", type=float, metavar="S", help="Seconds for each case; by default all share ten."
 )

@@ -1,14 +1,17 @@
 """The files of advice and of a price, as the command and the app write them."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from milepay.advice.price import Price
 from milepay.advice.results import Advice
+from milepay.formats.output import replacing
 from milepay.instances.checking import check
 from milepay.instances.data.project import Project
-from milepay.reports.outputs import write
-from milepay.reports.text.price import headline
+from milepay.instances.errors import located
+from milepay.reports.content import Report
+from milepay.reports.outputs import format_of, write
 
 
 def write_advice(path: Path, project: Project, advice: Advice, **origin: Any) -> list[str]:
@@ -17,12 +20,24 @@ def write_advice(path: Path, project: Project, advice: Advice, **origin: Any) ->
 
 
 def write_price(path: Path, project: Project, found: Price, **origin: Any) -> list[str]:
-    """``project`` is the one that was priced, at its own price."""
-    priced = found.applied(project)
-    if path.suffix.lower() == ".html":
-        from milepay.reports.page.price import write_price_page  # matplotlib is slow to load
+    """``project`` is the one that was priced, at its own price. The writers load on first use."""
+    priced, writer = found.applied(project), format_of(path).function
+    if writer == "write_page":
+        from milepay.reports.page.price import write_price_page
 
         return write_price_page(path, priced, found)
-    return write(
-        path, priced, found.result.replace(notices=[headline(found), *found.result.notices]), **origin
-    )
+    if writer == "write_figure":
+        from milepay.reports.plots.figure import write_figure
+        from milepay.reports.plots.price import price_opening
+
+        with replacing(path) as draft, located(path):
+            write_figure(draft, Report(priced, found.result), partial(price_opening, found))
+        return []
+    if writer == "write_workbook":
+        from milepay.reports.price_sheets import price_sheets
+        from milepay.reports.workbook import write_workbook
+
+        with replacing(path) as draft, located(path):
+            write_workbook(draft, Report(priced, found.result), partial(price_sheets, found))
+        return []
+    return write(path, priced, found.result, **origin)

@@ -10,7 +10,7 @@ from milepay.formats.json_files import line_per_entry
 from milepay.formats.output import replacing
 from milepay.instances.errors import located
 from milepay.reports.outputs import check_format, check_path
-from milepay.reports.tables import without_empty_columns, write_rows
+from milepay.reports.tables import Rows, without_empty_columns, write_rows
 
 HEADERS = {
     "name": "Case",
@@ -36,6 +36,10 @@ def write_what_if(path: str | os.PathLike[str], found: WhatIf) -> None:
         WRITERS[path.suffix.lower()](draft, found)
 
 
+def _rows(found: WhatIf) -> Rows:
+    return without_empty_columns([*([found.own.row()] if found.own else []), *found.rows()])
+
+
 def _write_page(path: Path, found: WhatIf) -> None:
     from milepay.reports.page.cases import page  # matplotlib is slow to load
 
@@ -49,15 +53,28 @@ def _write_json(path: Path, found: WhatIf) -> None:
 def _write_workbook(path: Path, found: WhatIf) -> None:
     from openpyxl import Workbook
 
+    from milepay.reports.price_sheets import split_sheet
     from milepay.reports.text import cases as words
     from milepay.reports.workbook import Sheet
 
-    rows, book = without_empty_columns(found.rows()), Workbook()
+    rows, book = _rows(found), Workbook()
     book.remove(book.active)
     header = [HEADERS.get(name, name.replace("_", " ").capitalize()) for name in rows[0]]
-    Sheet(book, "Cases", words.money_of(found).decimals).table(header, [list(row.values()) for row in rows])
+    decimals = words.money_of(found).decimals
+    Sheet(book, "Cases", decimals).table(header, [list(row.values()) for row in rows])
+    if found.funding and found.funding.cuts:
+        cuts = [cut.model_dump(exclude={"starts", "modes"}) for cut in found.funding.cuts]
+        Sheet(book, "Less funding", decimals).records(without_empty_columns(cuts))
+    if found.split:
+        split_sheet(book, found.split, decimals)
     notes = Sheet(book, "Notes", 0)
-    for note in (words.headline(found), *words.remarks(found), *found.notices):
+    sentences = (
+        words.own_plan(found),
+        words.headline(found),
+        words.split_summary(found),
+        words.least_funding(found),
+    )
+    for note in (*filter(None, sentences), *words.remarks(found), *found.notices):
         notes.add(note)
     path.write_bytes(workbook_bytes(book))
 
@@ -65,6 +82,6 @@ def _write_workbook(path: Path, found: WhatIf) -> None:
 WRITERS: dict[str, Callable[[Path, WhatIf], None]] = {
     ".html": _write_page,
     ".json": _write_json,
-    ".csv": lambda path, found: write_rows(path, without_empty_columns(found.rows())),
+    ".csv": lambda path, found: write_rows(path, _rows(found)),
     ".xlsx": _write_workbook,
 }

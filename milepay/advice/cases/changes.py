@@ -33,6 +33,7 @@ class Variant:
     """The project of one case. Cases with the same ``curve`` are plotted against their ``value``.
 
     If it ``is_easier``, every schedule of the project as it is fits it, and is worth no less.
+    If it ``does_without`` something, it is news that this loses nothing.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Variant:
     curve: str | None = None
     value: float | None = None
     is_easier: bool = False
+    does_without: bool = False
 
 
 def variants(project: Project, setting: str, notices: list[str] | None = None) -> list[Variant]:

@@ -12,12 +12,16 @@ import numpy as np
 from milepay.advice.cases.changes import Variant
 from milepay.advice.cases.results import Case, Verdict
 from milepay.instances.arrays import Ints
+from milepay.instances.checking import describe
 from milepay.instances.compiled.feasibility import is_feasible
 from milepay.instances.compiled.horizon import holding
 from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import Status
 from milepay.instances.errors import InputError
+from milepay.instances.phrases import count
+
+OWN_PLAN = "Your plan"
 
 
 class Plan(NamedTuple):
@@ -30,6 +34,10 @@ class Valued(NamedTuple):
     problem: Problem  # in the plan's modes
     starts: Ints
     npv: float
+
+    @property
+    def peak(self) -> float:
+        return self.problem.funding(self.starts).peak
 
 
 @dataclass
@@ -112,8 +120,23 @@ def compared(trial: Trial, base: Trial) -> Case:
     )
 
 
+def own_plan(base: Trial) -> Case | None:
+    """The planner's plan in the activities' own modes, if there is one. It need not be feasible."""
+    problem = base.problem.in_modes({})
+    if (starts := problem.planned_starts) is None:
+        return None
+    result = describe(problem, starts)
+    own = Valued(Plan(problem.named(starts), None), problem, starts, problem.npv(starts))
+    case = compared(Trial(Variant(OWN_PLAN, problem.project), problem, own), base)
+    note = f"It breaks {count(len(result.faults), 'constraint')}." * bool(result.faults)
+    verdict = (
+        _verdict(case.gain or 0, case.gain or 0, problem.tolerance) if base.best and not note else "unclear"
+    )
+    return case.replace(status=result.status, verdict=verdict, least_gain=None, most_gain=None, note=note)
+
+
 def _peak_and_finish(valued: Valued) -> tuple[float, int]:
-    return valued.problem.funding(valued.starts).peak, int(valued.problem.network.finish(valued.starts).max())
+    return valued.peak, int(valued.problem.network.finish(valued.starts).max())
 
 
 def _gain_between_optima(trial: Trial, value: float, base: Trial, base_value: float) -> tuple[float, float]:
@@ -122,7 +145,7 @@ def _gain_between_optima(trial: Trial, value: float, base: Trial, base_value: fl
     is_easier = trial.variant.is_easier and trial.problem.horizon >= base.problem.horizon
     if is_easier or _allows_all_of(trial.problem, base.problem):
         least = max(least, min(0.0, value - base_value))
-    if _allows_all_of(base.problem, trial.problem):
+    if not trial.variant.is_easier and _allows_all_of(base.problem, trial.problem):
         most = min(most, max(0.0, value - base_value))
     return least, most
 

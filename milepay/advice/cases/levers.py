@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milepay.advice.cases.changes import Variant, changed
+from milepay.advice.cases.results import Case
 from milepay.instances.arrays import Ints
 from milepay.instances.compiled.network import Network
 from milepay.instances.compiled.problem import Problem
@@ -26,9 +27,12 @@ class LeverParams(NamedTuple):
     most_resources: int = 8  # those that are full for longest
     most_deadlines: int = 8  # those with the most money per day
     advance: float = 0.1  # of the price, on top of any that is agreed
+    band: float = 0.1  # within which the price is split anew
     lower_limits: tuple[float, ...] = (0.95, 0.9, 0.8, 0.7)  # as shares of the peak funding
     higher_limits: tuple[float, ...] = (1.1, 1.25)  # as shares of a limit that is set
     more_of_a_total: float = 0.25  # of a resource that is not renewable
+    negligible_gain: float = 1e-4  # of the price
+    negligible_cut: float = 1e-3  # of the peak funding
     periods_per_week: int = 5  # without a calendar
 
 
@@ -81,9 +85,8 @@ def _crews(project: Project, binding: list[Resource]) -> Iterator[Variant]:
                 ]
                 other = resource.replace(capacity=resource.capacity + step, changes=changes)
                 resources = [other if r.id == resource.id else r for r in project.resources]
-                yield Variant(
-                    f"{words} of {resource.name or resource.id}", project.replace(resources=resources)
-                )
+                name = f"{words} of {resource.name or resource.id}"
+                yield Variant(name, project.replace(resources=resources), does_without=step < 0)
 
 
 def _deadlines(project: Project, network: Network) -> Iterator[Variant]:
@@ -136,7 +139,20 @@ def _credit_limits(project: Project, peak: float) -> Iterator[Variant]:
     limits = [share * peak for share in PARAMS.lower_limits]
     limits += [share * agreed for share in PARAMS.higher_limits] if agreed else []
     for limit in sorted({float(f"{limit:.3g}") for limit in limits} - {0.0}):
-        other = project.replace(terms=project.terms.replace(credit_limit=limit))
-        yield Variant(f"A credit limit of {amount_text(limit)}", other, FUNDING_CURVE, limit)
+        yield Variant(
+            f"A credit limit of {amount_text(limit)}", with_limit(project, limit), FUNDING_CURVE, limit
+        )
     if agreed is not None:
-        yield Variant("No credit limit", project.replace(terms=project.terms.replace(credit_limit=None)))
+        yield Variant("No credit limit", with_limit(project, None))
+
+
+def with_limit(project: Project, limit: float | None) -> Project:
+    return project.replace(terms=project.terms.replace(credit_limit=limit))
+
+
+def is_negligible(variant: Variant, case: Case, base: Problem, peak: float) -> bool:
+    """Whether a lever was found to change neither the NPV nor the funding by enough to ask for it."""
+    if case.gain is None or case.funding_change is None or variant.does_without:
+        return False
+    is_cut = -case.funding_change > PARAMS.negligible_cut * peak
+    return abs(case.gain) <= PARAMS.negligible_gain * base.contract.size and not is_cut

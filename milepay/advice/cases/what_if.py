@@ -8,9 +8,16 @@ from typing import NamedTuple
 
 from milepay import __version__
 from milepay.advice.cases.changes import Variant, variants
-from milepay.advice.cases.comparing import Plan, Trial, compared, share_bounds, share_plans
-from milepay.advice.cases.levers import levers
-from milepay.advice.cases.results import WhatIf
+from milepay.advice.cases.comparing import Plan, Trial, compared, own_plan, share_bounds, share_plans
+from milepay.advice.cases.funding import funding, leanest
+from milepay.advice.cases.levers import PARAMS as LEVERS
+from milepay.advice.cases.levers import is_negligible, levers
+from milepay.advice.cases.results import Case, WhatIf
+from milepay.advice.cases.split_lever import has_split, split_trial
+from milepay.advice.expectation import Expectation
+from milepay.advice.solving import Solves
+from milepay.advice.split.lines import lines_of
+from milepay.advice.split.results import Band
 from milepay.hybrid.solving import DEFAULT_TIME_LIMIT, Settings, solve_within
 from milepay.instances.compiled.horizon import is_provisional
 from milepay.instances.compiled.problem import compile_project
@@ -26,19 +33,22 @@ class WhatIfParams(NamedTuple):
     """The limits in seconds, where the caller gives none."""
 
     for_base: float = 2.0  # on all cores
-    for_cases: float = 7.0  # for all of them, side by side
+    for_search: float = 1.0  # likewise: for the least funding, and for the split
+    for_cases: float = 6.0  # for all of them, side by side
     least_for_case: float = 0.5
     per_activity: float = 1e-3  # more for each solve
 
 
 PARAMS = WhatIfParams()
-AS_IT_IS = "The project as it is"
+AS_IT_IS, BEST = "The project as it is", "The best schedule"  # the second beside a planner's own plan
 
 
 def what_if(
     project: Project,
     cases: str | Iterable[str] = (),
     *,
+    band: float | str | None = None,
+    max_ahead: float | str | None = None,
     time_limit: float | None = None,
     work_limit: float | None = None,
     seed: int = 0,
@@ -58,6 +68,8 @@ def what_if(
     cases
         Each is ``"KEY=VALUE"``, such as ``"terms.payment_delay=30"``, ``"resources.crew.capacity=+1"`` or
         ``"terms.retention=0..10%"``. Join changes with ``" & "``. By default, the usual levers.
+    band, max_ahead
+        As in ``best_split``, for a case in which the price is split anew. The usual levers take 10%.
     time_limit, work_limit
         For each case, on one core. By default all of them share about ten seconds.
     seed
@@ -75,9 +87,10 @@ def what_if(
     executor = Executor(processes=processes, scheduler=scheduler)
     if is_makespan(project):
         raise InputError("what-if compares money, and the contract makespan has none. Choose another.")
-    left_out: list[str] = []
+    notices: list[str] = []
     cases = [cases] if isinstance(cases, str) else cases
-    asked = [variant for setting in cases for variant in variants(project, setting, left_out)]
+    asked = [variant for setting in cases for variant in variants(project, setting, notices)]
+    limits = _band(project, band, max_ahead, by_default=not asked)
 
     base, result = _solved_base(project, given, stop)
     if not asked and base.best is None:
@@ -85,35 +98,80 @@ def what_if(
         raise InputError(
             "has no schedule to weigh the levers against. Try changes with --set KEY=VALUE.", *why
         )
+    notices += result.notices
+    search = _on_all_cores(given, PARAMS.for_search, project)
     chosen = asked or (list(levers(base.best.problem, base.best.starts)) if base.best else [])
     trials = [_trial(variant, base) for variant in chosen]
-    to_solve = [base] * (base.status == "feasible") + trials  # every range is as wide as the base's gap
-    seconds = min(PARAMS.for_cases * executor.at_once / len(to_solve), DEFAULT_TIME_LIMIT)
-    settings = _or_seconds(given, max(seconds, PARAMS.least_for_case), project).replace(workers=1)
+    lean = None if asked else leanest(base, Solves(search, stop))
+    if lean and base.best and lean.peak < base.best.peak - base.problem.tolerance:
+        trials.append(_trial(lean.variant(base), base))
+        trials[-1].offer(lean.plan, is_own=True)
 
-    ended = 0
-    report(ended, len(to_solve))
-    with closing(executor.outcomes(_jobs(to_solve, settings), stop)) as outcomes:
-        for ended, outcome in enumerate(outcomes, 1):
-            _learn(to_solve[int(outcome.key)], outcome)
-            report(ended, len(to_solve))
+    to_solve = [base] * (base.status == "feasible") + trials  # every range is as wide as the base's gap
+    if unsolved := _solve_all(to_solve, given, executor, report, stop):
+        notices.append(f"Stopped early: {unsolved} of the cases were not solved.")
     share_plans([base, *trials])
+    of_split, split = split_trial(base, limits, Solves(search, stop)) if limits else (None, None)
+    if of_split and of_split.best:  # it takes no other case's schedule, which might pass its cap
+        for trial in (base, *trials):
+            trial.offer(of_split.best.plan)
     share_bounds([base, *trials])
-    ranked = sorted(
-        (compared(trial, base) for trial in trials), key=lambda c: math.inf if c.npv is None else -c.npv
-    )
-    stopped = [f"Stopped early: {len(to_solve) - ended} of the cases were not solved."] * (
-        ended < len(to_solve)
-    )
+    found = [_case(trial, base, is_usual=not asked) for trial in trials]
+    found += [_case(of_split, base, is_usual=band is None)] if of_split else []
+    cuts = funding(base.best, trials, lean, Expectation(seed), notices) if base.best and not asked else None
+    own = own_plan(base)
     return WhatIf(
         project=project.name,
         currency=project.currency,
         price=project.price,
-        base=compared(base, base),
-        cases=ranked,
-        notices=[*left_out, *result.notices, *stopped],
+        own=own,
+        base=compared(base, base).replace(name=BEST if own else AS_IT_IS),
+        cases=sorted(found, key=lambda case: math.inf if case.npv is None else -case.npv),
+        split=split,
+        funding=cuts,
+        notices=notices,
         warnings=result.warnings,
     )
+
+
+def _band(
+    project: Project, band: float | str | None, max_ahead: float | str | None, by_default: bool
+) -> Band | None:
+    if band is not None:
+        lines_of(project)  # refuses a contract that has no split, before any time is spent
+    elif by_default and has_split(project):
+        band = LEVERS.band
+    return Band.read_if_given(band, max_ahead)
+
+
+def _solve_all(
+    trials: Sequence[Trial],
+    given: Settings,
+    executor: Executor,
+    report: Callable[[int, int], None],
+    stop: threading.Event,
+) -> int:
+    """Solve the cases side by side. Return how many a stop left unsolved."""
+    seconds = min(PARAMS.for_cases * executor.at_once / len(trials), DEFAULT_TIME_LIMIT)
+    settings = _or_seconds(given, max(seconds, PARAMS.least_for_case), trials[0].variant.project)
+    ended = 0
+    report(ended, len(trials))
+    with closing(executor.outcomes(_jobs(trials, settings.replace(workers=1)), stop)) as outcomes:
+        for ended, outcome in enumerate(outcomes, 1):
+            _learn(trials[int(outcome.key)], outcome)
+            report(ended, len(trials))
+    return len(trials) - ended
+
+
+def _case(trial: Trial, base: Trial, is_usual: bool) -> Case:
+    case = compared(trial, base)
+    if is_usual and base.best:
+        return case.replace(negligible=is_negligible(trial.variant, case, base.problem, base.best.peak))
+    return case
+
+
+def _on_all_cores(given: Settings, seconds: float, project: Project) -> Settings:
+    return _or_seconds(given, seconds, project).replace(workers=1 if given.work_limit else None)
 
 
 def _or_seconds(given: Settings, seconds: float, project: Project) -> Settings:
@@ -123,7 +181,7 @@ def _or_seconds(given: Settings, seconds: float, project: Project) -> Settings:
 
 
 def _solved_base(project: Project, given: Settings, stop: threading.Event) -> tuple[Trial, Result]:
-    settings = _or_seconds(given, PARAMS.for_base, project).replace(workers=1 if given.work_limit else None)
+    settings = _on_all_cores(given, PARAMS.for_base, project)
     result = solve_within(settings.budget(), project, settings, stop=stop)
     base = Trial(Variant(AS_IT_IS, project), compile_project(project))
     _learn(base, result)

@@ -13,6 +13,7 @@ from milepay.reports.page.document import TEMPLATES
 from milepay.reports.plots import cases as charts
 from milepay.reports.plots import style
 from milepay.reports.text import cases as words
+from milepay.reports.text import split as split_words
 
 MOST_BARS = 40
 INCHES_PER_BAR = 0.4
@@ -20,7 +21,7 @@ INCHES_PER_BAR = 0.4
 
 def page(found: WhatIf) -> str:
     # The credit limits have their curve. Among the bars, the tightest would flatten all the rest.
-    ranked = [case for case in found.cases if case.gain is not None and not words.is_usual_limit(case)]
+    ranked = [c for c in found.cases if c.gain is not None and not (c.negligible or words.is_usual_limit(c))]
     easel, ranked = Easel(), ranked[:MOST_BARS]
     draw = partial(charts.ranking, cases=ranked, money=words.money_of(found))
     with style.drawing():
@@ -28,6 +29,11 @@ def page(found: WhatIf) -> str:
         curves = list(_curves(found, easel))
     return TEMPLATES.get_template("cases.html").render(
         title=found.project or "The project",
+        own_plan=words.own_plan(found),
+        split_summary=words.split_summary(found),
+        split=found.split and split_words.table(found.split, words.money_of(found)),
+        least_funding=words.least_funding(found),
+        cuts=words.funding_table(found),
         answer=words.headline(found),
         warnings=found.warnings,
         facts=words.facts(found),

@@ -59,7 +59,7 @@ def curve(ax: Axes, cases: Sequence[Case], base: Case, base_at: float | None, la
     if any(case.status == "feasible" for _, case in points):
         ax.fill_between(at, values, bounds, color=style.WASH, linewidth=0, label="Up to the bound")
     if base.npv is not None:
-        ax.axhline(base.npv, color=style.BASE, linestyle="--", linewidth=1, label="As it is")
+        ax.axhline(base.npv, color=style.BASE, linestyle="--", linewidth=1, label="Best schedule as it is")
     for status, marker, name in (("infeasible", "x", "None exists"), ("unknown", "$?$", "None found")):
         if missing := [x for x, case in points if case.status == status]:
             floor: dict[str, Any] = {

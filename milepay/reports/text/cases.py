@@ -2,8 +2,10 @@
 
 from milepay.advice.cases.levers import FUNDING_CURVE
 from milepay.advice.cases.results import Case, WhatIf
+from milepay.advice.cases.split_lever import SPLIT
 from milepay.instances.errors import listing
 from milepay.instances.phrases import count, moment, printable
+from milepay.reports.text import split as split_words
 from milepay.reports.text.summary import aligned, laid_out, wrapped
 from milepay.reports.text.wording import Fact, Money, Table
 
@@ -19,15 +21,37 @@ def money_of(found: WhatIf) -> Money:
     return Money.for_size(max(found.price, abs(found.base.npv or 0)))
 
 
+def own_plan(found: WhatIf) -> str:
+    """The user's plan, and the way from it to the schedule that the gains are measured from."""
+    own, base, money = found.own, found.base, money_of(found)
+    if own is None or own.npv is None or own.peak_funding is None:
+        return ""
+    first = f"Your plan is worth {money(own.npv)} on paper, and needs {money(own.peak_funding)} of funding."
+    if own.gain is None or not (own.note or money.shows(own.gain)):
+        return f"{first} {own.note or 'No better schedule was found.'}"
+    how = f"with {_modes(base)}" if base.modes else "with other dates"
+    worth = f"{money(abs(own.gain))} {'more' if own.gain <= 0 else 'less'}"
+    best = f"The best schedule, {how}, is worth {worth}. The gains below come on top of that."
+    return " ".join(filter(None, [first, own.note, best]))
+
+
+def _modes(case: Case) -> str:
+    return listing(f"{mode!r} for {activity}" for activity, mode in (case.modes or {}).items())
+
+
 def headline(found: WhatIf) -> str:
-    money, gains = money_of(found), [case for case in found.cases if case.verdict == "gain"]
+    money = money_of(found)
+    gains = [case for case in found.cases if case.verdict == "gain" and not case.negligible]
     if found.base.npv is None:
         solved = sum(case.npv is not None for case in found.cases)
         return (
             f"No schedule was found for the project as it is, but for {solved} of {len(found.cases)} cases."
         )
     if not gains:
-        return f"No case is proven to gain, of {len(found.cases):,} tried."
+        is_small = any(case.verdict == "gain" for case in found.cases)
+        return (
+            f"No case is proven to gain{' more than small change' * is_small}, of {len(found.cases):,} tried."
+        )
     best = gains[0]
     assert best.gain is not None
     lead = f"The largest proven gain of {len(found.cases):,} cases" if len(found.cases) > 1 else "The gain"
@@ -35,15 +59,69 @@ def headline(found: WhatIf) -> str:
 
 
 def facts(found: WhatIf) -> list[Fact]:
+    """The figures of the user's own plan, each with the best schedule's beside it; or else of that alone."""
     base, money = found.base, money_of(found)
-    if base.npv is None or base.peak_funding is None or base.finish is None:
-        return []
-    room = "" if base.bound is None else f"the best is at most {money.at_most(base.bound - base.npv)} more"
-    return [
-        Fact("NPV as it is", money(base.npv), "proven optimal" if base.status == "optimal" else room),
-        Fact("Peak funding", money(base.peak_funding)),
-        Fact("Finish", moment(base.finish, base.finish_date)),
-    ]
+
+    def figures(case: Case) -> list[str]:
+        if case.npv is None or case.peak_funding is None or case.finish is None:
+            return []
+        return [money(case.npv), money(case.peak_funding), moment(case.finish, case.finish_date)]
+
+    proof = "proven optimal" if base.status == "optimal" else ""
+    if not proof and base.bound is not None and base.npv is not None:
+        proof = f"the best is at most {money.at_most(base.bound - base.npv)} more"
+    if found.own is None:
+        rows = zip(("NPV as it is", "Peak funding", "Finish"), figures(base), (proof, "", ""), strict=False)
+        return [Fact(*row) for row in rows]
+    notes = [f"best schedule{' found' * (base.status != 'optimal')}: {figure}" for figure in figures(base)]
+    if notes and proof:
+        notes[0] += f"; {proof}"
+    labels = "NPV of your plan", "Its peak funding", "Its finish"
+    return [Fact(*row) for row in zip(labels, figures(found.own), notes or [""] * 3, strict=True)]
+
+
+def split_summary(found: WhatIf) -> str:
+    is_shown = found.split and any(
+        case.name.startswith(SPLIT) and not case.negligible for case in found.cases
+    )
+    return split_words.summary(found.split, money_of(found)) if found.split and is_shown else ""
+
+
+def least_funding(found: WhatIf) -> str:
+    if (funding := found.funding) is None:
+        return ""
+    money = money_of(found)
+    if not funding.cuts:
+        verdict = (
+            "No schedule within the horizon needs" if funding.proven else "No schedule was found that needs"
+        )
+        return f"{verdict} less funding than {money(funding.least)}." * money.shows(funding.least)
+    last = funding.cuts[-1]
+    which = "that any schedule within the horizon needs" if funding.proven else "found"
+    text = (
+        f"The least funding {which} is {money(funding.least)}. On paper that is {money(last.cut)} less than "
+        f"the best schedule's, and costs {money(last.cost)} of NPV."
+    )
+    if last.expected_cut is None or funding.expected_peak is None:
+        return text
+    left = f"{money(last.expected_cut)} less" if last.expected_cut > 0 else "no less"
+    return (
+        f"{text} When work overruns as recorded, the best schedule is expected to need "
+        f"{money(funding.expected_peak)}, and this one {left}."
+    )
+
+
+def funding_table(found: WhatIf) -> Table:
+    money, cuts = money_of(found), found.funding.cuts if found.funding else ()
+    columns: dict[str, list[float | None]] = {
+        "Funding": [cut.peak_funding for cut in cuts],
+        "Cut on paper": [cut.cut for cut in cuts],
+        "Cut with overruns": [cut.expected_cut for cut in cuts],
+        "Cost on paper": [cut.cost for cut in cuts],
+        "Cost with overruns": [cut.expected_cost for cut in cuts],
+    }
+    known = {name: [money(x or 0) for x in column] for name, column in columns.items() if None not in column}
+    return Table(list(known), list(zip(*known.values(), strict=True)))
 
 
 def case_table(found: WhatIf) -> Table:
@@ -78,9 +156,15 @@ def case_table(found: WhatIf) -> Table:
 
 def remarks(found: WhatIf) -> list[str]:
     is_open = any(case.status in ("feasible", "unknown") for case in (found.base, *found.cases))
-    modes = [f"{mode!r} for {activity}" for activity, mode in (found.base.modes or {}).items()]
-    chosen = f"The project as it is uses these modes: {listing(modes)}. Each case chooses its own."
-    return [chosen] * bool(modes) + [f"{HOW_TO_READ} {MORE_TIME}"] * is_open + [NOT_COUNTED]
+    remarks = [f"{HOW_TO_READ} {MORE_TIME}"] * is_open + [NOT_COUNTED]
+    if found.base.modes:
+        chosen = f"The best schedule uses these modes: {_modes(found.base)}. " * (found.own is None)
+        remarks.insert(0, f"{chosen}Each case chooses its own modes.")
+    if idle := sum(case.negligible for case in found.cases):
+        remarks.append(
+            f"Left out, as next to no gain was found: {count(idle, 'lever')}. A .csv or .xlsx file has all."
+        )
+    return remarks
 
 
 def is_usual_limit(case: Case) -> bool:
@@ -91,16 +175,23 @@ def is_usual_limit(case: Case) -> bool:
 def _worth_a_row(found: WhatIf) -> list[Case]:
     """Of the usual credit limits that no schedule keeps, the highest says all."""
     too_low = [case for case in found.cases if is_usual_limit(case) and case.status == "infeasible"]
-    rows = [case for case in found.cases if case not in too_low]
+    rows = [case for case in found.cases if case not in too_low and not case.negligible]
     return rows + sorted(too_low, key=lambda case: case.value or 0)[-1:]
 
 
 def what_if_text(found: WhatIf) -> str:
-    title = f"{found.project}: " * bool(found.project) + headline(found)
+    first, *rest = filter(None, [own_plan(found), headline(found)])
+    title = f"{found.project}: " * bool(found.project) + first
+    warnings = [f"Warning: {warning}" for warning in found.warnings]
+    cases, cuts = case_table(found), funding_table(found)
     blocks = [
-        [title, *(f"Warning: {warning}" for warning in found.warnings)],
+        [*warnings, *(wrapped(title) if rest else [title])],
         aligned(facts(found), right={1}) if facts(found) else [],
-        laid_out(case_table(found)),
+        rest,
+        laid_out(cases) if cases.rows else [],
+        wrapped(split_summary(found)),
+        wrapped(least_funding(found)),
+        laid_out(cuts) if cuts.rows else [],
         wrapped(" ".join(remarks(found))),
     ]
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)

@@ -2,7 +2,7 @@
 
 from milepay.advice.split.results import Split, SplitLine
 from milepay.instances.phrases import moment
-from milepay.reports.text.wording import Money, Table, labelled, percent
+from milepay.reports.text.wording import Money, Table, percent
 
 CAUTION = "A client may reject a bid that is unbalanced."
 
@@ -21,23 +21,22 @@ def summary(split: Split, money: Money) -> str:
             + ("; --max-ahead caps that." if cap is None else f"; the cap is {money(cap)}.")
         )
     return (
-        f"{band}, the split moves {money(shifted)} of the price. That adds {money(split.gain)} to the NPV, "
-        f"and costs the client as much at the same discount rate. {ahead} {CAUTION}"
+        f"{band}, the split moves {money(shifted)} of the price. That adds {money(split.gain)} to the NPV "
+        f"of its schedule, and costs the client as much at the same discount rate. {ahead} {CAUTION}"
     )
 
 
 def table(split: Split, money: Money) -> Table:
     """The lines that move, in the project's order."""
-    rows = [
-        (
-            labelled(line.id, line.name).strip(),
-            money(line.given),
-            money(line.amount),
-            f"{line.amount / line.given - 1:+.1%}",
-        )
-        for line in _moved(split, money)
-    ]
-    return Table((split.kind.capitalize(), "In proportion", "In this bid", "Change"), rows)
+    lines = _moved(split, money)
+    words = {split.kind.capitalize(): [line.id for line in lines], "Name": [line.name for line in lines]}
+    words = {name: column for name, column in words.items() if any(column)}
+    columns = words | {
+        "Before": [money(line.given) for line in lines],
+        "After": [money(line.amount) for line in lines],
+        "Change": [f"{line.amount / line.given - 1:+.1%}" for line in lines],
+    }
+    return Table(list(columns), list(zip(*columns.values(), strict=True)), len(words))
 
 
 def _moved(split: Split, money: Money) -> list[SplitLine]:
