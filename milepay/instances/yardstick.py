@@ -20,6 +20,7 @@ from milepay.instances.phrases import moment, periods, progress_note
 
 MOST_SUSPECTS = 8  # overloaded resources that are levelled one by one, to find which delays the finish
 MOST_NAMED = 3
+FAR_FROM_PLAN = 0.05  # of the price: a ledger that leaves more to settle suggests a mistake
 
 
 def planned_plan(problem: Problem, schedule: Ints) -> PlannedPlan | None:
@@ -50,6 +51,7 @@ def warnings(problem: Problem, starts: Ints, planned: PlannedPlan | None) -> Ite
             "Under payment_model 'progress' the instalments that are past depend on the finish, so a later "
             "finish seems to leave more to collect. Use 'equal-intervals' for instalments that are fixed."
         )
+    yield from _ledger_far_from_plan(problem, starts)
     yield from filter(None, [project.unmatched_lines])
     yield from _early_release(problem, starts)
     if planned and planned.faults:
@@ -61,6 +63,40 @@ def warnings(problem: Problem, starts: Ints, planned: PlannedPlan | None) -> Ite
                 f"the planner's, {moment(planned.finish, planned.finish_date)}. That plan needs "
                 f"{listing(short, MOST_NAMED)}. Raise a limit if it is not real."
             )
+
+
+def _ledger_far_from_plan(problem: Problem, starts: Ints) -> Iterator[str]:
+    """Bills that are overdue are common. Large refunds, and certificates far from the work done, are not."""
+    contract = problem.contract
+    for field, booked, planned, correction, due in contract.discrepancies:
+        far, amount = FAR_FROM_PLAN * contract.size, f"{abs(correction):,.0f}"
+        opening = (
+            f"The ledger has {booked:,.0f} {field}, but by the plan and the terms it would be {planned:,.0f}."
+        )
+        if field != "certified":
+            if -correction > far:
+                refund = "to the client" if field == "received" else "from the suppliers"
+                causes = "advance" if field == "received" else "actual costs"
+                yield (
+                    f"{opening} The forecast has a refund of {amount} {refund}. "
+                    f"Check the ledger, the plan's progress, and the {causes}."
+                )
+            continue
+        payment = "the final payment" if due is None else "the next valuation"
+        outcome = f"The difference, {amount}, {'comes off' if correction < 0 else 'is added to'} {payment}."
+        is_refund = False
+        if due is not None and correction < -problem.tolerance:
+            cash = (
+                c for c, _ in contract.all_cash(starts, problem.network.finish(starts)) if c.kind == "payment"
+            )
+            valuation = sum(c.amounts[c.moments.numbers == due.numbers[0]].sum() for c in cash)
+            if is_refund := valuation < -problem.tolerance:
+                outcome += (
+                    f" That falls to {valuation:,.0f}, which counts as a refund to the client, "
+                    "and is not set against later valuations."
+                )
+        if is_refund or abs(correction) > far:
+            yield f"{opening} {outcome} Check certified under [ledger], the plan's progress, and the values."
 
 
 def _early_release(problem: Problem, starts: Ints) -> Iterator[str]:

@@ -170,3 +170,18 @@ def test_mistakes_are_named(changes, words):
     }
     with pytest.raises(InputError, match=words):
         Project.parse(data | changes)
+
+
+@pytest.mark.parametrize(
+    ("ledger", "phrases"),
+    [
+        ({"certified": 44_000, "received": 5_000, "paid": 1_000}, []),
+        ({"certified": 15_000}, ["15,000 certified", "be 43,000", "28,000, is added to the next valuation"]),
+        ({"certified": 62_000}, ["62,000 certified", "be 43,000", "falls to -2,000", "refund to the client"]),
+        ({"received": 55_000}, ["55,000 received", "be 20,000", "refund of 12,000 to the client"]),
+        ({"paid": 40_000}, ["40,000 paid", "be 21,500", "from the suppliers"]),
+    ],
+)
+def test_a_ledger_far_from_the_plan_is_warned_of_with_both_amounts(ledger, phrases):
+    warnings = update(ledger=ledger).warnings
+    assert len(warnings) == bool(phrases) and all(phrase in warnings[0] for phrase in phrases)

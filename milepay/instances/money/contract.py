@@ -52,6 +52,7 @@ class Contract(Work):
         }
         self.fixed = list(self._fixed())
         self._final_account = 0.0  # what the certificates are behind the work, if only the finish mends that
+        self.discrepancies: list[ledger.Discrepancy] = []
         if project.ledger:
             self._reconcile(project, project.ledger)
 
@@ -224,21 +225,29 @@ class Contract(Work):
             )
             self.fixed += self._paid(*changes)
             behind = np.array([earned - books.certified])
+            settled = None
             if rule.monthly:
-                self.fixed += self._paid(behind, ledger.next_valuation(timeline, rule))
+                self.fixed += self._paid(behind, settled := ledger.next_valuation(timeline, rule))
             elif self.actuals.done.all():
-                self.fixed += self._paid(behind, rule.paid_for_days(timeline, today))
+                self.fixed += self._paid(behind, settled := rule.paid_for_days(timeline, today))
             else:
                 self._final_account = behind.item()
+            self.discrepancies.append(
+                ledger.Discrepancy("certified", books.certified, earned, behind.item(), settled)
+            )
         forecast = self._cash_so_far()
         if books.received is not None:
             receipts = [cash for cash in forecast if cash.kind not in ledger.OUTLAYS]
             due = timeline.delayed(timeline.starting(today), rule.delay)
-            self.fixed += ledger.cash_corrected(timeline, "receivable", receipts, books.received, due)
+            cash = list(ledger.cash_corrected(timeline, "receivable", receipts, books.received, due))
+            self.fixed += cash
+            self.discrepancies.append(ledger.discrepancy("received", books.received, cash))
         if books.paid is not None:
             outlays = [cash for cash in forecast if cash.kind in ledger.OUTLAYS]
             due = cost_rule(project).paid_for_days(timeline, today)
-            self.fixed += ledger.cash_corrected(timeline, "payable", outlays, -books.paid, due)
+            cash = list(ledger.cash_corrected(timeline, "payable", outlays, -books.paid, due))
+            self.fixed += cash
+            self.discrepancies.append(ledger.discrepancy("paid", books.paid, cash))
 
     def _lower_cap(self, milestone: Milestone, amount: float | None, share: float | None) -> float | None:
         caps = (amount, None if share is None else share * self.cap_basis(milestone))

@@ -5,6 +5,7 @@ opposite in the future. No schedule changes the corrections.
 """
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,16 @@ from milepay.instances.data.timeline import Moments, Timeline
 from milepay.instances.money.charges import Cash, Rule, by_bill
 
 OUTLAYS = ("cost", "overhead")  # what the ledger counts as paid; all else is between client and contractor
+
+
+class Discrepancy(NamedTuple):
+    """A figure of the ledger beside the plan's own, and the ``correction`` that is left for a later day."""
+
+    field: str
+    booked: float
+    planned: float
+    correction: float
+    due: Moments | None  # or else it comes with the final payment
 
 
 def certificates_corrected(
@@ -57,6 +68,14 @@ def cash_corrected(
         yield Cash(kind, -sign * np.diff(covered), moments.at(np.flatnonzero(is_next)))
         behind += sign * covered[-1]
     yield Cash(kind, np.array([behind]), due)
+
+
+def discrepancy(field: str, booked: float, corrections: list[Cash]) -> Discrepancy:
+    """What ``cash_corrected`` found. Its first amount mends the past, and its last settles the rest."""
+    sign, (past, *_, rest) = -1 if field == "paid" else 1, corrections
+    return Discrepancy(
+        field, booked, booked - sign * past.amounts.item(), sign * rest.amounts.item(), rest.moments
+    )
 
 
 def _by_day(timeline: Timeline, cash: Iterable[Cash]) -> tuple[Floats, Moments]:
