@@ -8,6 +8,7 @@ from collections.abc import Iterable
 # Not strftime, whose names follow the process's locale.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+NO_LIMIT = "These resources have no limit, so they hold nothing up"
 MINOR = "Minor: "  # opens a note that has no bearing on the answer
 
 

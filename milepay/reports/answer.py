@@ -63,6 +63,7 @@ def notes(report: Report) -> list[str]:
         [*report.result.notices, *(report.advice.notices if report.advice else ())],
         warnings(report),
     )
+    notices[:0] = updates.left_out(report.comparison) if report.comparison else []
     return [notice for notice in dict.fromkeys(notices) if notice not in first]
 
 
@@ -114,7 +115,7 @@ def facts(report: Report) -> list[Fact]:
     if report.advice:
         return [*advice_words.facts(report.advice, money), known["Finish"]]
     if report.baseline and (peak := report.baseline.peak_funding) and "Peak funding" in known:
-        note = f"{report.baseline_name} needs {money(peak)}"
+        note = f"{known['Peak funding'].note}; {report.baseline_name} needs {money(peak)}".removeprefix("; ")
         known["Peak funding"] = known["Peak funding"]._replace(note=note)
     stress = report.own_stress
     if report.stress is None and not (stress and stress.baseline):

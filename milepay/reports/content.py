@@ -27,6 +27,7 @@ from milepay.instances.data.result import Kind, ReachedMilestone, Result, Schedu
 from milepay.instances.errors import InputError, located
 from milepay.instances.money.evaluation import lowest_balance
 from milepay.instances.outcome import Outcome
+from milepay.instances.phrases import NO_LIMIT
 from milepay.reports.branches import Branch, branches_of
 from milepay.reports.calendars import Calendars
 from milepay.reports.text import updates, wording
@@ -62,6 +63,7 @@ class Load(NamedTuple):
     used: Floats
     capacity: Floats
     now: int
+    is_limited: bool = True
 
     @property
     def share(self) -> float:
@@ -208,9 +210,19 @@ class Report(Outcome):
                         used[r, shown] / HUNDREDTHS,
                         capacity[r, shown] / HUNDREDTHS,
                         timeline.now,
+                        self._is_limited(r),
                     )
                 )
         return loads
+
+    def _is_limited(self, r: int) -> bool:
+        """A resource that is read without a limit gets the sum of its demands as a capacity."""
+        resource = self.project.resources[r]
+        if resource.changes or not any(NO_LIMIT in note for note in self.project.notes):
+            return True
+        return resource.capacity != round(
+            sum(a.demand.get(resource.id, 0) for a in self.project.activities), 2
+        )
 
     @cached_property
     def calendars(self) -> Calendars:
@@ -233,7 +245,9 @@ class Report(Outcome):
     @property
     def busiest(self) -> list[Load]:
         """The resources that are used at all, the most heavily used first."""
-        return sorted((load for load in self.loads if load.used.any()), key=lambda load: -load.share)
+        return sorted(
+            (load for load in self.loads if load.used.any()), key=lambda load: -load.share * load.is_limited
+        )
 
     @property
     def spread(self) -> Spread | None:

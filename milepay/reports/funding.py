@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from milepay.instances import phrases
 from milepay.reports.content import Report
-from milepay.reports.text.wording import Fact
+from milepay.reports.text.wording import Fact, from_status
 
 
 class FundingNeed(NamedTuple):
@@ -19,7 +19,8 @@ def funding_need(report: Report) -> FundingNeed | None:
     money, peak, when = report.money, report.result.peak_funding or 0, report.peak_funding_at
     at = f"in period {when:,}" if isinstance(when, int) else f"on {phrases.day(when)}"
     facts = [Fact("On paper", money(peak), f"the peak, {at}" if money.shows(peak) else "never out of pocket")]
-    basis = "The funding is the most that is out of pocket at the end of any day."
+    days = f"any day {from_status(report.result)}".rstrip()
+    basis = f"The funding is the most that is out of pocket at the end of {days}."
     if facility := report.facility:
         more = facility.amount - peak
         note = (

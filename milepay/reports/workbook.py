@@ -171,7 +171,8 @@ def _summary(sheet: Sheet, report: Report) -> None:
         figures |= {f"    {source}": gain for source, gain in report.gains.items()}
     last = wording.last_activity(result)
     figures |= {"Status date": report.status, "Cash to date": result.cash_to_date}
-    figures |= {"Peak funding": result.peak_funding, "Credit limit": report.project.terms.credit_limit}
+    peak = f"Peak funding {wording.from_status(result)}".rstrip()
+    figures |= {peak: result.peak_funding, "Credit limit": report.project.terms.credit_limit}
     figures["Finish"] = last.finish_date or last.finish
     if found := report.comparison:
         figures |= {"The baseline's finish": found.old.finish, "Slip": found.slip}
@@ -299,6 +300,9 @@ def _load(sheet: Sheet, report: Report) -> None:
             first, starts, finishes, first_days, last_days, strict=True
         ):
             days = {"start_date": first_day, "finish_date": last_day} if report.project.calendar else {}
-            units = {"in_use": load.used[k].item(), "capacity": load.capacity[k].item()}
+            units = {
+                "in_use": load.used[k].item(),
+                "capacity": load.capacity[k].item() if load.is_limited else None,
+            }
             rows.append({"resource": load.name, **days, "start": start, "finish": finish, **units})
     sheet.records(rows)

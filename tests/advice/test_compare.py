@@ -10,6 +10,7 @@ import pytest
 import milepay
 from milepay import InputError, Project, check, compare, read
 from milepay.instances.compiled.problem import compile_project
+from milepay.reports.updates.sections import sections
 from tests.dated import dated_project
 from tests.tiny import tiny_project, with_job_money
 
@@ -89,7 +90,7 @@ def test_the_bridge_gives_each_amount_its_own_cause():
     new = plan(("a", 5, 160, []), ("more", 5, 45, []), ("b", 10, 200, ["a"]), terms={"overhead": 2})
     new = new.replace(variations=[{"id": "VO1", "amount": 70}])
     assert steps(compare(new, old)) == {
-        "Higher price": 70,
+        "Variation VO1": 70,
         "Cost of added work": -45,
         "Cost of removed work": 30,
         "Higher costs": -60,
@@ -168,3 +169,50 @@ def test_an_earlier_version_is_read_without_what_has_happened_since(tmp_path):
     old = read(MONEY / "slip-march.csv", terms=terms, earlier=True)
     assert check(old).npv == check(read(MONEY / "slip-march.csv", terms=MONEY / "valuation.toml")).npv
     assert any("status_date, ledger, variations, actual_cost, 'fence'" in note for note in old.notes)
+
+
+def table(found, key):
+    return next(section.table.rows for section in sections(found) if section.key == key)
+
+
+def test_an_unchanged_plan_keeps_the_ledger_and_the_variations(tmp_path):
+    terms = tmp_path / "terms.toml"
+    since = '[ledger]\nreceived = 40000\n[[variations]]\nid = "VO1"\namount = 5000\n'
+    terms.write_text(f"{(MONEY / 'valuation.toml').read_text().replace('status_date', '#')}\n{since}")
+    new, old = (read(MONEY / "slip-may.csv", terms=terms, earlier=earlier) for earlier in (False, True))
+    found = compare(new, old)
+    assert old.ledger is None and (found.bridge, found.variations) == ((), ())
+    assert not any("without:" in notice for notice in found.notices)
+
+
+def test_a_rewritten_actual_is_flagged_after_what_has_moved_in_the_forecast():
+    def update(status, start, remaining):
+        work = {"id": "a", "duration": 60, "cost": 100, "actual_start": start, "remaining": remaining}
+        return plan(("a", 1, 0, [])).replace(activities=[work], status_date=status)
+
+    found = compare(update("2027-05-10", "2027-03-15", 10), update("2027-05-03", "2027-03-01", 10))
+    rewritten = "has its actual start rewritten from 1 Mar 2027 to 15 Mar 2027"
+    assert [d.cause for d in found.chain] == [f"is now forecast to finish 7 days later; {rewritten}"]
+    assert found.rewritten == ("a",) and rewritten in found.activities[0].changes
+
+
+def test_a_milestone_is_not_its_own_cause():
+    old = plan(("a", 5, 0, []), ("gate", 0, 0, ["a"]))
+    new = plan(("a", 5, 0, []), ("gate", 0, 0, [{"id": "a", "lag": 5}]))
+    [row] = (row for row in table(compare(new, old), "milestones") if row[0] == "gate")
+    assert "Has a lag of 5 after a, not 0" in row
+
+
+def test_shares_that_merely_shift_are_counted_and_not_listed(tmp_path):
+    def version(days, amount=900):
+        (tmp_path / "p.csv").write_text(
+            f"ID,Name,Duration\na,Dig,5\nb,Pour,7\nc,Roof,{days}\nw,Rain days,2\n"
+        )
+        (tmp_path / "v.csv").write_text(f"Description,WBS,Amount\nWorks,all,{amount}\n")
+        (tmp_path / "t.toml").write_text("[[costs]]\namount = 600\n")
+        return read(tmp_path / "p.csv", terms=tmp_path / "t.toml", values=tmp_path / "v.csv")
+
+    found = compare(version(9), version(5))
+    assert (found.changed, found.reshared) == (("c",), ("a", "b"))
+    assert (version(5).activities[3].cost, version(5).activities[3].value) == (0, 0)
+    assert "a" in compare(version(5, 1000), version(5)).changed

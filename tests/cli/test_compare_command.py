@@ -38,16 +38,25 @@ def test_the_guides_month_has_the_figures_that_it_states():
     found = milepay.PlanComparison.parse(json.loads(Path("out.json").read_text("utf-8")))
     assert (found.slip, found.added, found.removed) == (21, ("canopy",), ())
     assert {step.cause: pytest.approx(step.amount) for step in found.bridge if step.group == "amounts"} == {
-        "Higher price": 16_000,
+        "Variation VO1 Canopy": 16_000,
+        "Extension of time VO1 Canopy": 5_000,
         "Cost of added work": -12_000,
         "Higher costs": -30_000,
-        "Higher damages": -5_000,
+        "Higher damages": -10_000,
     }
     assert found.old.npv + sum(step.amount for step in found.bridge) == pytest.approx(found.new.npv)
     # The old forecast had been paid for March by now, less retention. The ledger has 90,000.
     [behind] = (step.amount for step in found.bridge if step.cause.startswith("Not yet received"))
     assert behind == pytest.approx(0.95 * (125_000 + 180_000 * 3 / 30) - 90_000)
     assert any("without: status_date, ledger, variations" in notice for notice in found.notices)
+
+
+def test_what_the_old_version_lacks_is_said_at_the_top_of_every_document():
+    text = " ".join(run(f"compare may.csv march.csv {HOW} -o a.html -o a.xlsx").stdout.split())
+    assert "VO1 Canopy (+16,000 on the price; 7 days more time, worth +5,000)" in text
+    page, book = Path("a.html").read_text("utf-8"), openpyxl.load_workbook("a.xlsx")
+    for opening in (text.split("The finish")[0], page.split('id="figures"')[0], book["Summary"]["A2"].value):
+        assert "without: status_date, ledger, variations" in opening
 
 
 def test_a_saved_result_stands_for_its_plan_on_either_side():
@@ -135,3 +144,15 @@ def test_price_keeps_its_answer_and_its_other_files_if_priced_cannot_be_written(
     done = run("price depot.json --work-limit 0.01 --workers 1 --priced p.json -o a.json -o a.csv", 2)
     assert "No space left" in done.stderr and "Wrote a.csv" in done.stdout
     assert f"{json.loads(Path('a.json').read_text())['price']:,.2f}"[:4] in done.stdout
+
+
+def test_the_figures_say_from_when_they_count_and_that_the_plan_is_late():
+    text = " ".join(run(f"check may.csv {HOW}").stdout.split())
+    assert re.search(r"Peak funding [\d,]+ from \d+ May 2027 on", text)
+    assert "misses a deadline" in text and "meets every constraint" not in text
+
+
+def test_a_resource_with_no_limit_is_shown_with_none():
+    Path("crews.csv").write_text("ID,Name,Duration,Predecessors,Resources\na,Dig,5,,Gang\nb,Pour,5,a,Gang\n")
+    run("report crews.csv --contract cost-plus --limits none -o crews.html")
+    assert "peak 1, no limit" in Path("crews.html").read_text("utf-8")

@@ -49,7 +49,7 @@ def test_the_sources_of_the_gain_add_up_and_started_work_counts_in_the_load():
 def test_plots_mark_the_status_date_and_the_peak_that_is_still_to_come():
     lines = {line.get_label(): line.get_xydata()[0] for line in plot_cash(UNDER_WAY, RESULT).lines}
     assert lines["Status date"][0] == date2num(datetime.date(2027, 3, 8))
-    assert lines["Peak funding 150.00"].tolist() == [date2num(datetime.date(2027, 3, 8)), -150]
+    assert lines["Peak funding ahead 150.00"].tolist() == [date2num(datetime.date(2027, 3, 8)), -150]
     key = {text.get_text() for text in plot_gantt(UNDER_WAY, RESULT).get_legend().get_texts()}
     assert key >= {"Planner's plan", "Done", "Status date"}
 

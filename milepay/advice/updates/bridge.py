@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.advice.updates.results import BridgeStep
+from milepay.advice.updates.results import BridgeStep, ComparedVariation
 from milepay.advice.updates.versions import Pair
 from milepay.instances.arrays import Flags, Floats, ints
 from milepay.instances.data.result import CashFlow
@@ -83,9 +83,9 @@ class Forecast(NamedTuple):
         return float(np.abs(self.values).sum() / gross - 1) if gross else None
 
 
-def bridge(pair: Pair) -> list[BridgeStep]:
+def bridge(pair: Pair, variations: Sequence[ComparedVariation]) -> list[BridgeStep]:
     sums: dict[tuple[str, tuple[str, str]], float] = {}
-    for group, words, amount in _causes(pair):
+    for group, words, amount in _causes(pair, variations):
         sums[group, words] = sums.get((group, words), 0.0) + amount
     sums["timing", ON_CHANGES] = sums.pop(("timing", ON_CHANGES))  # the least telling comes last
     flows = (*pair.new.result.cash_flows, *pair.old.result.cash_flows)
@@ -97,7 +97,7 @@ def bridge(pair: Pair) -> list[BridgeStep]:
     ]
 
 
-def _causes(pair: Pair) -> Iterator[Cause]:
+def _causes(pair: Pair, variations: Sequence[ComparedVariation]) -> Iterator[Cause]:
     timeline = pair.problem.contract.timeline
     (flows, worth), (old_flows, old_worth) = (
         _cash(pair.new.result.cash_flows),
@@ -116,12 +116,28 @@ def _causes(pair: Pair) -> Iterator[Cause]:
     yield "time", ("Another discount rate",) * 2, old.discount - rolled.discount
     added, removed = (math.fsum(a.cost for a in work) for work in (pair.added, pair.removed))
     yield "amounts", INCOME.total, 0.0  # so that the price comes first
+    for variation in variations:
+        yield from _of_variation(variation)
     yield "amounts", ("Cost of added work",) * 2, -added
     yield "amounts", ("Cost of removed work",) * 2, removed
     yield "amounts", COSTS.total, added - removed
     for stream in STREAMS:
         yield from _of_stream(stream, new.of(stream), old.of(stream))
     yield "timing", START_VALUES, worth - old_worth
+
+
+def _of_variation(variation: ComparedVariation) -> Iterator[Cause]:
+    """Its steps, which come out of those of the price, the damages and the bonuses."""
+    name = f"{variation.id} {variation.name}".rstrip()
+    parts = [
+        (f"Variation {name}", INCOME, variation.amount),
+        (f"Extension of time {name}", DAMAGES, variation.damages_saved),
+        (f"Extension of time {name}", BONUSES, variation.bonuses_gained),
+    ]
+    for cause, stream, amount in parts:
+        if amount:
+            yield "amounts", (cause, cause), amount
+            yield "amounts", stream.total, -amount
 
 
 def _of_stream(stream: Stream, new: Forecast, old: Forecast) -> Iterator[Cause]:

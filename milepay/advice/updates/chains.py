@@ -97,6 +97,8 @@ class Chains:
             return abs(int(self.slack[link])), -np.inf if slip is None else -abs(slip)
 
         links = [link for link in self.into.group(i).tolist() if self.links.before[link] not in seen]
+        # A date that was already history cannot have been moved by a link.
+        links = [link for link in links if not self.pair.was_actual(i, bool(self.links.to_finish[link]))]
         return min(links, key=rank, default=None)
 
     def _cause(self, step: Step, given: int, days: int) -> str:
@@ -105,12 +107,23 @@ class Chains:
             return NEW_WORK
         by_its_finish = step.link is not None and bool(self.links.to_finish[step.link])
         waited = (pair.slip(i, by_its_finish) or 0) - given
-        causes = [self._wait(step, waited) if waited else ""]
-        if step.by_finish != by_its_finish:
-            causes.append(self.changes.duration(i))
+        causes = self._beside_history(step) or [
+            self._wait(step, waited) if waited else "",
+            self.changes.duration(i) if step.by_finish != by_its_finish else "",
+        ]
         if (spare := (pair.slip(i, step.by_finish) or 0) - given - days) > WEEKEND * pair.new.is_dated:
             causes.append(f"is now the last to finish, where other work ended {self._days(spare)} later")
         return "; ".join(filter(None, causes)) if days else ""
+
+    def _beside_history(self, step: Step) -> list[str]:
+        """Where actual dates are rewritten: first what has moved since the old version, and then those."""
+        pair, i = self.pair, step.activity
+        if step.link is not None or not (rewritten := self.changes.rewritten(i)):
+            return []
+        if not step.by_finish or pair.was_actual(i) or not (slip := pair.slip(i)):
+            return rewritten
+        verb = "finished" if pair.new.done[i] else "is now forecast to finish"
+        return [f"{verb} {self._days(abs(slip))} {'later' if slip > 0 else 'sooner'}", *rewritten]
 
     def _wait(self, step: Step, waited: int) -> str:
         """Why an activity's own date has moved more, or less, than that of the work before it."""

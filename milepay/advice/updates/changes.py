@@ -1,5 +1,6 @@
 """How each activity differs between two versions, apart from its dates."""
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -7,7 +8,9 @@ import numpy as np
 
 from milepay.advice.updates.results import ComparedActivity
 from milepay.advice.updates.versions import Pair, finish_of, start_of
+from milepay.formats.plans.budgets import SHARED
 from milepay.instances.data.parts import Activity
+from milepay.instances.data.project import Project
 from milepay.instances.data.result import ScheduledActivity
 from milepay.instances.errors import listing
 from milepay.instances.phrases import moment, periods
@@ -46,6 +49,66 @@ class Changes:
         verb = "took" if pair.new.done[i] else "takes"
         return "" if now == before else f"{verb} {periods(now, pair.new.is_dated)}, not {before:,}"
 
+    def rewritten(self, i: int) -> list[str]:
+        """In words, each actual date of the old version that the new one does not keep."""
+        pair = self.pair
+        if not pair.was_actual(i, of_finish=False):
+            return []
+        if not pair.new.started[i]:
+            return ["had started, and its actual dates are taken back"]
+        is_instant = pair.was_actual(i) and pair.now(i).start == pair.now(i).finish
+        remarks = [self.rewritten_date(i, of_finish=False)] * (not is_instant)
+        if pair.was_actual(i):
+            remarks.append(self.rewritten_date(i) if pair.new.done[i] else "was finished, and is open again")
+        return list(filter(None, remarks))
+
+    def rewritten_date(self, i: int, of_finish: bool = True) -> str:
+        pair, old, new = self.pair, self.pair.before(i), self.pair.now(i)
+        is_actual = (pair.new.done if of_finish else pair.new.started)[i]
+        if not (old and is_actual and pair.was_actual(i, of_finish) and pair.slip(i, of_finish)):
+            return ""
+        was, now = (
+            moment(a.finish, a.finish_date) if of_finish else moment(a.start, a.start_date)
+            for a in (old, new)
+        )
+        return f"has its actual {'finish' if of_finish else 'start'} rewritten from {was} to {now}"
+
+    def is_reshared(self, i: int) -> bool:
+        """Whether its cost or its value has changed only as a sum is shared among other work."""
+        return i in self._reshared_costs or i in self._reshared_values
+
+    @cached_property
+    def _reshared_costs(self) -> set[int]:
+        """Where the terms' amounts are shared by duration, all work of the same length moves by one ratio."""
+        pair = self.pair
+        new, old = (
+            [n for n in v.result.notices if n.startswith(SHARED.partition("{")[0])]
+            for v in (pair.new, pair.old)
+        )
+        ratios = {
+            i: round(now.cost / was.cost, 6)
+            for i, now in enumerate(pair.new.result.activities)
+            if new and old and (was := pair.before(i)) and was.cost and abs(now.cost - was.cost) > HALF_A_CENT
+        }
+        alike = Counter(ratios.values())
+        return {i for i, ratio in ratios.items() if alike[ratio] > 1 and not self.duration(i)}
+
+    @cached_property
+    def _reshared_values(self) -> set[int]:
+        """The work that has another value from the same lines, with the same amounts."""
+        if not self.pair.old.problem:
+            return set()
+        new, old = (
+            _lines_by_activity(self.pair.problem.project),
+            _lines_by_activity(self.pair.old.problem.project),
+        )
+        return {
+            i
+            for i, (now, was) in enumerate(map(self._given, range(len(self.pair.matches))))
+            if was and now.id in new and new[now.id] == old.get(was.id)
+            if abs((now.value or 0) - (was.value or 0)) > HALF_A_CENT
+        }
+
     def links(self, i: int) -> tuple[dict[LinkKey, int], dict[LinkKey, int]]:
         """The lags of the links into an activity: in the old version, and in the new."""
         new, old = self._given(i)
@@ -80,19 +143,17 @@ class Changes:
         new, old = pair.now(i), pair.old.result.activities[k]
         if new.name != old.name:
             yield f"was named {old.name!r}"
+        yield from self.rewritten(i)
         yield from filter(None, [self.duration(i)])
-        if pair.old.done[k] and not pair.new.done[i]:
-            yield "was finished, and is open again"
-        elif pair.old.done[k] and pair.slip(i):
-            yield f"its actual finish was {moment(old.finish, old.finish_date)}"
-        yield from _amount("costs", old.cost, new.cost)
+        if i not in self._reshared_costs:
+            yield from _amount("costs", old.cost, new.cost)
         before, now = self.links(i)
         if gained := dict.fromkeys(name for name, kind in now if (name, kind) not in before):
             yield f"has a new link from {listing(gained, MOST_NAMED)}"
         yield from filter(None, [self.lost_links(i)])
         given, was = self._given(i)
         yield from filter(None, (self.lag(i, key, before.get(key, lag), lag) for key, lag in now.items()))
-        if was and None not in (given.value, was.value):
+        if was and None not in (given.value, was.value) and i not in self._reshared_values:
             yield from _amount("is valued at", was.value or 0, given.value or 0)
 
     def _given(self, i: int) -> tuple[Activity, Activity | None]:
@@ -113,6 +174,14 @@ class Changes:
         if timeline.working_time is not None:
             ends = timeline.working_time.counted(self.pair.problem.network.calendar[i], ends)
         return int(ends[1] - ends[0])
+
+
+def _lines_by_activity(project: Project) -> dict[str, list[tuple[str, float]]]:
+    lines: dict[str, list[tuple[str, float]]] = {}
+    for line in project.value_lines:
+        for name in line.shares:
+            lines.setdefault(name, []).append((line.name, line.amount))
+    return lines
 
 
 def _amount(verb: str, before: float, now: float) -> Iterator[str]:

@@ -7,8 +7,9 @@ from milepay.advice.updates.bridge import COSTS, OVERHEAD, bridge
 from milepay.advice.updates.chains import Chains
 from milepay.advice.updates.changes import Changes
 from milepay.advice.updates.results import ComparedMonth, Edition, MilestoneSlip, PlanComparison
+from milepay.advice.updates.variations import changed_variations
 from milepay.advice.updates.versions import Pair, Version, days_between, finish_of
-from milepay.formats.contracts.earlier import LEFT_OUT
+from milepay.formats.contracts.earlier import caught_up, is_left_out
 from milepay.instances.data.project import NO_PAYMENTS, Project
 from milepay.instances.data.result import Result, Schedule
 from milepay.instances.errors import listing, located
@@ -35,7 +36,7 @@ def compare(new: Project, old: Project | Result, *, schedule: Schedule | None = 
         The schedule of ``new``; by default, its planned dates, or else early starts.
     """
     with located("the old plan"):
-        before = Version(old) if isinstance(old, Result) else Version.of(old)
+        before = Version(old) if isinstance(old, Result) else Version.of(caught_up(old, new))
     return compared(Pair(Version.of(new, schedule), before))
 
 
@@ -43,6 +44,7 @@ def compared(pair: Pair) -> PlanComparison:
     changes, new = Changes(pair), pair.new.result
     chains, activities = Chains(pair, changes), changes.activities()
     slip, warnings = days_between(pair.old.finish, pair.new.finish), list(_warnings(pair))
+    variations = changed_variations(pair)
     return PlanComparison(
         project=new.project,
         currency=new.currency or pair.old.result.currency,
@@ -54,7 +56,12 @@ def compared(pair: Pair) -> PlanComparison:
         added=[activity.id for activity in pair.added],
         removed=[activity.id for activity in pair.removed],
         changed=[activity.id for activity in activities if activity.changes],
-        bridge=bridge(pair),
+        rewritten=[a.id for i, a in enumerate(new.activities) if changes.rewritten(i)],
+        reshared=[
+            a.id for i, a in enumerate(new.activities) if changes.is_reshared(i) and not activities[i].changes
+        ],
+        variations=variations,
+        bridge=bridge(pair, variations),
         months=_months(pair),
         activities=activities,
         notices=list(dict.fromkeys([*warnings, *_notes(pair), *filter(NO_PAYMENTS.__ne__, new.notices)])),
@@ -158,16 +165,15 @@ def _notes(pair: Pair) -> Iterator[str]:
     if pair.is_renumbered:
         yield "The rows have been numbered afresh, so activities are matched by name, and not by id."
     if pair.old.problem:
-        yield from (
-            note for note in pair.old.problem.project.notes if note.startswith(LEFT_OUT.partition("{")[0])
-        )
+        yield from filter(is_left_out, pair.old.problem.project.notes)
     else:
-        yield "The old version is a saved result. It holds no links, so changes to them are not shown."
+        yield "The old version is a saved result. Changes to links and variations are not named."
     for name, version, other in (("new", pair.new, pair.old), ("old", pair.old, pair.new)):
         shared = {milestone.id for milestone in other.result.milestones}
         if own := [m.name or m.id for m in version.result.milestones if m.id not in shared]:
             yield f"Only the {name} version has these milestones of the contract: {listing(own)}."
         if faults := version.result.faults:
-            yield f"The {name} version breaks {count(len(faults), 'constraint')}, and is valued as it stands."
+            broken = f"{count(len(faults), 'constraint')}, and is valued as it stands"
+            yield f"The {name} version breaks {broken}. {'The first: ' * (len(faults) > 1)}{faults[0]}"
         if version.problem and version.result.planned is None:
             yield f"The {name} version has no planned dates. Unless a schedule is given, work starts early."

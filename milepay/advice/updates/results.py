@@ -79,6 +79,17 @@ class ComparedMonth(Record):
     old_lowest_balance: Annotated[float, "The old forecast's least cash in hand within it."]
 
 
+class ComparedVariation(Record):
+    """A variation that is new, withdrawn or changed. Each figure is the new version's less the old one's."""
+
+    id: Annotated[str, "Its id."]
+    name: Annotated[str, "Its name."] = ""
+    amount: Annotated[float, "What it adds to the price."]
+    extension: Annotated[int, "The calendar days (or periods) that it adds to its deadline."]
+    damages_saved: Annotated[float, "What that extension saves in damages, on the new dates."]
+    bonuses_gained: Annotated[float, "And what it gains in bonuses."]
+
+
 class BridgeStep(Record):
     """One cause of the change in NPV."""
 
@@ -109,6 +120,9 @@ class PlanComparison(Record):
     activities: Annotated[Many[ComparedActivity], "Every activity of either version."] = ()
     notices: Annotated[Many[str], "What a reader should know."] = ()
     warnings: Annotated[Many[str], "The notices to read first."] = ()
+    rewritten: Annotated[Many[str], "The ids of the changed ones whose actual dates are rewritten."] = ()
+    reshared: Annotated[Many[str], "The ids of those that only get another share of the same sums."] = ()
+    variations: Annotated[Many[ComparedVariation], "The variations that differ, between two plans."] = ()
 
     def rows(self) -> list[dict[str, Any]]:
         """One dictionary per activity, as ``pandas.DataFrame`` takes them."""

@@ -53,6 +53,13 @@ class Version:
             return [activity.finish <= status for activity in self.result.activities]
         return [status is not None and days_between(finish_of(a), status) > 0 for a in self.result.activities]
 
+    @cached_property
+    def started(self) -> list[bool]:
+        if self.problem:
+            return self.problem.actuals.started.tolist()
+        status = self.status
+        return [status is not None and days_between(start_of(a), status) > 0 for a in self.result.activities]
+
 
 @dataclass(frozen=True, eq=False)
 class Pair:
@@ -128,6 +135,10 @@ class Pair:
         """How much later a new activity finishes, or starts. Added work has no slip."""
         edge = finish_of if of_finish else start_of
         return None if (old := self.before(i)) is None else days_between(edge(old), edge(self.now(i)))
+
+    def was_actual(self, i: int, of_finish: bool = True) -> bool:
+        """Whether a new activity's finish, or its start, was already history in the old version."""
+        return (k := self.matches[i]) is not None and (self.old.done if of_finish else self.old.started)[k]
 
     def now(self, i: int) -> ScheduledActivity:
         return self.new.result.activities[i]

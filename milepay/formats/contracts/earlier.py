@@ -1,10 +1,13 @@
 """Today's terms, as they hold for an earlier version of the plan. For any other plan they stay whole."""
 
+from contextlib import suppress
 from typing import Any
 
 from milepay.formats.contracts.terms_file import TermsFile
 from milepay.formats.plans.plan import Plan
 from milepay.formats.reading import Effect, Reading
+from milepay.instances.data.project import Project
+from milepay.instances.errors import InputError, listing
 
 OF_TODAY = ("status_date", "ledger", "variations")
 PROGRESS = ("actual_start", "actual_finish", "remaining", "actual_cost", "remaining_cost")
@@ -13,6 +16,22 @@ LEFT_OUT = (
     "The old version is read under the same terms, but without: {}. "
     "If it had terms of its own, add --old-terms FILE."
 )
+
+
+def is_left_out(note: str) -> bool:
+    return note.startswith(LEFT_OUT.partition("{")[0])
+
+
+def caught_up(old: Project, new: Project) -> Project:
+    """A version of the same status date and work is no earlier: it has today's ledger and variations."""
+    if old.status_date != new.status_date or {a.id for a in old.activities} != {a.id for a in new.activities}:
+        return old
+    for fields in (["ledger", "variations"], ["ledger"], ["variations"]):
+        if (note := LEFT_OUT.format(listing(fields))) in old.notes:
+            with suppress(InputError):  # a variation may join a milestone that only the new plan has
+                notes = [other for other in old.notes if other != note]
+                return old.replace(notes=notes, **{field: getattr(new, field) for field in fields})
+    return old
 
 
 def without_progress(terms: TermsFile, reading: Reading) -> TermsFile:

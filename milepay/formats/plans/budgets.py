@@ -3,13 +3,12 @@
 from milepay.formats.plans.outline import HALF_A_CENT
 from milepay.formats.plans.stages import Stages
 from milepay.formats.plans.summary_costs import share_cost
-from milepay.formats.plans.waiting_time import is_waiting_time
+from milepay.formats.plans.waiting_time import WAITING, is_waiting
 from milepay.formats.reading import Effect
 from milepay.instances.data.earnings import BY_ACTIVITY
 from milepay.instances.phrases import count
 
 SHARED = "An amount of the terms is shared out by duration, which is only an estimate: {}."
-WAITING = "These tasks read as waiting time, so they get no share of the costs or the price: {}."
 RESHARED = (
     "Work that is done is valued by that estimate, which changes whenever the plan does. To hold what has "
     "been earned, give each activity its cost or value, or the amount certified under [ledger]."
@@ -28,7 +27,7 @@ def share_budgets(stages: Stages) -> None:
         if "amount" in entry
     ]
     budgeted: set[str] = set()
-    waiting = {t.id for t in outline.work if not (t.cost or t.demand) and is_waiting_time(t.name)}
+    waiting = {t.id for t in outline.work if is_waiting(t)}
     waiting = waiting if reading.profile.job_costs else set()
     is_by_activity = (outline.plan.settings.get("terms") or {}).get("payment_model") in BY_ACTIVITY
     if is_by_activity and not budgets and not any(task.cost for task in outline.work):

@@ -20,6 +20,7 @@ from milepay.formats.spans import Span
 from milepay.instances import limits
 from milepay.instances.data.parts import EVERY_DAY
 from milepay.instances.data.validation import refuse_above
+from milepay.instances.phrases import NO_LIMIT
 
 DAILY_RATE = 0.002  # a higher rate was probably meant for a year
 MUST_FINISH = "'Must finish by {}' is dropped. A terms file can set a deadline or a horizon."
@@ -154,8 +155,7 @@ def _resources(plan: Plan, activities: list[Fields], reading: Reading) -> list[F
             if not demands[name]:
                 continue
             reading.note(
-                "These resources have no limit, so they hold nothing up: {}. "
-                "A terms file can give them a capacity.",
+                f"{NO_LIMIT}: {{}}. A terms file can give them a capacity.",
                 name,
             )
             resource["capacity"] = max(0, min(sum(demands[name]), limits.UNITS))

@@ -20,6 +20,10 @@ from milepay.formats.reading import Effect, Reading
 # A plan that breaks a larger share of its links was never scheduled. In one that breaks fewer,
 # the planner has chosen to overlap the work.
 DELIBERATE_OVERLAPS = 0.05
+IN_A_CYCLE = (
+    "The links form a cycle, so the file's planned dates and progress are not followed, and work is planned "
+    "afresh. To keep them, remove the link that leads back."
+)
 
 
 def follow_dates(plan: Plan, terms: Mapping[str, Any], reading: Reading) -> None:
@@ -53,7 +57,10 @@ def follow_dates(plan: Plan, terms: Mapping[str, Any], reading: Reading) -> None
     try:
         forward = ForwardPass(outline.work, plan.links, calendar, max(opening, plan.status or opening))
     except CycleError:
-        return None  # the project's own check lists the cycle
+        # If the cycle cannot be met, the project's own check lists it.
+        if any(task.start or task.finish for task in outline.work):
+            reading.note(IN_A_CYCLE, effect=Effect.FINISH)
+        return None
     works = _without_contradictions(forward, reading)
     days = calendars.working_days_of(plan, list(works.values()), calendar, stated, reading)
     return add_progress(WholeDays(plan, works, calendar, days, opening, named, reading), status, reading)

@@ -49,6 +49,11 @@ class Outline:
                 links.append(link)
                 continue
             name = f"{link.before} -> {link.after}"
+            if "hammock" in (before.kind, after.kind) and not all(map(self.activities_of, (before, after))):
+                self.reading.note(
+                    "The links of a level of effort hold no work: {}.", name, effect=Effect.MINOR
+                )
+                continue
             sources, targets = self._end(before, link.type[0], True), self._end(after, link.type[1], False)
             if not (sources and targets) or before.id in self.above(after) or after.id in self.above(before):
                 self.reading.note(

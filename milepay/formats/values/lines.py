@@ -47,13 +47,13 @@ class Line:
         return name or self.table.place(self.row, "")
 
 
-def lines_of(table: Table, spelling: Spelling) -> list[Line]:
+def lines_of(table: Table, spelling: Spelling, is_certified: bool) -> list[Line]:
     for row in table.rows:  # every amount may show the decimal mark, which the quantities then need
         for name in ("value", "rate"):
             _leniently(spelling.money, table.cell(row, name))
     rows = [_line(table, row, spelling) for row in table.rows]
     lines = [line for line in _without_totals(_without_parents(rows)) if line.amount]
-    if "completed" in table.columns:
+    if "completed" in table.columns and not is_certified:
         done = sum(_leniently(spelling.money, table.cell(line.row, "completed")) or 0 for line in lines)
         text = f"The schedule of values shows {done:,.2f} as completed. Progress comes from the plan, so "
         if done:

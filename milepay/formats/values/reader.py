@@ -11,6 +11,7 @@ from milepay.formats.plans.outline import HALF_A_CENT
 from milepay.formats.plans.periods import Fields
 from milepay.formats.plans.plan import Plan
 from milepay.formats.plans.stages import Stages
+from milepay.formats.plans.waiting_time import WAITING, is_waiting
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.sheets.tables import Table
 from milepay.formats.spelling import Spelling
@@ -78,7 +79,8 @@ def settle_values(file: ValuesFile, stages: Stages) -> list[Fields]:
 def _priced(file: ValuesFile, stages: Stages, reading: Reading) -> list[Fields]:
     spelling, ties = Spelling(reading), Ties(stages, reading)
     tables = tables_of(file.path, file.columns, stages.codes.types.values(), reading)
-    by_table = spelling.with_hindsight(lambda: [lines_of(table, spelling) for table in tables])
+    is_certified = (stages.outline.plan.settings.get("ledger") or {}).get("certified") is not None
+    by_table = spelling.with_hindsight(lambda: [lines_of(table, spelling, is_certified) for table in tables])
     tied: list[tuple[Line, Sequence[str]]] = []
     shares, any_named = 0, any(line.ties for lines in by_table for line in lines)
     for table, lines in zip(tables, by_table, strict=True):
@@ -136,7 +138,15 @@ def _nothing_tied(table: Table, lines: Sequence[Line]) -> str:
 
 
 def _shares(names: Sequence[str], stages: Stages, line: Line) -> dict[str, float]:
-    """A line is shared by cost if all work that takes time has one, else by duration, else equally."""
+    """A line is shared by cost if all work that takes time has one, else by duration, else equally.
+
+    Waiting time gets a share only of a line that has no other work.
+    """
+    working = [name for name in names if not is_waiting(stages.outline.tasks[name])]
+    if any(stages.activities[name]["duration"] for name in working):
+        for name in (name for name in names if is_waiting(stages.outline.tasks[name])):
+            stages.outline.reading.note(WAITING, name, effect=Effect.SCOPE)
+        names = working
     activities = [stages.activities[name] for name in names]
     costs = [max(0, a["cost"] + sum(e["amount"] for e in a.get("expenses", ()))) for a in activities]
     durations = [max(0, activity["duration"]) for activity in activities]
@@ -185,6 +195,10 @@ def _give_values(lines: Sequence[Fields], stages: Stages, reading: Reading) -> N
         if name in values:
             activity["value"] = max(0.0, values[name])
         elif activity.get("value") is None and (activity["cost"] or activity["duration"]):
+            if is_waiting(stages.outline.tasks[name]):
+                activity["value"] = 0
+                stages.outline.reading.note(WAITING, name, effect=Effect.SCOPE)
+                continue
             text = "No line of the schedule of values covers {}, which can earn only the rest of a price."
             reading.note(text, name, effect=Effect.SCOPE)
     matched = [line for line in lines if line["shares"]]

@@ -123,6 +123,8 @@ def _ladder(report: Report) -> list[tuple[str, float, float]]:
 
 def _load_note(load: Load) -> str:
     peak = int(load.used.argmax())
+    if not load.is_limited:
+        return f"peak {load.used[peak]:,g}, no limit"
     over = ", overloaded" if load.is_overloaded else ""
     share = wording.whole_percent(load.share)
     return f"peak {load.used[peak]:,g} of {load.capacity[peak]:,g}, {share} used{over}"

@@ -51,7 +51,8 @@ def cash(ax: Axes, report: Report) -> None:
         ax.axhline(-limit, color=BAD, linewidth=1, linestyle="dotted", label="Credit limit")
         ax.margins(y=0.1)  # room for a remark below the line
     if peak := report.result.peak_funding:
-        text = f"Peak funding {report.money(peak)}" if style.inches(ax) > NARROW_INCHES else "Peak funding"
+        text = "Peak funding" if report.status is None else "Peak funding ahead"
+        text += f" {report.money(peak)}" if style.inches(ax) > NARROW_INCHES else ""
         ax.plot(
             report.on_axis(report.peak_funding_at), -peak, "o", color=BAD, clip_on=False, zorder=4, label=text
         )
@@ -72,10 +73,11 @@ def load(ax: Axes, report: Report, resource: Load) -> None:
         return edges[np.append(changes, periods)], values[np.append(changes, -1)]
 
     ax.fill_between(*steps(resource.used), step="post", color=FILL, linewidth=0.5, label="In use")
-    ax.step(*steps(resource.capacity), where="post", label="Capacity", color=INK, **DASHED)
+    if resource.is_limited:
+        ax.step(*steps(resource.capacity), where="post", label="Capacity", color=INK, **DASHED)
     style.status_line(ax, report.status_line)
     ax.set_xlim(edges[0], edges[-1])
-    ax.set_ylim(0, 1.12 * (max(resource.used.max(), resource.capacity.max()) or 1))
+    ax.set_ylim(0, 1.12 * (max(resource.used.max(), resource.capacity.max() * resource.is_limited) or 1))
     style.tidy(ax)
     style.time_axis(ax, edges[0], edges[-1])
     style.money_axis(ax.yaxis, 3)

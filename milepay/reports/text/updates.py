@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
-from milepay.advice.updates.results import Driver, PlanComparison
+from milepay.advice.updates.results import ComparedVariation, Driver, PlanComparison
+from milepay.formats.contracts.earlier import is_left_out
+from milepay.instances.errors import listing
 from milepay.instances.money.months import When
 from milepay.instances.phrases import count, day
-from milepay.reports.text.wording import Fact, Money
+from milepay.reports.text.wording import Fact, Money, labelled
 
 
 def money_of(found: PlanComparison) -> Money:
@@ -29,12 +31,17 @@ def signed(number: int | None) -> str:
 
 
 def editions(found: PlanComparison) -> str:
-    """Which two versions these are."""
+    """Which two versions these are, and what of today's terms the old one lacks."""
     new, old = found.new, found.old
     now = "This version" if new.status is None else f"The update of {when(new.status)}"
     before = "the earlier plan" if old.status is None else f"that of {when(old.status)}"
     before = before if new.status is not None else before.replace("that", "the update")
-    return f"{now}, beside {before}" + f" ({old.name})" * (old.name not in ("", new.name)) + "."
+    named = f" ({old.name})" * (old.name not in ("", new.name))
+    return " ".join([f"{now}, beside {before}{named}.", *left_out(found)])
+
+
+def left_out(found: PlanComparison) -> list[str]:
+    return list(filter(is_left_out, found.notices))
 
 
 def finish_sentence(found: PlanComparison) -> str:
@@ -53,7 +60,21 @@ def headline(found: PlanComparison) -> str:
         sentences.append(f"The largest cause is {name}, which {_clause(driver)}.")
     if has_money(found):
         sentences.append(_change("The margin on the whole job", found.old.margin, found.new.margin, money))
+    if found.variations:
+        named = listing(_variation(found, variation) for variation in found.variations)
+        sentences.append(f"That includes the change in variations: {named}.")
     return " ".join(sentences)
+
+
+def _variation(found: PlanComparison, variation: ComparedVariation) -> str:
+    money, parts = money_of(found), []
+    if variation.amount:
+        parts.append(f"{money.signed(variation.amount)} on the price")
+    if variation.extension:
+        worth = variation.damages_saved + variation.bonuses_gained
+        time = f"{days(found, variation.extension)} {'more' if variation.extension > 0 else 'less'} time"
+        parts.append(time + f", worth {money.signed(worth)}" * money.shows(worth))
+    return f"{labelled(variation.id, variation.name)} ({'; '.join(parts)})"
 
 
 def against_baseline(found: PlanComparison) -> str:
@@ -81,15 +102,13 @@ def facts(found: PlanComparison) -> list[Fact]:
         Fact("Slip", signed(found.slip), "periods" if isinstance(new.finish, int) else "calendar days"),
     ]
     if has_money(found):
-        amounts = {
-            "Margin": (new.margin, old.margin),
-            "Peak funding" if new.status is None else "Peak funding ahead": (
-                new.peak_funding,
-                old.peak_funding,
-            ),
-            "NPV of the rest" if new.status is not None else "NPV": (new.npv, old.npv),
-        }
-        known += [Fact(label, money(now), f"was {money(was)}") for label, (now, was) in amounts.items()]
+        peak = f"was {money(old.peak_funding)}" + f" from {when(old.status)} on" * (old.status is not None)
+        peak = f"from {when(new.status)} on; " * (new.status is not None) + peak
+        known += [
+            Fact("Margin", money(new.margin), f"was {money(old.margin)}"),
+            Fact("Peak funding", money(new.peak_funding), peak),
+            Fact("NPV" if new.status is None else "NPV of the rest", money(new.npv), f"was {money(old.npv)}"),
+        ]
     elif ahead := [milestone for milestone in found.milestones if not milestone.is_reached]:
         later = sum(milestone.slip > 0 for milestone in ahead)
         known.append(Fact("Milestones later", f"{later:,}", f"of {len(ahead):,} still ahead"))
@@ -106,11 +125,22 @@ def facts(found: PlanComparison) -> list[Fact]:
 
 def work_sentence(found: PlanComparison) -> str:
     added, removed, changed = (f"{len(ids):,}" for ids in (found.added, found.removed, found.changed))
-    return f"Activities added: {added}. Removed: {removed}. Changed in more than their dates: {changed}."
+    sentence = f"Activities added: {added}. Removed: {removed}. Changed in more than their dates: {changed}."
+    return " ".join([sentence, *work_remarks(found)])
+
+
+def work_remarks(found: PlanComparison) -> list[str]:
+    remarks = []
+    if found.rewritten:
+        remarks.append(f"Actual dates are rewritten for {listing(found.rewritten)}.")
+    if found.reshared:
+        work = count(len(found.reshared), "activity", "activities")
+        remarks.append(f"Not listed: {work} whose share of a cost or of a line of values has merely shifted.")
+    return remarks
 
 
 def notes(found: PlanComparison) -> list[str]:
-    return [notice for notice in found.notices if notice not in found.warnings]
+    return [notice for notice in found.notices if notice not in found.warnings and not is_left_out(notice)]
 
 
 def _clause(driver: Driver) -> str:

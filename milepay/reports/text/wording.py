@@ -87,7 +87,12 @@ def verdict(result: Result) -> str:
     if result.npv is None:
         return "No schedule was found, and none was ruled out."
     if result.bound is None:
-        return "It meets every constraint. How far it is from the best is not known."
+        kept = (
+            "It is late, but keeps every link and limit"
+            if missed_deadlines(result)
+            else "It meets every constraint"
+        )
+        return f"{kept}. How far it is from the best is not known."
     if result.makespan_bound is not None:
         if result.status == "optimal":
             return "It is proven to be the shortest schedule."
@@ -123,11 +128,18 @@ def facts(result: Result, baseline: Result | None = None) -> list[Fact]:
     if result.cash_to_date is not None:
         known.append(Fact("Cash to date", money(result.cash_to_date), "receipts less outlays so far"))
     if result.peak_funding is not None:
-        known.append(Fact("Peak funding", money(result.peak_funding)))
+        known.append(Fact("Peak funding", money(result.peak_funding), from_status(result)))
     if result.activities:
         last = last_activity(result)
         known.append(Fact("Finish", moment(last.finish, last.finish_date), _slip(result, last)))
     return known
+
+
+def from_status(result: Result) -> str:
+    """From when the peak funding counts. A past balance may have been lower."""
+    return (
+        "" if result.status_period is None else f"from {moment(result.status_period, result.status_date)} on"
+    )
 
 
 def more_or_less(gain: float, money: Money) -> str:

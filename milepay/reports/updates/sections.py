@@ -47,17 +47,24 @@ def _milestones(found: PlanComparison) -> Section:
         for m in found.milestones
         if m.slip or not m.is_reached or status is None or days_between(status, m.old_date) >= 0
     ]
-    drivers = [words.main_driver(m.chain, m.slip) for m in shown]
     columns = {
         "Milestone": [_name(m) for m in shown],
         "Was": [when(m.old_date) for m in shown],
         "Now": [when(m.date) + " (done)" * m.is_reached for m in shown],
         "Deadline": [when(m.deadline) + _lateness(found, m) for m in shown],
-        "Largest cause": [labelled(d.id, d.name) if d else "" for d in drivers],
+        "Largest cause": list(map(_largest_cause, shown)),
     }
     table = _table(columns, {"Slip": [signed(m.slip) for m in shown]})
     unit = "periods" if isinstance(found.new.finish, int) else "calendar days"
     return Section("milestones", "Milestones", f"Slips are in {unit}. A gain is negative.", table)
+
+
+def _largest_cause(milestone: MilestoneSlip) -> str:
+    """The work that adds most to the slip. Where the milestone's own links or date do, what they are."""
+    if (driver := words.main_driver(milestone.chain, milestone.slip)) is None:
+        return ""
+    is_itself = milestone.kind == "plan" and driver.id == milestone.id
+    return _sentence(driver.cause) if is_itself else labelled(driver.id, driver.name)
 
 
 def _name(milestone: MilestoneSlip) -> str:
@@ -126,7 +133,12 @@ def _bridge(found: PlanComparison) -> Section:
 
 
 def _months(found: PlanComparison) -> Section:
-    money, months = words.money_of(found), found.months
+    money, months = words.money_of(found), list(found.months)
+    names = [month_name(m.month) for m in months]
+    if (past := _months_long_past(found)) > 1:
+        flows = ("cash_in", "old_cash_in", "cash_out", "old_cash_out")
+        sums = {name: sum(getattr(m, name) for m in months[:past]) for name in flows}
+        months[:past], names[:past] = [months[past - 1].replace(**sums)], ["Earlier"]
     amounts = {
         "Cash in": [m.cash_in for m in months],
         "Was in": [m.old_cash_in for m in months],
@@ -138,8 +150,16 @@ def _months(found: PlanComparison) -> Section:
     numbers = {name: list(map(money, column)) for name, column in amounts.items()}
     numbers["Change"] = [money.signed(m.balance - m.old_balance) for m in months]
     lead = "This forecast beside the last. The balance is the cash in hand at the month’s end."
-    table = _table({"Month": [month_name(m.month) for m in months]}, numbers)
+    table = _table({"Month": names}, numbers)
     return Section("months", "Cash by month", lead, table)
+
+
+def _months_long_past(found: PlanComparison) -> int:
+    """How many had ended by the old status date, or else by the new one."""
+    if (status := found.new.status if found.old.status is None else found.old.status) is None:
+        return 0
+    opening = status if isinstance(status, int) else status.replace(day=1)
+    return sum(days_between(m.month, opening) > 0 for m in found.months)
 
 
 def _work(found: PlanComparison) -> Iterator[Section]:
@@ -160,13 +180,17 @@ def _work(found: PlanComparison) -> Iterator[Section]:
     yield Section(
         "removed", f"Work removed ({len(removed):,})", "With the dates that it had.", listed(removed)
     )
-    changed = sorted((a for a in found.activities if a.changes), key=lambda a: -abs(a.slip or 0))
+    rewritten = set(found.rewritten)
+    changed = sorted(
+        (a for a in found.activities if a.changes), key=lambda a: (a.id not in rewritten, -abs(a.slip or 0))
+    )
     remarks = ["; ".join(activity.changes) for activity in changed]
     columns = {
         "Activity": [labelled(a.id, a.name) for a in changed],
         "Change": list(map(_sentence, remarks)),
     }
-    lead = "Durations, costs, links and names. The work whose finish has moved most comes first."
+    order = "Rewritten actual dates come first, and then the work whose finish has moved most."
+    lead = " ".join([order, *words.work_remarks(found)])
     table = _table(columns, {"Slip": [signed(activity.slip) for activity in changed]})
     yield Section("changed", f"Work changed ({len(changed):,})", lead, table, wide=1)
 

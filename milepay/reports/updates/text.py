@@ -15,7 +15,7 @@ def comparison_text(found: PlanComparison) -> str:
     opening = [f"{found.project or 'Project'}", *wrapped(words.editions(found))]
     opening += [line for warning in found.warnings for line in wrapped(f"Warning: {warning}")]
     blocks = [opening, wrapped(words.headline(found)), aligned(words.facts(found), right={1})]
-    blocks += [*map(_block, sections(found)), [words.work_sentence(found)]]
+    blocks += [*map(_block, sections(found)), wrapped(words.work_sentence(found))]
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks) + "\n"
 
 
@@ -23,7 +23,12 @@ def baseline_text(found: PlanComparison | None) -> str:
     """What a schedule's summary adds, if its baseline is an earlier version of the plan."""
     if found is None:
         return ""
-    lines = [*wrapped(words.against_baseline(found)), f"{words.work_sentence(found)} See milepay compare."]
+    texts = [
+        words.against_baseline(found),
+        *words.left_out(found),
+        f"{words.work_sentence(found)} See milepay compare.",
+    ]
+    lines = [line for text in texts for line in wrapped(text)]
     return "\n".join(["", *map(printable, lines), ""])
 
 

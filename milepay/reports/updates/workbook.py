@@ -18,7 +18,7 @@ FIGURES = {
     "income": "Income at completion",
     "cost": "Cost at completion",
     "margin": "Margin",
-    "peak_funding": "Peak funding",
+    "peak_funding": "Peak funding, from the status date on",
     "npv": "NPV",
 }
 
@@ -35,6 +35,7 @@ def write_workbook(path: Path, found: PlanComparison) -> None:
         "By month": [dict(month) for month in found.months],
         "Milestones": [milestone.model_dump(exclude={"chain"}) for milestone in found.milestones],
         "Chains": [{"drives": name, **dict(driver)} for name, chain in chains.items() for driver in chain],
+        "Variations": [dict(variation) for variation in found.variations],
         "Activities": _activity_rows(found),
     }
     for title, rows in tables.items():
@@ -47,7 +48,11 @@ def write_workbook(path: Path, found: PlanComparison) -> None:
 
 
 def write_csv(path: Path, found: PlanComparison) -> None:
-    write_rows(path, _activity_rows(found))
+    rows = [
+        {name: round(cell, 2) if isinstance(cell, float) else cell for name, cell in row.items()}
+        for row in _activity_rows(found)
+    ]
+    write_rows(path, rows)
 
 
 def _activity_rows(found: PlanComparison) -> Rows:

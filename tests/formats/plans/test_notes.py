@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import milepay
+from milepay.formats.plans.waiting_time import is_waiting_time
 from tests.formats.samples import XER, read
 
 CASES = Path(__file__).parents[2] / "cases/plans"
@@ -31,3 +32,16 @@ def test_a_cap_that_was_meant_as_a_share_is_pointed_out(cap, is_told):
     stage = {"id": "m", "activities": ["a"], "deadline": 1, "penalty": 500, "penalty_cap": cap}
     project = milepay.Project(activities=[{"id": "a", "duration": 1}], milestones=[stage])
     assert ['write "10%"' in notice for notice in project.notices] == [True] * is_told
+
+
+def test_a_cycle_that_can_be_met_says_that_the_dates_are_lost(tmp_path):
+    path = tmp_path / "plan.csv"
+    path.write_text("ID,Name,Duration,Start,Predecessors\nA,Dig,5,2027-03-01,B SS-9\nB,Pour,5,2027-03-10,A\n")
+    assert any("links form a cycle" in note for note in milepay.read(path).notes)
+
+
+def test_weather_is_waiting_time_whatever_its_dates():
+    assert all(
+        map(is_waiting_time, ["Weather Delay 8/25/2025 - 8/29/2025", "Contract Weather Days - 10 Days"])
+    )
+    assert not any(map(is_waiting_time, ["Air/Weather Barrier", "Weather seals", "Pour 1/2 and cure"]))
