@@ -38,4 +38,8 @@ def funding_need(report: Report) -> FundingNeed | None:
         spare = limit - max(peak, facility.amount if facility else 0)
         note = f"{money(abs(spare))} {'to spare' if spare >= 0 else 'short'}"
         facts.append(Fact("Credit limit", money(limit), note))
+    margin = sum(flow.amount for flow in report.result.cash_flows)
+    facts.append(Fact("Margin at completion", money(margin), "the whole job, not discounted"))
+    if report.status is not None:
+        basis += " Earlier balances are worked out from the plan and the terms, and are no bank statement."
     return FundingNeed(facts, basis)

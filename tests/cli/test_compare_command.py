@@ -100,6 +100,7 @@ def test_the_pack_leads_with_cash_and_splits_it_by_trade():
     run(f"report may.csv {HOW} -o r.html -o r.xlsx")
     page = Path("r.html").read_text("utf-8")
     assert page.index("In nine scenarios of ten") < page.index('id="months"') < page.index('id="cash"')
+    assert "39,000" in page.split("Margin at completion")[1][:200]
     assert page.index('id="cash"') < page.index('id="milestones"')
     book = openpyxl.load_workbook("r.xlsx")
     rows = [row for row in list(book["By trade"].values)[1:] if row[0] not in (None, "In all")]
@@ -153,6 +154,8 @@ def test_the_figures_say_from_when_they_count_and_that_the_plan_is_late():
 
 
 def test_a_resource_with_no_limit_is_shown_with_none():
-    Path("crews.csv").write_text("ID,Name,Duration,Predecessors,Resources\na,Dig,5,,Gang\nb,Pour,5,a,Gang\n")
+    Path("crews.csv").write_text(
+        "ID,Name,Duration,Start,Resources\na,Dig,5,2027-03-01,Gang\nb,Pour,5,2027-03-08,Gang\n"
+    )
     run("report crews.csv --contract cost-plus --limits none -o crews.html")
     assert "peak 1, no limit" in Path("crews.html").read_text("utf-8")
