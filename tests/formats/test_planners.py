@@ -43,7 +43,7 @@ def test_xer_costs_limits_and_constraints(tmp_path):
         ("several projects", "'GATE' (1)"),
         ("Only the work from", "1 is done"),
         ("Level-of-effort", "A50"),
-        ("dropped: A10 -> A50",),
+        ("level of effort hold no work: A10 -> A50",),
         ("outside this project", "A40"),
         ("Materials", "SAND"),
         ("taken from the file's dates", "A30 (3.5 to 4)"),
