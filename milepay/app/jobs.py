@@ -83,8 +83,8 @@ class Job:
         """Where the terms are kept that held for a plan until its update came."""
         return self.path(Path(version.file).parent / f"kept-{TERMS}")
 
-    def result(self, name: str) -> Path:
-        return self.path(Path("results", Path(self.version.file).parent.name, name))
+    def result(self, name: str, version: Version | None = None) -> Path:
+        return self.path(Path("results", Path((version or self.version).file).parent.name, name))
 
     def load(self, relative: str | Path) -> dict[str, Any]:
         """One of the app's own JSON files, or nothing if it is missing or damaged."""

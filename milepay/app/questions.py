@@ -130,6 +130,7 @@ UNANSWERED = {
     "dates": "Yes: start from them",
     "drop_missing_links": "Refuse them",
 }
+OF_TERMS_FILES = {"A terms file can": "The contract can", "under [ledger]": "in the ledger"}
 FLAG = re.compile(r"(?<![\w'-])--[a-z]+(?:-[a-z]+)*")
 
 
@@ -143,17 +144,25 @@ def plainly(text: str, *paths: object) -> str:
     """A message without the parts that speak of flags, or of where its files lie."""
     for path in paths:
         text = text.replace(f"{path}: ", "")
+    text = text.removeprefix(MINOR)
     if INSTALL_JAVA not in text:  # whose flags are those of other programs
         text = _without_flags(text)
     return f"This file {text}" if re.match(r"(is|holds|has|needs|cannot|should) ", text) else _capital(text)
 
 
+def plain_note(note: str) -> str:
+    """A note for a report, which stays marked as minor if it was."""
+    return MINOR * note.startswith(MINOR) + _without_flags(note.removeprefix(MINOR))
+
+
 def _without_flags(text: str) -> str:
-    text = re.sub(r" By what the columns hold.*", "", text.removeprefix(MINOR), flags=re.S)
+    text = re.sub(r" By what the columns hold.*", "", text, flags=re.S)
     text = re.sub(r"(?:;|,? or add|, or|, and|, unless you add) --[a-z].*?\.(?= [A-Z]|$)", ".", text)
     kept = " ".join(s for s in re.split(r"(?<=\.) (?=[A-Z-])", text) if not FLAG.search(s))
     kept = kept or re.sub(r"^--\S+( '[^']*'| \S+)?: ", "", text)
-    return kept.replace("A terms file can", "The contract can")
+    for words, plain in OF_TERMS_FILES.items():
+        kept = kept.replace(words, plain)
+    return kept
 
 
 def answered(form: Mapping[str, Any]) -> dict[str, Any]:

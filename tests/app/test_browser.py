@@ -89,7 +89,7 @@ def test_from_a_sheet_to_advice_its_downloads_and_next_month(app, shelf, tabs):
         {"price": "£190,000", "terms.retention": "five", "deadline": "03/08/2027"},
         "#deadline[aria-invalid=true]",
     )
-    assert "3 Aug 2027 or 8 Mar 2027" in page.inner_text("#deadline-said")
+    assert page.locator("#deadline-said button").all_inner_texts() == ["3 Aug 2027", "8 Mar 2027"]
     page.reload()
     assert page.input_value('[id="terms.retention"]') == "five"
     page.select_option('[id="terms.payment_model"]', "milestones")
@@ -118,8 +118,8 @@ def test_from_a_sheet_to_advice_its_downloads_and_next_month(app, shelf, tabs):
     page.get_by_label("Buy the steel").uncheck()
     page.wait_for_selector("text=1 of 2 moves")
     assert saved(job, "chosen")["starts"] == advice["starts"] | {"5": 0}
-    assert zipfile.is_zipfile(download(page, "Workbook"))
-    assert "<!doctype html>" in download(page, "Page").read_text()
+    assert zipfile.is_zipfile(download(page, "Excel workbook"))
+    assert "<!doctype html>" in download(page, "Web page").read_text()
 
     run(page, "Price")
     page.wait_for_selector("#files button")
@@ -129,6 +129,7 @@ def test_from_a_sheet_to_advice_its_downloads_and_next_month(app, shelf, tabs):
     bring(page, "shed.csv", SHEET.replace("doors,8 days", "doors,11 days"))
     page.click("text=Yes: enter the ledger")
     fill(page, {"status_date": "1 March 2027", "ledger.received": "£1,000"})
+    assert page.get_by_role("link", name="Accepted moves").is_visible()
     page.click("text=See what changed")
     assert figures(report)["Slip"] == "+3"
     assert milepay.read(job / "plans/2/shed.csv", terms=job / "terms.toml").ledger.received == 1000
@@ -167,7 +168,7 @@ def test_from_an_xer_to_the_best_schedule_in_the_own_file(app, shelf, tabs, tmp_
 
 def test_a_bad_file_gets_its_remedy_or_a_plain_question(app, tabs):
     page = tabs(app.address)
-    for name, content, words in [("plan.docx", "x", "Bring one of these"), ("plan.csv", "", "is empty")]:
+    for name, content, words in [("plan.docx", "x", "Export the plan"), ("plan.csv", "", "is empty")]:
         bring(page, name, content)
         page.wait_for_selector(f".fault:has-text('{words}')")
     bring(page, "broken.xer", "hello")

@@ -21,6 +21,7 @@ from milepay.formats.contracts.terms_file import read_terms
 from milepay.formats.examples import EXAMPLES
 from milepay.formats.mpxj.java import INSTALL_JAVA
 from milepay.formats.reading import Reading
+from milepay.reports.analyses import write_advice
 from tests.app.samples import SHEET
 
 WATCH = Watch(lambda text: None, threading.Event())
@@ -143,12 +144,33 @@ def test_a_restated_project_is_the_one_that_reading_gives(job):
     assert restated(first, old, read_terms(job.terms, Reading())) is None
 
 
-def test_all_moves_are_worth_the_advice_and_none_nothing():
+def test_rejected_moves_stay_as_they_were_and_the_rest_is_valued_as_the_advice_was(tmp_path):
     project = milepay.example("building")
     advice = milepay.advise(project, work_limit=0.5)
-    assert advice.moves and without_moves(project, advice, []).gain == pytest.approx(advice.gain)
-    none = without_moves(project, advice, [move.id for move in advice.moves])
-    assert (none.result.starts, none.gain) == (advice.baseline_starts, 0)
+    assert advice.moves and without_moves(project, advice, []).advice.gain == pytest.approx(advice.gain)
+    for move in advice.moves:
+        rest = without_moves(project, advice, [move.id]).advice
+        assert rest.starts[move.id] == move.old_start
+        assert sum(other.gain for other in rest.moves) == pytest.approx(rest.gain)
+    none = without_moves(project, advice, [move.id for move in advice.moves]).advice
+    assert (none.starts, none.gain) == (advice.baseline_starts, 0)
+    write_advice(tmp_path / "none.xlsx", project, none)
+
+
+def test_a_price_names_its_currency_and_damages_their_unit(job):
+    cash.settle(WATCH, job, {"currency": "USD"})
+    cash.settle(WATCH, job, {"price": "£450,000", "deadline": "1 July 2027", "penalty": "£2,000 per day"})
+    (stage,) = project_of(job).milestones
+    assert (project_of(job).currency, stage.penalty, stage.penalty_per) == ("GBP", 2000, "day")
+
+
+def test_an_update_of_another_job_is_doubted(job, tmp_path):
+    for content, is_doubted in ((SHEET, False), ("Name,Duration\nWrite,3\nTest,2\n", True)):
+        (tmp_path / "upload").write_text(content, encoding="utf-8")
+        update = {"file": job.take_in(tmp_path / "upload", "plans", "next.csv"), "how": {}}
+        job.change(plans=[*job.index.plans, update])
+        answers.give(WATCH, job, "plan", {})
+        assert bool(job.load(job.result("plan.about.json"))["doubt"]) == is_doubted
 
 
 def test_messages_lose_their_flags_and_keep_their_remedies():

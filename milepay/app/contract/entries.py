@@ -13,7 +13,16 @@ from milepay.instances.phrases import day
 
 IN_WORDS = {"million": "m", "mil": "m", "thousand": "k", "percent": "%", "per cent": "%", "pc": "%"}
 PER_TIME = re.compile(r"(?i) *(p\.? ?a\.?|(per|an?|/) ?(year|annum|yr))$")
+PER_LATENESS = re.compile(r"(?i) *(?:per|an?|/) ?(day|week)$")
 CURRENCIES = {"£": "GBP", "€": "EUR"}  # the signs that mean only one
+
+
+class UnclearError(InputError):
+    """A text that has several ``meanings``, each of which could be typed in its place."""
+
+    def __init__(self, *meanings: str) -> None:
+        super().__init__("Which do you mean?")
+        self.meanings = meanings
 
 
 class Kind(NamedTuple):
@@ -50,6 +59,10 @@ def percentage(text: str) -> str:
 
 def amount_or_percentage(text: str) -> float | str:
     return percentage(text) if _with_signs(text).endswith("%") else amount(text)
+
+
+def damages(text: str) -> float:
+    return amount(PER_LATENESS.sub("", text))
 
 
 def days(text: str) -> int:
@@ -106,7 +119,7 @@ def when(text: str) -> date | int:
     if not readings:
         raise InputError("Give a date, such as 30 April 2027.")
     if len(set(readings)) > 1:
-        raise InputError(f"Is that {' or '.join(map(show_when, readings))}? Write the month's name.")
+        raise UnclearError(*map(show_when, readings))
     return readings[0] if isinstance(readings[0], date) else int(readings[0])
 
 
@@ -149,7 +162,7 @@ def _whole(value: float) -> float:
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
-TEXT = Kind(str)
+TEXT, DAMAGES = Kind(str), Kind(damages, show_amount)
 AMOUNT, SIGNED_AMOUNT = Kind(amount, show_amount), Kind(signed_amount, show_amount)
 PERCENTAGE, AMOUNT_OR_PERCENTAGE = Kind(percentage, show_percentage), Kind(amount_or_percentage, show_amount)
 DAYS, WORKING_DAYS, DELAY = Kind(days, show_days), Kind(working_days, show_days), Kind(delay, show_days)

@@ -55,7 +55,7 @@ _FIELDS = (
     Field("discount.per", "The cost of money is for a", options={"year": "year", "period": "period"}),
     Field("terms.cost_delay", "You pay your bills after", kinds.DELAY, "Days, weeks or months"),
     Field("deadline", "Completion date", kinds.WHEN),
-    Field("penalty", "Damages if late", kinds.AMOUNT),
+    Field("penalty", "Damages if late", kinds.DAMAGES),
     Field("penalty_per", "Damages count by the", options=PER),
     Field("penalty_cap", "Damages are capped at", kinds.AMOUNT_OR_PERCENTAGE, "An amount, or % of the price"),
     Field("grace", "Days of grace", kinds.DAYS, "Lateness that costs nothing"),
@@ -106,8 +106,8 @@ _ROWS = (
         "activity",
         (
             Field("activity", "Activity", among="activities", is_needed=True),
-            Field("duration", "Could take (days)", kinds.WORKING_DAYS, is_needed=True),
-            Field("extra_cost", "Extra cost or %", kinds.AMOUNT_OR_PERCENTAGE, is_needed=True),
+            Field("duration", "Faster, in days", kinds.WORKING_DAYS, is_needed=True),
+            Field("extra_cost", "Extra cost", kinds.AMOUNT_OR_PERCENTAGE, is_needed=True),
         ),
     ),
     Rows(

@@ -1,12 +1,14 @@
 """Between the texts of the form and the values of the terms file."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
-from milepay.app.contract.entries import currency_of
+from milepay.app.contract.entries import PER_LATENESS, UnclearError, currency_of
 from milepay.app.contract.fields import FIELDS, ROWS, Field, Rows
 from milepay.app.contract.outline import Outline, Pick
 from milepay.app.contract.terms import Values
+from milepay.formats.currencies import codes_of
 from milepay.instances.errors import InputError
 
 Texts = dict[str, Any]  # by field: a text, or a list of rows of texts
@@ -50,12 +52,22 @@ class Filled:
     def __init__(self, texts: Texts, outline: Outline) -> None:
         self.outline = outline
         self.errors: dict[str, str] = {}
+        self.meanings: dict[str, Sequence[str]] = {}  # of what was unclear
         self.understood: dict[str, str] = {}
         self.values: Values = {
             name: self._rows(ROWS[name], given) if name in ROWS else self._value(FIELDS[name], given, name)
             for name, given in texts.items()
         }
-        self.currency = currency_of(texts.get("price", ""))
+        self.texts = texts
+
+    def implied(self, currency: str) -> Texts:
+        """What one field says of another: a price its currency, and damages their unit."""
+        implied, mark = {}, currency_of(self.texts.get("price", ""))
+        if mark and (not currency or codes_of(mark).isdisjoint(codes_of(currency))):
+            implied["currency"] = mark
+        if unit := PER_LATENESS.search(self.texts.get("penalty", "").strip()):
+            implied["penalty_per"] = unit[1].lower()
+        return {name: text for name, text in implied.items() if name not in self.texts}
 
     def _rows(self, rows: Rows, given: list[dict[str, str]]) -> list[dict[str, Any]]:
         return [
@@ -77,6 +89,7 @@ class Filled:
             value = self._pick(field, text) if field.among else field.kind.read(text)
         except InputError as error:
             self.errors[place] = str(error)
+            self.meanings[place] = error.meanings if isinstance(error, UnclearError) else ()
             return None
         if not field.options and _text(field, value) != text:
             self.understood[place] = _text(field, value)

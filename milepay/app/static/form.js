@@ -42,6 +42,10 @@ function settle() {
       const noted = await note();
       const answer = noted.mistakes ? noted : await post(`${base}/settle`);
       if (answer.cash) cash.innerHTML = answer.cash; // the server has escaped the user's text
+      for (const [name, text] of Object.entries(answer.implied ?? {})) {
+        const field = document.getElementById(name);
+        if (field && !changed.has(field)) field.value = text;
+      }
       if (!isWanted && !timer) show(answer);
     }
     round = null;
@@ -60,12 +64,23 @@ function places() {
   });
 }
 
-function show({ errors = {}, understood = {}, mistakes = [] }) {
+function offer(input, text) {
+  const button = Object.assign(document.createElement("button"), { type: "button", className: "quiet", textContent: text });
+  button.addEventListener("click", () => {
+    input.value = text;
+    input.focus();
+    touch(input.closest("[data-field]"), 0);
+  });
+  return button;
+}
+
+function show({ errors = {}, meanings = {}, understood = {}, mistakes = [] }) {
   const elsewhere = { ...errors };
   for (const [place, input, said] of places()) {
     const error = errors[place];
     delete elsewhere[place];
     said.textContent = error ?? (understood[place] ? `Read as ${understood[place]}` : (said.dataset.hint ?? ""));
+    said.append(...(meanings[place] ?? []).map((text) => offer(input, text)));
     said.classList.toggle("error", Boolean(error));
     if (input) input.ariaInvalid = String(Boolean(error));
     if (error) said.closest("details")?.setAttribute("open", "");

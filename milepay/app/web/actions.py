@@ -74,6 +74,8 @@ async def choose(request: Request) -> Response:
     job.save(job.result("rejected.json"), {"of": advice.about["made"], "ids": rejected})
     if rejected:
         office.start(job, "chosen", {"rejected": rejected})
+    elif not office.standing(job, "chosen").running:
+        job.result("chosen.html").unlink(missing_ok=True)
     return JSONResponse({})
 
 

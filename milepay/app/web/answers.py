@@ -20,17 +20,22 @@ SEARCHES = {
     "advice": Search("Advice", "A few moves that still pay when the work overruns.", "Find moves"),
     "best": Search(
         "Best schedule",
-        "The most that the job can be worth on paper, with a proof or a gap. It spends all float that earns.",
+        "The dates that earn most if nothing overruns. The bound is what no schedule can beat, "
+        "and the gap is the most that is left to gain.",
         "Find the best schedule",
     ),
-    "what-if": Search("What if", "What other terms or crews would be worth.", "Compare the cases"),
+    "what-if": Search(
+        "What if",
+        "What other terms or crews would be worth, each with its best schedule.",
+        "Compare the cases",
+    ),
     "price": Search(
         "Price", "The lowest price at which the best schedule earns what you want.", "Find the price"
     ),
 }
-TIMES = {"": "The usual: 10 to 40 seconds", "2": "2 seconds", "60": "1 minute", "600": "10 minutes"}
+TIMES = {"": "The usual: under a minute", "2": "2 seconds", "60": "1 minute", "600": "10 minutes"}
 CASES = 3  # that the form of a what-if offers
-FILES = {".html": "Page", ".pdf": "PDF", ".xlsx": "Workbook"}
+FILES = {".html": "Web page", ".pdf": "PDF", ".xlsx": "Excel workbook"}
 OWN_FILES = {".xer": ".xer", ".xml": ".xml", ".mpp": ".xml"}
 
 

@@ -10,7 +10,7 @@ from starlette.responses import FileResponse, HTMLResponse, RedirectResponse, Re
 from milepay.app import questions
 from milepay.app.contract import fields, form
 from milepay.app.contract.outline import Outline, saved_outline
-from milepay.app.contract.terms import TermsDocument
+from milepay.app.contract.terms import TermsDocument, parsed
 from milepay.app.jobs import DRAFT, Job
 from milepay.app.looks import MEDIA, TEMPLATES, clock, static
 from milepay.app.office import Office, Standing
@@ -22,7 +22,9 @@ from milepay.instances import limits
 from milepay.instances.errors import InputError
 from milepay.instances.phrases import MINOR
 
-PAGES = ("plan", "forecast", "chosen", "changes", *answers.SEARCHES)
+TITLES = {"plan": "Plan", "forecast": "Forecast", "changes": "What changed", "chosen": "Accepted moves"}
+TITLES |= {name: search.title for name, search in answers.SEARCHES.items()}
+PAGES = tuple(TITLES)
 # A report brings its own policy, which allows its one script and no request.
 REPORT_HEADERS = {"Content-Security-Policy": "frame-ancestors 'self'"}
 
@@ -63,7 +65,7 @@ async def plan(request: Request) -> Response:
         how=how,
         asked=[question for question in fitting if question.name in asked],
         unasked=[question for question in fitting if question.name not in asked],
-        choices=sheets.get("titles") or standing.about.get("projects", []),
+        choices={title: title for title in sheets.get("titles", ())} or job.load(job.result("projects.json")),
         headers=sheets.get("headers", []),
         columns=(sheets.get("guess", {}) if is_unread else {}) | how.get("columns", {}),
         questions=questions,
@@ -82,7 +84,7 @@ async def update(request: Request) -> Response:
     job = job_of(request)
     if (outline := _outline(request, job)) is None:
         return _to_plan(job)
-    return _job_page("update.html", job, "update", **_form(job, outline))
+    return _job_page("update.html", job, "update", earlier=_earlier(job), **_form(job, outline))
 
 
 async def answer(request: Request) -> Response:
@@ -110,6 +112,8 @@ async def answer(request: Request) -> Response:
         levers=answers.levers(outline),
         cash=cash.get("cash"),
         lacks_price=not cash["price"] if cash else bool(outline.usual) and not job.terms.exists(),
+        outline=outline,
+        lacks_ledger=name == "changes" and not cash.get("has_ledger", True) and bool(outline.status),
         has_draft=bool(job.load(DRAFT)),
         answers=answers,
     )
@@ -117,9 +121,12 @@ async def answer(request: Request) -> Response:
 
 async def report(request: Request) -> Response:
     job, name = job_of(request), request.path_params["name"]
-    if name not in PAGES or not job.result(f"{name}.html").is_file():
+    version = {str(n): plan for n, plan in enumerate(job.index.plans)}.get(
+        request.query_params.get("plan", "")
+    )
+    if name not in PAGES or not job.result(f"{name}.html", version).is_file():
         raise HTTPException(404, "There is no such page yet.")
-    return HTMLResponse(job.result(f"{name}.html").read_bytes(), headers=REPORT_HEADERS)
+    return HTMLResponse(job.result(f"{name}.html", version).read_bytes(), headers=REPORT_HEADERS)
 
 
 async def download(request: Request) -> Response:
@@ -130,7 +137,12 @@ async def download(request: Request) -> Response:
         or not job.result(name + dot + suffix).is_file()
     ):
         raise HTTPException(404, "There is no such file yet.")
-    return FileResponse(job.result(name + dot + suffix), filename=f"{job.name} - {name}.{suffix}")
+    status, words = saved_outline(job).status, "accepted moves" if name == "chosen" else name
+    when = status or (f"update {updates}" if (updates := len(job.index.plans) - 1) else "")
+    return FileResponse(
+        job.result(name + dot + suffix),
+        filename=" - ".join(filter(None, [job.name, when, words])) + dot + suffix,
+    )
 
 
 async def asset(request: Request) -> Response:
@@ -165,6 +177,23 @@ def _choice(office: Office, job: Job, advice: Standing) -> tuple[list[str], Stan
     if chosen.about.get("options") != options and not (chosen.running or chosen.mistakes):  # after a restart
         office.start(job, "chosen", options)
     return saved["ids"], office.standing(job, "chosen")
+
+
+def _earlier(job: Job) -> list[dict[str, Any]]:
+    """The plans before the present one, the latest first, each with its pages and its ledger."""
+    return [
+        {
+            "number": number,
+            "file": job.path(plan.file).name,
+            "pages": {
+                name: title for name, title in TITLES.items() if job.result(f"{name}.html", plan).exists()
+            },
+            "ledger": parsed(kept).unwrap().get("ledger", {})
+            if (kept := job.terms_of(plan)).exists()
+            else {},
+        }
+        for number, plan in reversed(list(enumerate(job.index.plans[:-1])))
+    ]
 
 
 def _cash(job: Job) -> dict[str, Any]:

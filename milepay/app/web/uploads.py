@@ -20,6 +20,8 @@ from milepay.formats.examples import EXAMPLES
 from milepay.formats.output import write_text
 from milepay.instances.errors import InputError
 
+EXPORT = "Export the plan from P6 as .xer, from MS Project as .mpp or .xml, or save a task sheet as .xlsx."
+SAVE_AS_SHEET = "Save it as .xlsx or .csv."
 POLL_SECONDS = 0.1
 
 
@@ -112,7 +114,9 @@ async def _received(request: Request, suffixes: Collection[str]) -> AsyncIterato
     """The request's body as a file, which is removed unless it is taken in."""
     name = request.query_params.get("name", "")
     if Path(name).suffix.lower() not in suffixes:
-        raise InputError(f"milepay cannot read {name}. Bring one of these: {', '.join(suffixes)}.")
+        raise InputError(
+            f"milepay cannot read {name}. {SAVE_AS_SHEET if suffixes == SHEET_SUFFIXES else EXPORT}"
+        )
     upload = _spare(office_of(request).shelf.folder)
     try:
         with upload.open("xb") as file:

@@ -11,9 +11,11 @@ from milepay.advice.choosing import without_moves
 from milepay.advice.price import Price
 from milepay.advice.results import Advice, Move
 from milepay.app.jobs import Job
+from milepay.app.questions import plain_note
 from milepay.app.work.plan import plan
 from milepay.app.work.reading import as_it_stands, origin, project_of, with_terms
 from milepay.app.workers import ENDED, Watch
+from milepay.formats.contracts.cost_plus import forecast_costs
 from milepay.formats.json_files import line_per_entry
 from milepay.formats.output import write_text
 from milepay.instances.compiled.problem import compile_project
@@ -21,7 +23,6 @@ from milepay.instances.data.project import Project
 from milepay.instances.data.record import Record
 from milepay.instances.data.result import Progress, Result
 from milepay.instances.errors import InputError
-from milepay.proactive.risk.results import Stress
 from milepay.reports.analyses import write_advice, write_price
 from milepay.reports.text.advice import before_and_after
 from milepay.reports.text.wording import Money, labelled, whole_percent
@@ -76,7 +77,7 @@ def advice(watch: Watch, job: Job, page: Path, options: Options) -> About:
 
     project = project_of(job)
     found = milepay.advise(project, time_limit=options.get("time_limit"), on_progress=show, stop=watch.stop)
-    job.result("chosen.about.json").unlink(missing_ok=True)
+    job.result("chosen.html").unlink(missing_ok=True)
     _save(watch, job, project, page, found)
     money = Money.for_size(found.price or 0)
     moves = [
@@ -89,11 +90,7 @@ def advice(watch: Watch, job: Job, page: Path, options: Options) -> About:
         }
         for move in found.moves
     ]
-    return {
-        "moves": moves,
-        "gain": money.signed(found.gain),
-        "chance_worse": whole_percent(found.chance_worse),
-    }
+    return {"moves": moves, **_worth(found)}
 
 
 def chosen(watch: Watch, job: Job, page: Path, options: Options) -> About:
@@ -101,15 +98,8 @@ def chosen(watch: Watch, job: Job, page: Path, options: Options) -> About:
     watch.show("Valuing the moves that you accept")
     project = project_of(job)
     choice = without_moves(project, found, options["rejected"])
-    job.save(job.result("chosen.stress.json"), choice.stress.model_dump(mode="json") if choice.stress else {})
-    _save(watch, job, project, page, choice.result)
-    about: About = {"notes": choice.notes}
-    if choice.gain is not None:
-        about |= {
-            "gain": Money.for_size(found.price or 0).signed(choice.gain),
-            "chance_worse": whole_percent(choice.chance_worse),
-        }
-    return about
+    _save(watch, job, project, page, choice.advice)
+    return {"notes": choice.notes, **_worth(choice.advice)}
 
 
 def what_if(watch: Watch, job: Job, page: Path, options: Options) -> About:
@@ -118,6 +108,7 @@ def what_if(watch: Watch, job: Job, page: Path, options: Options) -> About:
     found = milepay.what_if(
         project,
         words,
+        time_limit=options.get("time_limit"),
         on_progress=lambda ended, total: watch.show(f"{ended} of {total} cases are solved"),
         stop=watch.stop,
     )
@@ -131,6 +122,10 @@ def price(watch: Watch, job: Job, page: Path, options: Options) -> About:
         watch.show(f"The price is at least {low:,.0f}" + f" and at most {high:,.0f}" * (high < math.inf))
 
     project = project_of(job)
+    if not any(forecast_costs(project)) and not (project.terms.overhead or project.running_costs):
+        raise InputError(
+            "The job has no costs, so any price would earn a profit. Give its cost in the contract."
+        )
     watch.show("Solving at the contract's own price")
     found = milepay.price(
         project,
@@ -148,6 +143,11 @@ def changes(watch: Watch, job: Job, page: Path, options: Options) -> About:
     return {}
 
 
+def _worth(found: Advice) -> About:
+    gain = Money.for_size(found.price or 0).signed(found.gain)
+    return {"made_moves": len(found.moves), "gain": gain, "chance_worse": whole_percent(found.chance_worse)}
+
+
 def _change(move: Move) -> str:
     old, new = before_and_after(move)
     return f"{'Start' if move.kind == 'start' else move.kind.capitalize()}: {new}, was {old}"
@@ -155,15 +155,22 @@ def _change(move: Move) -> str:
 
 def _save(watch: Watch, job: Job, project: Project, page: Path, found: Record) -> None:
     """The answer itself is saved first, as its page takes longer."""
-    write_text(page.with_suffix(".json"), line_per_entry(found.model_dump(mode="json")))
+    write_text(page.with_suffix(".json"), line_per_entry(_in_plain_words(found.model_dump(mode="json"))))
     watch.show("Drawing the report")
     _write(job, project, page)
+
+
+def _in_plain_words(saved: dict[str, Any]) -> dict[str, Any]:
+    """Those to whom a report is forwarded have no use for the command's flags."""
+    return saved | {
+        part: list(map(plain_note, saved[part])) for part in ("notices", "warnings") if part in saved
+    }
 
 
 def _write(job: Job, project: Project, path: Path) -> list[str]:
     name, saved = path.stem, job.load(path.with_suffix(".json"))
     match name:
-        case "advice":
+        case "advice" | "chosen":
             return write_advice(path, project, Advice.parse(saved), **origin(job))
         case "price":
             return write_price(path, project, Price.parse(saved), **origin(job))
@@ -175,14 +182,7 @@ def _write(job: Job, project: Project, path: Path) -> list[str]:
             old = with_terms(job, before, job.terms_of(before) if is_kept else job.terms, earlier=not is_kept)
             milepay.write_comparison(path, milepay.compare(project, old))
         case _:
-            stress = job.load(job.result(f"{name}.stress.json"))
-            return milepay.write(
-                path,
-                project,
-                Result.parse(saved),
-                stress=Stress.parse(stress) if stress else None,
-                **origin(job),
-            )
+            return milepay.write(path, project, Result.parse(saved), **origin(job))
     return []
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from milepay.app.contract.fields import FIELDS
 from milepay.app.contract.form import Filled, Texts
-from milepay.app.contract.outline import saved_outline
+from milepay.app.contract.outline import Outline, saved_outline
 from milepay.app.contract.terms import FieldError, TermsDocument
 from milepay.app.jobs import Job
 from milepay.app.looks import TEMPLATES
@@ -45,14 +45,16 @@ def settle(watch: Watch, job: Job, draft: Texts) -> dict[str, Any]:
     """Save the draft into the terms file if all of it can be used, or else say where it cannot."""
     outline = saved_outline(job)
     filled, document = Filled(draft, outline), TermsDocument(job.terms, outline)
-    answer: dict[str, Any] = {"errors": filled.errors, "understood": filled.understood}
+    answer: dict[str, Any] = {
+        "errors": filled.errors,
+        "understood": filled.understood,
+        "meanings": filled.meanings,
+    }
     if filled.errors:
         return answer
-    changes, trial = filled.values, job.terms
-    if filled.currency and not document.values()["currency"]:
-        changes = {"currency": filled.currency} | changes
+    implied, trial = filled.implied(document.values()["currency"] or ""), job.terms
     try:
-        document.change(changes)
+        document.change(implied | filled.values)
         with replacing(job.terms) as trial:
             trial.write_text(document.text(), encoding="utf-8", newline="")
             report = as_it_stands(_problem(job, trial))
@@ -61,11 +63,17 @@ def settle(watch: Watch, job: Job, draft: Texts) -> dict[str, Any]:
     except InputError as error:
         mistakes = [plainly(mistake, trial, job.plan) for mistake in reversed(error.mistakes)]
         return answer | {"errors": {_blamed(mistake, draft): _in_words(mistake) for mistake in mistakes}}
-    cash = _drawn(report)
+    cash = _drawn(report, outline)
     job.save(
-        job.result("cash.about.json"), {"stamp": job.stamp(), "cash": cash, "price": report.project.price}
+        job.result("cash.about.json"),
+        {
+            "stamp": job.stamp(),
+            "cash": cash,
+            "price": report.project.price,
+            "has_ledger": bool(report.project.ledger),
+        },
     )
-    return answer | {"cash": cash}
+    return answer | {"cash": cash, "implied": implied}
 
 
 def prepare(watch: Watch, job: Job) -> None:
@@ -105,16 +113,31 @@ def _in_words(mistake: str) -> str:
     return mistake
 
 
-def _drawn(report: Report) -> str:
+def _drawn(report: Report, outline: Outline) -> str:
     result, money, price = report.result, report.money, report.project.price
     facts = [fact for fact in report.facts if fact.label in ("NPV", "Peak funding", "Finish")]
     if price:
         margin = sum(flow.amount for flow in result.cash_flows)
-        facts.insert(0, wording.Fact("Margin", money(margin), f"{margin / price:.1%} of the price"))
+        facts.insert(
+            0, wording.Fact("Margin", money(margin), f"{margin / price:.1%} of the price, on the whole job")
+        )
     with style.drawing():
         chart = result.cash_flows and Easel().panel(partial(charts.cash, report=report), CHART_INCHES)
     has_costs = any(flow.kind in ("cost", "payable") for flow in result.cash_flows)
-    warnings = [*wording.first_lines(result), *result.faults[:1]]
+    warnings = [
+        text for text in (*wording.first_lines(result), *result.faults[:1]) if "Add the costs" not in text
+    ]
+    if outline.cost and (own := outline.own.get("currency", result.currency)) != result.currency:
+        warnings.append(
+            f"The plan's costs are in {own}. They are taken as {result.currency}: nothing is converted."
+        )
+    if is_begun := result.status_period is not None:
+        facts = [fact._replace(label="NPV of the rest") if fact.label == "NPV" else fact for fact in facts]
     return TEMPLATES.get_template("cash_panel.html").render(
-        facts=facts, svg=chart, price=price, has_costs=has_costs, warnings=[plainly(w) for w in warnings]
+        facts=facts,
+        assumes_past=is_begun and not report.project.ledger,
+        svg=chart,
+        price=price,
+        has_costs=has_costs,
+        warnings=[plainly(w) for w in warnings],
     )

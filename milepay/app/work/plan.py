@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from milepay.app.contract.outline import OUTLINE_FILE, outline_of
+from milepay.app.contract.outline import OUTLINE_FILE, Outline, outline_of
 from milepay.app.jobs import Job
 from milepay.app.looks import TEMPLATES
 from milepay.app.questions import plainly
@@ -27,7 +27,7 @@ from milepay.reports.page.document import script_context
 from milepay.reports.plots import style
 from milepay.reports.text.wording import Fact, last_activity
 
-SHEETS = "sheets.json"
+SHEETS, PROJECTS = "sheets.json", "projects.json"
 
 
 def plan(watch: Watch, job: Job, page: Path, options: dict[str, Any]) -> dict[str, Any]:
@@ -51,7 +51,7 @@ def plan(watch: Watch, job: Job, page: Path, options: dict[str, Any]) -> dict[st
         Fact("Finish", outline.finish),
         Fact("Cost", report.money(outline.cost), project.currency)
         if outline.cost
-        else Fact("Cost", "None", "give it in the contract"),
+        else Fact("Cost", "Not in the file", "the contract gives it"),
     ]
     with style.drawing():
         chart = gantt.gantt(report, Easel())
@@ -60,10 +60,29 @@ def plan(watch: Watch, job: Job, page: Path, options: dict[str, Any]) -> dict[st
     write_text(page, TEMPLATES.get_template("plan_page.html").render(context | script_context()))
     job.save(job.result(OUTLINE_FILE), outline.model_dump(mode="json"))
     notes = [note for note in result.notices if "--terms" not in note and note not in result.warnings]
-    others = [
-        name for note in notes for name in re.findall(r"'([^']+)' \([\d,]+\)", note) if "--select" in note
-    ]
-    return {"notes": notes, "projects": others, "is_dated": outline.is_dated}
+    if projects := _projects(notes, len(project.activities)):  # they are named only until one is chosen
+        job.save(job.result(PROJECTS), projects)
+    return {"notes": notes, "is_dated": outline.is_dated, "doubt": _doubt(job, outline)}
+
+
+def _projects(notes: list[str], largest: int) -> dict[str, str]:
+    """The projects of a file that holds several, each with its number of activities."""
+    note = next((note for note in notes if "several projects" in note), "")
+    sizes = re.findall(r"'([^']+)'(?:, is read| \(([\d,]+)\))", note)
+    return {name: f"{name} ({size or f'{largest:,}'} activities)" for name, size in sizes}
+
+
+def _doubt(job: Job, outline: Outline) -> str:
+    """Why an update does not look like one of the plan before it."""
+    if len(plans := job.index.plans) < 2 or not (before := job.load(job.result(OUTLINE_FILE, plans[-2]))):
+        return ""
+    old, new = ({pick.name for pick in plan.among("activities")} for plan in (Outline.parse(before), outline))
+    if 2 * len(old & new) >= min(len(old), len(new)):
+        return ""
+    return (
+        "This does not look like the same job. "
+        f"Of the {len(new):,} names of its activities, the plan before has {len(old & new):,}."
+    )
 
 
 def _sheets(job: Job) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from milepay.app.jobs import Job, Version
+from milepay.app.questions import plain_note
 from milepay.formats import read
 from milepay.instances.checking import describe
 from milepay.instances.compiled.problem import Problem
@@ -19,7 +20,8 @@ def project_of(job: Job) -> Project:
 def with_terms(job: Job, version: Version, terms: Path, **further: Any) -> Project:
     values = job.path(name) if (name := job.index.values) else None
     how = version.how | further
-    return read(job.path(version.file), terms=terms if terms.exists() else None, values=values, **how)
+    project = read(job.path(version.file), terms=terms if terms.exists() else None, values=values, **how)
+    return project.model_copy(update={"notes": tuple(map(plain_note, project.notes))})
 
 
 def as_it_stands(problem: Problem) -> Report:

@@ -13,7 +13,7 @@ HOW_TO_READ = (
     "A gain compares the best schedules found. Its range holds the gain between the two true optima. "
     "Where that includes 0, the gain is unclear: it may be the luck of the search."
 )
-MORE_TIME = "A longer --time-limit narrows the ranges."
+MORE_TIME = "A longer time limit narrows the ranges."
 NOT_COUNTED = "What a change would cost to obtain, such as the hire of a further crew, is not counted."
 
 
