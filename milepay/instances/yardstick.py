@@ -44,7 +44,7 @@ def warnings(problem: Problem, starts: Ints, planned: PlannedPlan | None) -> Ite
     if project.price and not (problem.contract.costs.any() or project.running_costs):
         yield (
             "No activity has a cost, so the NPV and the funding count the income alone. "
-            "Add the costs before you rely on them: one amount for all the work will do, in the contract's terms."
+            "Add the costs before you rely on them: in the terms, one amount for all the costs will do."
         )
     if project.terms.payment_model == "progress" and problem.actuals.now >= (project.terms.interval or 1):
         yield (

@@ -76,7 +76,7 @@ _FIELDS = (
     Field("currency", "Currency", hint="It is only shown"),
     Field("calendar.country", "Public holidays of", hint="A country, such as GB-ENG, US or PL"),
     Field("max_move", "Work may move at most", kinds.WORKING_DAYS, "Working days from its planned start"),
-    Field("status_date", "Status date", kinds.WHEN, "Only if the file has none, or a wrong one"),
+    Field("status_date", "Status date", kinds.WHEN, "To replace the file's own"),
     Field("ledger.certified", "Certified to date", kinds.AMOUNT, "Gross, before retention"),
     Field("ledger.received", "Received to date", kinds.AMOUNT, "All that the client has paid"),
     Field("ledger.paid", "Paid out to date", kinds.AMOUNT, "All your costs and overhead"),
