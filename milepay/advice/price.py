@@ -12,6 +12,7 @@ from milepay.advice.solving import Solves
 from milepay.advice.split.results import Amount, Band, Split
 from milepay.hybrid.solving import Settings
 from milepay.instances.checking import check, compile_for, starts_of
+from milepay.instances.compiled.problem import compile_project
 from milepay.instances.data.fields import Many
 from milepay.instances.data.makespan import is_makespan
 from milepay.instances.data.project import Project
@@ -107,11 +108,11 @@ def price(
     solves = Solves(settings, stop or threading.Event())
     with located("the target NPV"):
         target = Amount.read(npv)
-    tender = Tender(project, target, Band.read_if_given(band, max_ahead))
     if project.ledger:
         raise InputError("a job with a ledger has its price already. Remove the ledger to price it anew.")
     if is_makespan(project) or not project.price:
         raise InputError("has no payments to scale. Add --terms FILE, or --contract cost-plus.")
+    tender = Tender(compile_project(project), target, Band.read_if_given(band, max_ahead))
     expectation = Expectation(seed, history) if expected or history else None
     search = PriceSearch(tender, solves.part(SHARE_ON_PAPER) if expectation else solves)
     on_paper = search.run(on_progress or (lambda low, high: None))

@@ -1,10 +1,16 @@
 """Several solves that share one budget."""
 
 import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from milepay.hybrid.solving import Settings, solve_within
-from milepay.instances.checking import check
+from milepay.instances.arrays import Ints
+from milepay.instances.checking import check, modes_of, starts_of
+from milepay.instances.compiled.horizon import holding
+from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import Result
 
@@ -15,6 +21,13 @@ class SharingParams(NamedTuple):
 
 
 PARAMS = SharingParams()
+
+
+def placed(problem: Problem, schedule: Result) -> tuple[Problem, Ints]:
+    """As ``compile_for`` and ``starts_of``, but without compiling again."""
+    problem = problem.in_modes(modes_of(schedule))
+    starts = starts_of(problem, schedule)
+    return holding(problem, starts), starts
 
 
 class Solves:
@@ -42,6 +55,13 @@ class Solves:
         result = solve_within(budget := settings.budget(), project, settings, start, stop=self.stop)
         self._charge(budget.used)
         return result
+
+    @contextmanager
+    def timed(self) -> Iterator[None]:
+        """Other work between the solves takes from a time limit too."""
+        began = time.perf_counter()
+        yield
+        self._charge(0 if self.settings.work_limit else time.perf_counter() - began)
 
     def _charge(self, used: float) -> None:
         self.left -= used

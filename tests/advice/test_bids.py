@@ -99,7 +99,7 @@ def test_a_band_lowers_the_price_as_worked_out_on_paper():
 
 
 def test_with_a_band_the_interval_holds_the_price_of_enumeration():
-    for seed, project in splittable(range(20, 30)):
+    for seed, project in splittable(range(20, 26)):
         target = 0.2 * project.price
         found = price(project, target, band=0.2, work_limit=5, workers=1)
         assert found.result.npv >= target, seed

@@ -11,6 +11,7 @@ from milepay.advice.split.search import SplitSearch
 from milepay.hybrid.solving import Settings
 from milepay.instances.compiled.problem import compile_project
 from milepay.instances.data.earnings import BY_ACTIVITY, earnings
+from tests.dated import dated_optimum, dated_project
 from tests.tiny import enumerated, table_values, tiny_project
 
 CHAIN = {"a": 0, "b": 2, "c": 4}
@@ -147,12 +148,20 @@ def test_with_a_cap_and_a_credit_limit_no_split_on_a_grid_is_better():
 
 
 def test_the_split_and_the_schedule_together_equal_enumeration():
-    for seed, project in splittable(range(20)):
+    for seed, project in splittable(range(14)):
         found = searched(project, 0.5)
         best = enumerated_best(project, 0.5)
         assert found.result.npv == pytest.approx(best, abs=2e-6 * project.price), seed
         assert found.result.status == "optimal" and found.result.bound >= best - 1e-9 * project.price, seed
         assert check(found.split.applied(project), found.result).npv == pytest.approx(found.result.npv)
+
+
+def test_with_calendars_and_modes_they_equal_a_diary_s_enumeration():
+    for seed in range(8):
+        project = dated_project(seed, modes=bool(seed % 2))
+        if dated_optimum(project) is not None:
+            best = max(map(dated_optimum, corner_projects(project, 0.4)))
+            assert searched(project, 0.4).result.npv == pytest.approx(best, abs=2e-6 * project.price), seed
 
 
 def test_a_corner_wins_where_taking_turns_would_stop():

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from scipy.optimize import brentq
 
+from milepay.advice.solving import placed
 from milepay.advice.split.lines import lines_of, scaled_line
 from milepay.advice.split.program import weighted, with_money_of
 from milepay.advice.split.results import Amount, Band, Split
 from milepay.instances import limits
 from milepay.instances.arrays import Ints
-from milepay.instances.checking import compile_for, starts_of
 from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import Result
@@ -38,21 +38,25 @@ class Bid(NamedTuple):
 class Tender(NamedTuple):
     """What is to be priced, for what NPV, and within what band."""
 
-    project: Project
+    problem: Problem
     target: Amount
     band: Band | None
 
     @property
+    def project(self) -> Project:
+        return self.problem.project
+
+    @property
     def unit(self) -> float:
         """Prices are whole multiples of this."""
-        return min(0.01, 10.0 ** (math.ceil(math.log10(self.project.price)) - PARAMS.digits))
+        return min(0.01, 10.0 ** (math.ceil(math.log10(self.problem.contract.price)) - PARAMS.digits))
 
     def lowest_bid(
         self, schedule: Result, value: Callable[[Problem, Ints], float] = Problem.npv
     ) -> Bid | None:
         """The bid has the tolerance to spare, so that any optimum at its price reaches the target."""
-        problem = compile_for(self.project, schedule)
-        starts = starts_of(problem, schedule)
+        problem, starts = placed(self.problem, schedule)
+        given = problem.contract.price
 
         @cache
         def bid_at(units: int) -> Bid:
@@ -61,12 +65,12 @@ class Tender(NamedTuple):
             if self.band and (best := weighted(lines_of(priced.own.project), priced, starts, self.band)):
                 priced, split = best.problem, best.split
             if not priced.keeps_limit(starts):
-                return Bid(price, schedule, None, -self.project.price)
+                return Bid(price, schedule, None, -given)
             return Bid(
                 price, schedule, split, value(priced, starts) - self.target.at(price) - priced.tolerance
             )
 
-        low, high = 1, math.ceil(self.project.price / self.unit)
+        low, high = 1, math.ceil(given / self.unit)
         most = min(high * 2**PARAMS.most_doublings, limits.MONEY / self.unit)
         while bid_at(high).spare < 0:
             low, high = high, 2 * high

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from milepay.advice.pricing.bids import Bid, Tender, at_price
 from milepay.advice.solving import Solves
 from milepay.advice.split.search import SplitSearch
-from milepay.instances.compiled.problem import OPTIMALITY_TOLERANCE, Problem, compile_project
+from milepay.instances.compiled.problem import OPTIMALITY_TOLERANCE, Problem
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import Result
 from milepay.instances.errors import InputError
@@ -31,7 +31,7 @@ class PriceSearch:
     """The lowest price lies from ``low`` to ``high``, and ``best`` reaches the target at ``high``."""
 
     def __init__(self, tender: Tender, solves: Solves) -> None:
-        self.problem = compile_project(tender.project)
+        self.problem = tender.problem
         if self.problem.actuals.started.any():
             raise InputError(
                 "price is for a bid, but this work has begun. Add --dates ignore, or use what-if."
@@ -69,7 +69,8 @@ class PriceSearch:
         """Solve at one price, narrow the interval, and return the next price to try."""
         self.last = result = self._solve(at_price(self.project, trial))
         self._rule_out_below(trial, result)
-        bid = None if result.starts is None else self.tender.lowest_bid(result)
+        with self.solves.timed():
+            bid = None if result.starts is None else self.tender.lowest_bid(result)
         is_lower = bid is not None and bid.price < self.high * (1 - OPTIMALITY_TOLERANCE)
         has_limit = self.problem.credit_limit is not None
         if bid and bid.price < self.high:

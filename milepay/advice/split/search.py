@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from milepay.advice.solving import Solves
+from milepay.advice.solving import Solves, placed
 from milepay.advice.split.lines import lines_of
 from milepay.advice.split.program import Weighted, weighted
 from milepay.advice.split.results import Band, Split
 from milepay.advice.split.unit_cash import worth_range
 from milepay.instances.arrays import Floats, Ints
-from milepay.instances.checking import compile_for, describe, starts_of
+from milepay.instances.checking import describe
 from milepay.instances.compiled.problem import compile_project
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import Result
@@ -107,7 +107,10 @@ class SplitSearch:
         project = self.lines.applied(amounts)
         unlimited = result = self._solve(project)
         if project.terms.credit_limit is not None:  # another split funds other schedules
-            unlimited = self._solve(project.replace(terms=project.terms.replace(credit_limit=None)))
+            horizon = self.horizon if self.horizon > self.problem.horizon else project.horizon
+            unlimited = self._solve(
+                project.replace(terms=project.terms.replace(credit_limit=None), horizon=horizon)
+            )
         holds = (unlimited.horizon or 0) >= self.horizon
         self.solved.append((amounts, unlimited.bound if holds and unlimited.bound is not None else math.inf))
         return result
@@ -128,9 +131,9 @@ class SplitSearch:
     def _offer(self, schedule: Result | None) -> None:
         if schedule is None or schedule.starts is None:
             return
-        problem = compile_for(self.lines.project, schedule)
-        starts = starts_of(problem, schedule)
-        found = weighted(self.lines, problem, starts, self.band)
+        with self.solves.timed():
+            problem, starts = placed(self.problem, schedule)
+            found = weighted(self.lines, problem, starts, self.band)
         if found and (self.best is None or found.npv > self.best[0].npv + 1e-3 * problem.tolerance):
             self.best = found, starts
 
