@@ -13,6 +13,7 @@ from milepay.cli import milepay as command
 from milepay.reports.plots import blocks
 from milepay.reports.text import wording
 from milepay.reports.text.cases import what_if_text
+from milepay.reports.text.price import price_text
 from tests.advice.test_split import enumerated_best, splittable, three_stages
 from tests.tiny import enumerated
 
@@ -105,6 +106,11 @@ def test_with_a_band_the_interval_holds_the_price_of_enumeration():
         assert found.result.npv >= target, seed
         for lower in {found.price * (1 - 1e-4), found.least_price * (1 - 1e-6)} - {0}:
             assert enumerated_best(Project.parse(dict(at_price(project, lower))), 0.2) < target, seed
+
+
+def test_a_warning_stands_above_the_price():
+    found = price(three_stages(), work_limit=1, workers=1)
+    assert price_text(found.replace(result=found.result.replace(warnings=["Made up."]))).startswith("Warning")
 
 
 def test_a_price_scales_the_lines_of_a_schedule_of_values():

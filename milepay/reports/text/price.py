@@ -110,7 +110,7 @@ def price_text(found: Price) -> str:
     result = found.result
     title = f"{found.project}: " * bool(found.project) + headline(found)
     blocks = [
-        [title, *wording.first_lines(result), proof(found)],
+        [*wording.first_lines(result), title, proof(found)],
         aligned(facts(found), right={1}),
         laid_out(make_up(found)),
         split_lines(found),
