@@ -261,3 +261,20 @@ def test_the_command_finds_what_would_make_an_impossible_project_possible(tmp_pa
 def test_modes_none_takes_all_modes_away():
     project = Project(activities=[{"id": "dig", "duration": 2, "modes": [{"id": "quick", "duration": 1}]}])
     assert variants(project, "modes=none")[0].project.activities[0].modes == ()
+
+
+def test_on_a_started_job_later_payment_is_a_loss_though_more_is_then_left_to_collect():
+    project = Project(
+        discount={"rate": 0.01},
+        status_date=3,
+        activities=[
+            {"id": "dig", "duration": 2, "actual_start": 0, "actual_finish": 2},
+            {"id": "pour", "duration": 1},
+        ],
+        milestones=[
+            {"id": "dug", "activities": ["dig"], "payment": 100},
+            {"id": "end", "activities": ["pour"]},
+        ],
+    )
+    [case] = what_if(project, ["payment_delay=2"], work_limit=0.1, processes=1).cases
+    assert (case.verdict, case.gain) == ("loss", pytest.approx(100 / 1.01 - 100))

@@ -19,6 +19,7 @@ from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import Status
 from milepay.instances.errors import InputError
+from milepay.instances.money.evaluation import cash_before
 from milepay.instances.phrases import count
 
 OWN_PLAN = "Your plan"
@@ -34,6 +35,13 @@ class Valued(NamedTuple):
     problem: Problem  # in the plan's modes
     starts: Ints
     npv: float
+
+    @property
+    def cash_to_date(self) -> float:
+        timeline = self.problem.contract.timeline
+        if not timeline.has_status:
+            return 0.0
+        return cash_before(self.problem.cash_flows(self.starts), timeline.today or timeline.now)
 
     @property
     def peak(self) -> float:
@@ -108,10 +116,12 @@ def compared(trial: Trial, base: Trial) -> Case:
     )
     if base.best is None:
         return case
-    least, most = _gain_between_optima(trial, best.npv, base, base.best.npv)
+    # Other terms also change the past. Cash that only crosses the status date is neither gained nor lost.
+    base_npv = base.best.npv + (moved := base.best.cash_to_date - best.cash_to_date)
+    least, most = _gain_between_optima(trial, best.npv, base, base_npv, moved)
     old_peak, old_finish = _peak_and_finish(base.best)
     return case.replace(
-        gain=best.npv - base.best.npv,
+        gain=best.npv - base_npv,
         least_gain=least if math.isfinite(least) else None,
         most_gain=most if math.isfinite(most) else None,
         verdict=_verdict(least, most, trial.problem.tolerance + base.problem.tolerance),
@@ -139,8 +149,10 @@ def _peak_and_finish(valued: Valued) -> tuple[float, int]:
     return valued.peak, int(valued.problem.network.finish(valued.starts).max())
 
 
-def _gain_between_optima(trial: Trial, value: float, base: Trial, base_value: float) -> tuple[float, float]:
-    least = min(value - (math.inf if base.bound is None else base.bound), value - base_value)
+def _gain_between_optima(
+    trial: Trial, value: float, base: Trial, base_value: float, moved: float
+) -> tuple[float, float]:
+    least = min(value - (math.inf if base.bound is None else base.bound + moved), value - base_value)
     most = max((math.inf if trial.bound is None else trial.bound) - base_value, value - base_value)
     is_easier = trial.variant.is_easier and trial.problem.horizon >= base.problem.horizon
     if is_easier or _allows_all_of(trial.problem, base.problem):

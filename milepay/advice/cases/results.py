@@ -19,7 +19,7 @@ class Case(Record):
     verdict: Annotated[Verdict, "What least_gain and most_gain prove."]
     npv: Annotated[float | None, "The schedule's net present value."] = None
     bound: Annotated[float | None, "No schedule of this version is worth more."] = None
-    gain: Annotated[float | None, "Its NPV less the best found for the project as it is."] = None
+    gain: Annotated[float | None, "Its NPV and cash to date, less those of the project as it is."] = None
     least_gain: Annotated[float | None, "The least that the gain between the two true optima can be."] = None
     most_gain: Annotated[float | None, "The most that it can be."] = None
     peak_funding: Annotated[float | None, "The most that the contractor is out of pocket."] = None
