@@ -133,8 +133,8 @@ async def download(request: Request) -> Response:
     job, (name, dot, suffix) = job_of(request), request.path_params["file"].partition(".")
     if (
         name not in PAGES
-        or dot + suffix not in answers.downloads(job, name)
         or not job.result(name + dot + suffix).is_file()
+        or dot + suffix not in answers.downloads(job, name)
     ):
         raise HTTPException(404, "There is no such file yet.")
     status, words = saved_outline(job).status, "accepted moves" if name == "chosen" else name
