@@ -100,9 +100,14 @@ def realised_gain(judge: Path, job: Job, new: Plan) -> float:
         done = subprocess.run([sys.executable, judge, *paths], capture_output=True, text=True, check=True)
         return float(done.stdout.split()[-1])
 
+    plain = json.loads(job.path.read_text("utf-8"))  # the judge knows these fields alone
+    for row, activity in zip(plain["activities"], new.project.activities, strict=True):
+        row |= {"duration": activity.duration, "cost": activity.cost, "demand": dict(activity.demand)}
+    for row, milestone in zip(plain["milestones"], new.project.milestones, strict=True):
+        row["payment"] = milestone.payment
     with tempfile.TemporaryDirectory() as folder:
         project, record = Path(folder, "project.json"), Path(folder, "record.json")
-        milepay.write_project(project, new.project)
+        project.write_text(json.dumps(plain))
         record.write_text(json.dumps({"starts": new.starts, "actual_durations": new.real}))
         return judged(project, record, record) - judged(job.path, job.path.with_suffix(".record.json"))
 
