@@ -94,9 +94,7 @@ class Adviser:
 
         self.on_progress("finding what a day is worth", advice.gain)
         effort = self._effort(PARAMS.worth_share)
-        worth = (
-            [] if self.stop.is_set() else Shortening(outcome.advised, effort).worth(advice.after, self.least)
-        )
+        worth = [] if self.stop.is_set() else Shortening(outcome.advised, effort).worth(advice.after)
 
         self.on_progress("looking for questions", advice.gain)
         questioner = Questioner(

@@ -36,11 +36,11 @@ class Shortening:
         }
         self._values, self._starts = self.modes.run(self.plan, self._drawn[0])
 
-    def worth(self, stress: Stress, least: float) -> list[DayWorth]:
-        """The activities, and then their packages, that earn most. Less than ``least`` is not listed."""
+    def worth(self, stress: Stress) -> list[DayWorth]:
+        """The activities, and then their packages, that earn most."""
         gains: dict[int, Floats] = {}
         for i in self._suspects(stress)[: PARAMS.shortened].tolist():
-            if len(gains) >= PARAMS.listed_worth and self.effort.is_over():
+            if len(gains) >= PARAMS.least_shortened and self.effort.is_over():
                 break
             gains[i] = self._gains([i], PARAMS.week if self._has_week([i]) else 1)
         ranked = sorted(gains, key=lambda i: (-gains[i].mean(), self.plan[i]))
@@ -56,6 +56,7 @@ class Shortening:
             alone = max(gains[i].mean() for i in group if i in gains)
             if together.mean() > PARAMS.package_margin * alone:
                 found.append(self._valued(code, names.get(code, ""), group, together))
+        least = PARAMS.least_worth * self.problem.contract.size
         listed = sorted(filter(None, found), key=lambda worth: -worth.most)[: PARAMS.listed_worth]
         return [
             worth for worth in listed if worth.most > max(least, PARAMS.small_beside_largest * listed[0].most)

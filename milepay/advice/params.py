@@ -11,7 +11,7 @@ class AdviceParams(NamedTuple):
     # flat near its peak, so this gives up little of it and drops the riskiest delays.
     loss_weight: float = 2.0
     most_moves: int = 10  # what one meeting can take
-    small_change: float = 2e-5  # of the price: a move that earns less is not worth issuing
+    small_change: float = 1e-4  # of the price: a move that earns less is not worth issuing
     small_beside_largest: float = 0.02  # nor is one that earns less than this share of the largest
     credit_risk: float = 0.01  # by how much advice may raise the chance of passing the credit limit
     move_confidence: float = 1.0  # the standard errors by which a move must gain in its audit
@@ -44,6 +44,8 @@ class AdviceParams(NamedTuple):
     worth_share: float = 0.5  # the share of what is then left for finding what a day is worth
     week: int = 5  # the working days, or periods, of a week that is saved
     shortened: int = 24  # the activities whose shortening is simulated: the likeliest to earn
+    least_shortened: int = 3  # so many are simulated even when the time is up
+    least_worth: float = 2e-5  # of the price: time that is worth less is not listed
     listed_worth: int = 5  # the most that are listed
     package_margin: float = 1.25  # a package is listed if it earns so many times what its best activity does
     questions: int = 5  # the most questions that are asked

@@ -11,7 +11,7 @@ from milepay.reports.text.summary import aligned, laid_out, shortened, wrapped
 from milepay.reports.text.wording import BASELINES, Fact, Money, Table, beyond_range, labelled, whole_percent
 
 MOST_MOVES = 15  # in the terminal
-SLIGHT = 1e-4  # of the price: a smaller gain may not be worth a new issue of the plan
+SLIGHT = PARAMS.small_change  # of the price: a smaller gain may not be worth a new issue of the plan
 WORTH = "The most to pay for time saved, each on its own. The amounts do not add up."
 INSURANCE = "like insurance: many small losses, and a few larger gains"
 
