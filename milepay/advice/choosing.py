@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milepay.advice.answer import shares
+from milepay.advice.params import PARAMS
 from milepay.advice.results import Advice, Deadline, Move
 from milepay.instances.checking import check
 from milepay.instances.compiled.total_float import total_float
@@ -117,7 +118,7 @@ def _valued(project: Project, advice: Advice, result: Result, moves: list[Move])
         baseline_modes=advice.old_modes,
         changed=sum(a.start != advice.baseline_starts[a.id] for a in result.activities),
         moves=[move.replace(gain=gain) for move, gain in zip(moves, earned, strict=True)],
-        key_moves=len(moves),
+        key_moves=min(len(moves), 1 + int((np.cumsum(earned) < PARAMS.key_share * gains["gain"]).sum())),
         deadlines=deadlines,
         after=after.replace(baseline=None),
         notices=[left_out, *late, *result.notices],

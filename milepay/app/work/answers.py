@@ -25,7 +25,7 @@ from milepay.instances.data.result import Progress, Result
 from milepay.instances.errors import InputError
 from milepay.reports.analyses import write_advice, write_price
 from milepay.reports.text.advice import before_and_after
-from milepay.reports.text.wording import Money, labelled, whole_percent
+from milepay.reports.text.wording import Money, whole_percent
 
 About = dict[str, Any]  # what a screen shows beside the page
 Options = dict[str, Any]
@@ -78,12 +78,12 @@ def advice(watch: Watch, job: Job, page: Path, options: Options) -> About:
     project = project_of(job)
     found = milepay.advise(project, time_limit=options.get("time_limit"), on_progress=show, stop=watch.stop)
     job.result("chosen.html").unlink(missing_ok=True)
-    _save(watch, job, project, page, found)
+    _save(watch, job, project, page, found.replace(left_out=None))  # only the command can list those
     money = Money.for_size(found.price or 0)
     moves = [
         {
             "id": move.id,
-            "name": labelled(move.id, move.name),
+            "name": move.name or move.id,
             "change": _change(move),
             "gain": money.signed(move.gain),
             "needed": move.needed,

@@ -51,7 +51,7 @@ def time_note(advice: Advice, money: Money) -> str:
         span = _spans(advice)[best.week is not None]
         amount = f"{money(best.most)} {advice.currency}".rstrip()
         sentences.append(f"Saving {span} on {_work(best)} is worth up to {amount}.")
-    elif late:
+    elif late and advice.shortfall:  # which a planner's choice of moves lacks, as it does that search
         sentences.append("No activity was found whose shortening alone would clearly pay.")
     return " ".join(sentences)
 
