@@ -76,6 +76,7 @@ class Adviser:
         self.solved = self._solve(baseline.project)
         if self.solved.starts is None:
             raise NoPlan(self.solved.replace(notices=[*baseline.notices, *self.solved.notices]))
+        baseline.check_modes()
         self.optimum = self._planned(self.solved)
         self.fallback = self.unchanged if baseline.is_feasible else self._mended()
         self.due = np.maximum(self._promised(self.fallback), _finishes(self.fallback))

@@ -10,6 +10,7 @@ from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.modes import has_modes, in_mode
 from milepay.instances.data.project import Project
 from milepay.instances.data.result import Result, Schedule
+from milepay.instances.errors import InputError, listing
 from milepay.instances.phrases import count
 from milepay.proactive.given import Kind, levelled_baseline
 
@@ -61,6 +62,15 @@ class Baseline(NamedTuple):
     @property
     def is_feasible(self) -> bool:
         return not self.faults
+
+    def check_modes(self) -> None:
+        """Work that no capacity ever holds cannot be simulated, so there is nothing to compare with."""
+        network = self.problem.network
+        if len(too_large := np.flatnonzero((network.demand > network.capacity).any(axis=1))):
+            raise InputError(
+                f"in the baseline's modes, {listing(repr(self.problem.ids[i]) for i in too_large)} can never "
+                "get enough resources. Solve first, and give that result as the baseline."
+            )
 
 
 def baseline_of(project: Project, given: Schedule | None, keeps_modes: bool = False) -> Baseline:

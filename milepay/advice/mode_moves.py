@@ -44,11 +44,8 @@ def mode_earnings(baseline: Candidate, advised: Candidate, follows: Ints, effort
         without = InModes(new.in_modes(choice), advised.modes.settings, effort.budget)
         plans = retiming.plans(without.problem.network)
         feasible = [plan for plan in plans if is_feasible(without.stated, plan)]
-        if (without.problem.network.demand > without.problem.network.capacity).any():
-            plan, loss = plans[0], -float(extra[i])  # it could never be carried out
-        else:
-            plan, values = without.best_of(feasible or plans, without.auditing)
-            loss = float(mean - values.mean())
+        plan, values = without.best_of(feasible or plans, without.auditing)
+        loss = float(mean - values.mean())
         is_needed = not feasible and not is_feasible(old, baseline.plan)
         why = (
             f"Keeps a constraint. Without this move: {next(faults(without.stated, plan))}"

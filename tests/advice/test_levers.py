@@ -100,6 +100,12 @@ def test_a_mode_mends_a_baseline_that_dates_cannot():
     assert (move.mode, move.needed, move.gain) == ("quick", True, pytest.approx(-200))
 
 
+def test_a_baseline_whose_modes_fit_no_capacity_is_refused_with_the_remedy():
+    frame = job("frame", 5, demand={"crew": 3}, modes=[{"id": "small", "duration": 9, "demand": {"crew": 1}}])
+    with pytest.raises(milepay.InputError, match=r"'frame' can never get enough resources\. Solve first"):
+        advise(project_of(frame, deadline=20, resources=[{"id": "crew", "capacity": 2}]), **UNIFORM)
+
+
 def test_a_separate_simulation_confirms_the_worth_of_a_day_and_of_a_week():
     own = np.array([12, 20, 18, 6])
     advice, lateness = advise(diamond(own.tolist(), 40), **UNIFORM), diamond_lateness(own, 40)
