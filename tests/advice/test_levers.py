@@ -77,7 +77,7 @@ def test_overtime_that_loses_on_paper_pays_as_insurance():
     assert (move.kind, move.mode, move.extra_cost, move.carried) == ("mode", "overtime", 200, ("roof",))
     assert advice.npv - advice.baseline_npv == -200 and "200 on paper, but pays as insurance" in move.reason
     assert not advise(project, keep_modes=True, **UNIFORM).moves
-    assert without_moves(project, advice, ["frame"]).result.modes == {}
+    assert without_moves(project, advice, ["frame"]).advice.modes == {}
     given = milepay.check(project, advice.starts, modes=advice.modes)
     back = advise(project, baseline=given, overrun=(0, 0), work_limit=1)
     assert (back.modes, back.old_modes, back.gain) == ({}, {"frame": "overtime"}, 200)
