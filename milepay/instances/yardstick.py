@@ -20,6 +20,7 @@ from milepay.instances.phrases import moment, periods, progress_note
 
 MOST_SUSPECTS = 8  # overloaded resources that are levelled one by one, to find which delays the finish
 MOST_NAMED = 3
+MOST_IDLE = 40  # working days from the project's start to its first work, before that looks like a slip
 FAR_FROM_PLAN = 0.05  # of the price: a ledger that leaves more to settle suggests a mistake
 
 
@@ -51,6 +52,7 @@ def warnings(problem: Problem, starts: Ints, planned: PlannedPlan | None) -> Ite
             "Under payment_model 'progress' the instalments that are past depend on the finish, so a later "
             "finish seems to leave more to collect. Use 'equal-intervals' for instalments that are fixed."
         )
+    yield from _idle_beginning(problem)
     yield from _ledger_far_from_plan(problem, starts)
     yield from filter(None, [project.unmatched_lines])
     yield from _early_release(problem, starts)
@@ -63,6 +65,26 @@ def warnings(problem: Problem, starts: Ints, planned: PlannedPlan | None) -> Ite
                 f"the planner's, {moment(planned.finish, planned.finish_date)}. That plan needs "
                 f"{listing(short, MOST_NAMED)}. Raise a limit if it is not real."
             )
+
+
+def _idle_beginning(problem: Problem) -> Iterator[str]:
+    """A planning file may keep a start date from long before its work. Some money counts from that date."""
+    contract, first = problem.contract, problem.network.earliest_start.min(keepdims=True)
+    terms, idle = contract.terms, contract.timeline.own_days(first).item()
+    if idle <= MOST_IDLE or not (terms.overhead or terms.advance):
+        return
+    start, work = (
+        moment(int(at.periods[0]), None if at.days is None else at.days.tolist()[0])
+        for at in map(contract.timeline.starting, (0 * first, first))
+    )
+    effects = [
+        *[f"{terms.overhead * idle:,.0f} of overhead is charged before then"] * bool(terms.overhead),
+        *["the advance is paid at that start"] * bool(terms.advance),
+    ]
+    yield (
+        f"The project starts on {start}, but no work can before {work}: {' and '.join(effects)}. "
+        "Correct the project's start in the plan, or give the overhead under running_costs."
+    )
 
 
 def _ledger_far_from_plan(problem: Problem, starts: Ints) -> Iterator[str]:

@@ -151,3 +151,14 @@ def _cash_from_status(project, starts):
     rate = project.discount.rate
     growth = np.exp(rate) if project.discount.compounding == "continuous" else 1 + rate
     return sum(flow.amount / growth**time for flow, time in zip(flows, times, strict=True) if time >= 0)
+
+
+def test_overhead_from_long_before_the_first_work_gets_a_warning():
+    def warnings(status):
+        project = Project(
+            activities=[{"id": "dig", "duration": 2}], terms={"overhead": 100}, status_date=status
+        )
+        return milepay.check(project, {"dig": status}).warnings
+
+    assert warnings(10) == ()
+    assert "30,000 of overhead is charged before then" in warnings(300)[0]

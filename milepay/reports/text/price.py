@@ -29,6 +29,8 @@ def proof(found: Price) -> str:
     room = Money.of(found.result).at_most(found.price - found.least_price)
     if found.proven:
         return f"It is proven to be the lowest, to within {room}."
+    if found.least_price <= 0:
+        return "No lower price was ruled out. More time may find one, or prove that there is none."
     return f"The lowest price is at most {room} below it. More time may narrow that."
 
 
