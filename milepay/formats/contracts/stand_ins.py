@@ -10,7 +10,11 @@ MARKED = re.compile(rf"^[ \t]*(\w+)[ \t]*=[ \t]*([^\s#]+)[ \t]*#[^\n]*?{MARK}(?:
 
 def stand_in_note(text: str) -> str | None:
     """A mark names its stand-in, so it may stay on a line whose figure was replaced."""
-    left = [f"{field} = {value}" for field, value, first in MARKED.findall(text) if first in ("", value)]
+    left = [
+        f"{field} = {value}"
+        for field, value, first in MARKED.findall(text)
+        if first in ("", value.strip("\"'"))
+    ]
     if not left:
         return None
     return (
