@@ -47,7 +47,7 @@ def uncertain(project, **fields):
 @pytest.mark.parametrize("progress", [False, True])
 def test_scenarios_are_what_a_walk_through_the_days_finds(progress):
     delayed = 0
-    for given, starts in dated_plans(40, signed=True, progress=progress):
+    for given, starts in dated_plans(56, signed=True, progress=progress):
         project = uncertain(given)
         (simulator, durations), diary = simulator_of(project, starts), Diary(project)
         problem, scenarios = simulator.problem, durations.draw(np.random.default_rng(0), 4)

@@ -54,8 +54,10 @@ def test_fixed_hand_overs_wait_where_a_pool_would_not():
     starts = {"a": 0, "b": 0, "c": 2}
     chained = flows(project, starts, allocation="basic")
     assert chained.additional == (("a", "c"),)
-    assert stress(project, starts, scenarios=50).start_delay == 0
-    assert stress(project, starts, scenarios=50, allocation=chained).start_delay > 1
+    assert stress(project, starts, scenarios=50, distribution="triangular").start_delay == 0
+    assert (
+        stress(project, starts, scenarios=50, distribution="triangular", allocation=chained).start_delay > 1
+    )
 
 
 def test_a_hand_over_against_a_link_cannot_deadlock():
