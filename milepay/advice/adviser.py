@@ -19,7 +19,7 @@ from milepay.advice.mode_search import Candidate, ModeSearch
 from milepay.advice.moves import Audit
 from milepay.advice.params import PARAMS
 from milepay.advice.questions import Questioner
-from milepay.advice.results import Advice
+from milepay.advice.results import RAN_OUT, Advice
 from milepay.advice.retiming import Retiming
 from milepay.advice.settings import AdviceSettings
 from milepay.advice.shortlist import keep_credit, shorten
@@ -263,7 +263,7 @@ class Adviser:
         self.warnings.append(
             "Stopped early. This is the best that was found by then."
             if self.stop.is_set()
-            else f"The {limit} ran out before every {untried} was tried. A longer one may find a larger gain."
+            else f"The {limit} {RAN_OUT} {untried} was tried. A longer one may find a larger gain."
         )
 
     def _effort(self, share: float) -> Effort:

@@ -8,6 +8,8 @@ from milepay.instances.data.record import Record
 from milepay.proactive.risk.recorded import Overruns
 from milepay.proactive.risk.results import Stress
 
+RAN_OUT = "ran out before every"  # in the warning of a search that its limit cut short
+
 
 class Move(Record):
     """One decision: a new start for an activity, or another mode."""

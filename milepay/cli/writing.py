@@ -136,7 +136,6 @@ def give_result(
     from milepay.reports.months import months_text
     from milepay.reports.outputs import format_of, write
     from milepay.reports.text.wording import notes
-    from milepay.reports.updates.text import baseline_text
 
     skipped = [path for path in outputs if result.starts is None and format_of(path).needs_schedule]
     notices = [*(result.notices if as_json else notes(result))]  # the summary has the warnings
@@ -147,7 +146,12 @@ def give_result(
     if as_json:
         text = result_json(result)
     else:
-        text = f"{result.summary(baseline=schedule)}\n{baseline_text(report.comparison)}{months_text(report)}"
+        text = f"{result.summary(baseline=schedule)}\n"
+        if report.comparison:
+            from milepay.reports.updates.text import baseline_text
+
+            text += baseline_text(report.comparison)
+        text += months_text(report)
     give(
         text,
         [*notices, *(f"{path} was not written, as there is no schedule." for path in skipped)],

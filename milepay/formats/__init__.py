@@ -24,7 +24,7 @@ from milepay.formats.plans.plan import Plan
 from milepay.formats.plans.spent import finished
 from milepay.formats.reading import Choices, LinksBy, OutlineBy, Reading
 from milepay.formats.spelling import Spelling
-from milepay.formats.values.reader import ValuesFile, settle_values, valuation_terms
+from milepay.formats.values import ValuesFile
 from milepay.instances.benchmark_contracts import RULES
 from milepay.instances.checking import READ_AS_SAVED, READ_DIFFERENTLY, check, fingerprint_of
 from milepay.instances.data.makespan import with_makespan_contract
@@ -294,9 +294,14 @@ def _project(
         name: given for name, given in plan.resources.items() if given.get("capacity") is not None
     }
     move_saved_dates(plan, _timing(changes)["calendar"], reading)
-    for change in valuation_terms(plan, changes, reading) if values else changes:
+    settle = None
+    if values:  # its reader loads that of sheets, which most runs do not need
+        from milepay.formats.values.reader import settle_values, valuation_terms
+
+        changes, settle = valuation_terms(plan, changes, reading), partial(settle_values, values)
+    for change in changes:
         apply_terms(without_new_work(change, plan, reading), plan, reading)
-    fields = project_fields(plan, reading, partial(settle_values, values) if values else None)
+    fields = project_fields(plan, reading, settle)
     project = finished(fields, plan, reading)
     return project, {task.id for task in plan.tasks if task.cost is None}, due_date
 

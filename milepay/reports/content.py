@@ -12,10 +12,6 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from milepay.advice.updates.baselines import aligned, earlier_version
-from milepay.advice.updates.compare import compared
-from milepay.advice.updates.results import PlanComparison
-from milepay.advice.updates.versions import Pair, Version
 from milepay.instances.arrays import Floats, Ints
 from milepay.instances.checking import check, describe, modes_of, starts_of
 from milepay.instances.compiled.feasibility import is_feasible
@@ -31,6 +27,11 @@ from milepay.instances.phrases import NO_LIMIT
 from milepay.reports.branches import Branch, branches_of
 from milepay.reports.calendars import Calendars
 from milepay.reports.text import updates, wording
+
+if TYPE_CHECKING:  # most reports compare nothing, and should not wait for these
+    from milepay.advice.updates.results import PlanComparison
+    from milepay.advice.updates.versions import Pair
+
 
 if TYPE_CHECKING:
     from milepay.advice.results import Advice
@@ -111,13 +112,22 @@ class Report(Outcome):
     @cached_property
     def versions(self) -> Pair | None:
         """The schedule beside its baseline, if that is an earlier version of the plan."""
+        if self.given_baseline is None:
+            return None
+        from milepay.advice.updates.baselines import earlier_version
+        from milepay.advice.updates.versions import Pair, Version
+
         with located("baseline"):
             old = earlier_version(self.given, self.given_baseline) if self.result.activities else None
             return Pair(Version(self.result, self.problem), old) if old else None
 
     @cached_property
     def comparison(self) -> PlanComparison | None:
-        return compared(self.versions) if self.versions else None
+        if not self.versions:
+            return None
+        from milepay.advice.updates.compare import compared
+
+        return compared(self.versions)
 
     @cached_property
     def baseline(self) -> Result | None:
@@ -138,6 +148,8 @@ class Report(Outcome):
             early = problem.early_starts
             return describe(problem, early) if is_feasible(problem, early) else None
         if self.versions:
+            from milepay.advice.updates.baselines import aligned
+
             return aligned(self.versions)
         with located("baseline"):
             if isinstance(self.given_baseline, Project):

@@ -226,3 +226,8 @@ def test_advice_is_feasible_keeps_history_and_promises_and_beats_a_sound_baselin
         assert all(
             new.late <= old.late for new, old in zip(plan.milestones, baseline.milestones, strict=True)
         )
+
+
+def test_a_search_that_was_cut_short_does_not_say_to_keep_the_plan():
+    advice = advise(milepay.example("school"), work_limit=1e-4)
+    assert not advice.moves and "the search did not finish" in advice.summary()

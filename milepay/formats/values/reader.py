@@ -2,9 +2,8 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 from milepay.formats.contracts.terms_file import TermsFile
 from milepay.formats.plans.outline import HALF_A_CENT
@@ -15,6 +14,7 @@ from milepay.formats.plans.waiting_time import WAITING, is_waiting
 from milepay.formats.reading import Effect, Reading
 from milepay.formats.sheets.tables import Table
 from milepay.formats.spelling import Spelling
+from milepay.formats.values import ValuesFile
 from milepay.formats.values.columns import tables_of
 from milepay.formats.values.lines import Line, lines_of
 from milepay.formats.values.ties import Ties
@@ -23,13 +23,6 @@ from milepay.instances.data.earnings import BY_ACTIVITY
 from milepay.instances.data.validation import refuse_above
 from milepay.instances.errors import InputError, listing
 from milepay.instances.phrases import count
-
-
-class ValuesFile(NamedTuple):
-    """A schedule of values, and the headers that its user has chosen by field."""
-
-    path: Path
-    columns: Mapping[str, str]
 
 
 def valuation_terms(plan: Plan, changes: Sequence[TermsFile], reading: Reading) -> list[TermsFile]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from milepay.advice.params import PARAMS
-from milepay.advice.results import Advice, DayWorth, Deadline, Move
+from milepay.advice.results import RAN_OUT, Advice, DayWorth, Deadline, Move
 from milepay.instances.data.made_up import is_made_up
 from milepay.instances.errors import listing
 from milepay.instances.phrases import count, moment, printable
@@ -17,6 +17,8 @@ INSURANCE = "like insurance: many small losses, and a few larger gains"
 
 
 def headline(advice: Advice, money: Money) -> str:
+    if not advice.moves and any(RAN_OUT in notice for notice in advice.notices):
+        return "No change that pays was found, but the search did not finish. Give it a longer limit."
     if not advice.moves:
         why = "earns more than small change" if advice.left_out else "clearly pays when the work overruns"
         return f"Keep your {'dates' if likely_late(advice) else 'plan'}: no change that was found {why}."

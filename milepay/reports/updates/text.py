@@ -19,10 +19,8 @@ def comparison_text(found: PlanComparison) -> str:
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks) + "\n"
 
 
-def baseline_text(found: PlanComparison | None) -> str:
+def baseline_text(found: PlanComparison) -> str:
     """What a schedule's summary adds, if its baseline is an earlier version of the plan."""
-    if found is None:
-        return ""
     texts = [
         words.against_baseline(found),
         *words.left_out(found),
