@@ -24,6 +24,7 @@ def of_function(function: FunctionType) -> str:
     return _of_all([function])
 
 
+@cache  # each solve asks, and the walk would take a sixth of an easy one
 def of_module(name: str) -> str:
     """The fingerprint of all the compiled functions in a module, and in those that it imports from."""
     modules, compiled = [name], []

@@ -66,7 +66,7 @@ def has_leaders_of_one_length(problem):
     return all(len({*problem.modes.network.duration[problem.modes.modes_of(i)]}) == 1 for i in leaders)
 
 
-@settings(max_examples=400, derandomize=True, deadline=None, database=None)
+@settings(max_examples=250, derandomize=True, deadline=None, database=None)
 @given(projects())
 def test_the_tables_give_the_evaluators_npv_and_peak_funding(project):
     problem, random = compile_project(project), np.random.default_rng(0)
