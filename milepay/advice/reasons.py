@@ -156,7 +156,7 @@ class Reasons:
 
 
 def _day(flow: CashFlow) -> int:
-    """As ``day_numbers`` counts."""
+    """As ``Moments.numbers`` counts."""
     return int(np.datetime64(flow.date, "D").astype(np.int64)) if flow.date else flow.period
 
 

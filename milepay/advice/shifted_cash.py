@@ -11,7 +11,6 @@ import numpy as np
 from milepay.instances.arrays import Flags, Floats, Ints, ints
 from milepay.instances.compiled.problem import Problem
 from milepay.instances.data.timeline import Moments
-from milepay.instances.money.cash_table import day_numbers
 from milepay.instances.money.charges import Charges
 from milepay.instances.money.spending import Curves
 
@@ -79,6 +78,6 @@ def _shifted(problem: Problem, charges: Charges | Curves, old: Ints, new: Ints) 
 
     before, after = paid(old), paid(new)
     change = amount * (contract.timeline.factors(after) - contract.timeline.factors(before))
-    old_day, new_day = day_numbers(before), day_numbers(after)
+    old_day, new_day = before.numbers, after.numbers
     rows = ShiftedCash(activity, amount, old_day, new_day, change, np.full(len(activity), rule.monthly))
     return ShiftedCash._make(column[old_day != new_day] for column in rows)

@@ -144,11 +144,6 @@ def tabulate_cash(
     )
 
 
-def day_numbers(moments: Moments) -> Ints:
-    """The days that a balance is struck for: calendar days where there are any, or else periods."""
-    return moments.numbers
-
-
 def status_day(timeline: Timeline) -> int:
     """The number of the status date, or else of the project's first day."""
     return timeline.now if timeline.today is None else int(np.datetime64(timeline.today).astype(np.int64))
@@ -168,14 +163,14 @@ class _Book:
         self.income_days: list[Ints] = []
 
     def channel(self, moments: Moments, works: Ints | None = None) -> int:
-        days = day_numbers(moments)
+        days = moments.numbers
         self.arises.append(np.ones_like(self.times) if works is None else works)
         self.channels.append(np.pad(days, (0, len(self.times) - len(days)), "edge"))
         return len(self.channels) - 1
 
     def add_fixed(self, parts: Iterable[Cash]) -> None:
         for cash in parts:
-            self.fixed.append((days := day_numbers(cash.moments), cash.amounts))
+            self.fixed.append((days := cash.moments.numbers, cash.amounts))
             self.income_days.append(days[cash.amounts > 0])
 
     def settle(self, items: list[_EventItem], time: int) -> None:
@@ -237,7 +232,7 @@ class _Book:
         not_before: list[int | Ints] = [0, timeline.now, *[times] * (timeline.working_time is not None)]
         for rule in rules:
             finishes = (rule.paid_for_finishes(timeline, times, t) for t in not_before)
-            self.income_days += map(day_numbers, [rule.paid_for_days(timeline, times), *finishes])
+            self.income_days += [paid.numbers for paid in (rule.paid_for_days(timeline, times), *finishes)]
 
     def points(self, parts: Iterable[Cash]) -> list[_EventItem]:
         """Cash that an event sets off once. Amounts that move together make one item."""
